@@ -1,0 +1,1 @@
+"""Combinatorial bounds: what the config key `bounds` chooses."""

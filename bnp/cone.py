@@ -1,0 +1,27 @@
+"""The submodular capacity constraint as a second-order cone, for SCIP."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pyscipopt import quicksum
+
+from bnp.arrays import Floats
+
+
+def add_cone(model: Any, x: Sequence[Any], means: Floats, variances: Floats, capacity: Any) -> None:
+    """Σ mean·x + √(Σ variance·x²) ≤ capacity, which for binary x is the true constraint."""
+    load = quicksum(mean * variable for mean, variable in zip(means.tolist(), x))
+    if not variances.any():
+        model.addCons(load <= capacity)
+        return
+    margin = model.addVar()
+    model.addCons(load + margin <= capacity)
+    # Presolve would rewrite x² as x for a binary, and so lose the cone. These copies keep it.
+    parts = []
+    for variance, variable in zip(variances.tolist(), x):
+        if variance > 0:
+            parts.append(model.addVar(ub=variance**0.5))
+            model.markDoNotAggrVar(parts[-1])
+            model.markDoNotMultaggrVar(parts[-1])
+            model.addCons(parts[-1] >= variance**0.5 * variable)
+    model.addCons(quicksum(part * part for part in parts) <= margin * margin)

@@ -1,0 +1,30 @@
+"""The errors that bnp raises on purpose."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """An instance, config, solution or file is wrong. The message says where."""
+
+
+class PluginError(RuntimeError):
+    """A plugin broke its contract. The message names the plugin."""
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with the nearest one that does."""
+    names = sorted(known)
+    nearest = difflib.get_close_matches(str(name), names, n=1, cutoff=0.5)
+    hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
+    return InputError(f"unknown {what} {name!r}{hint} Known: {', '.join(names) or 'none'}")
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file or field name in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

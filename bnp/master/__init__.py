@@ -1,0 +1,1 @@
+"""The set-cover master and the SCIP plugins that drive it."""

@@ -1,0 +1,101 @@
+"""The rows and variables of the master, stated once for SCIP's tree and for private LPs.
+
+    min  Σ cost·λ + Σ skip cost·s + θ
+         Σ share·λ + s ≥ demand   (= unless the problem is monotone)    a row per class of items
+         Σ λ − n = 0                                                    a row per bin type
+         Σ n − total = 0
+         θ (if elastic) + switch (if conditional) − Σ usage·λ ≥ −limit  a row per side row
+
+A node differs from the root only in the bounds of variables. Costs are in `cost_unit`s.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from bnp.arrays import Floats, Ints
+from bnp.master.lagrangian import Prices
+from bnp.plugins.node import Node
+from bnp.problems.bins import Bin, Row
+from bnp.problems.packing import PackingProblem
+
+Entries: TypeAlias = list[tuple[int, float]]
+
+
+class Variable(NamedTuple):
+    cost: float
+    entries: Entries
+
+
+class Formulation:
+    def __init__(self, problem: PackingProblem, classes: Ints | None = None) -> None:
+        self.problem = problem
+        self.unit = problem.cost_unit
+        self.classes = np.arange(len(problem)) if classes is None else classes
+        self.class_count = int(self.classes.max(initial=-1)) + 1
+        self.total_row = self.class_count + len(problem.types)
+        self.side_rows: list[Row] = []
+        self._class_list: list[int] = self.classes.tolist()
+        skips = problem.skip_costs
+        self._skippable = np.flatnonzero(np.isfinite(skips)) if skips is not None else np.arange(0)
+
+    def sides(self, node: Node) -> list[tuple[float, float]]:
+        """The lower and upper side of every row."""
+        demands = np.bincount(self.classes, node.unpacked, self.class_count).tolist()
+        is_cover = self.problem.monotone
+        sides = [(demand, math.inf if is_cover else demand) for demand in demands]
+        sides += [(0.0, 0.0)] * (len(self.problem.types) + 1)
+        return sides + [(-node.slack(row) / self.scale(row), math.inf) for row in self.side_rows]
+
+    def scale(self, row: Row) -> float:
+        """An elastic row is measured in costs."""
+        return self.unit if row.elastic else 1.0
+
+    def helpers(self) -> list[Variable]:
+        """The variables that are not bins: θ, the total, the counts and the skips."""
+        first = self.total_row + 1
+        elastic = [(first + at, 1.0) for at, row in enumerate(self.side_rows) if row.elastic]
+        variables = [Variable(1.0, elastic), Variable(0.0, [(self.total_row, -1.0)])]
+        for row in range(self.class_count, self.total_row):
+            variables.append(Variable(0.0, [(row, -1.0), (self.total_row, 1.0)]))
+        if (skip_costs := self.problem.skip_costs) is not None:
+            for item in self._skippable.tolist():
+                entries = [(self._class_list[item], 1.0)]
+                variables.append(Variable(skip_costs[item] / self.unit, entries))
+        return variables
+
+    def helper_bounds(self, node: Node) -> list[tuple[float, float]]:
+        may_skip = (np.isfinite(node.skip_costs) & node.unpacked)[self._skippable]
+        return [
+            (0.0, math.inf),
+            (node.least_bins, node.most_bins),
+            *zip(node.least.tolist(), node.most.tolist()),
+            *((0.0, float(allowed)) for allowed in may_skip),
+        ]
+
+    def variable(self, bin: Bin) -> Variable:
+        covered: dict[int, float] = defaultdict(float)
+        for item, share in bin.pieces():
+            covered[self._class_list[item]] += share
+        entries = [*sorted(covered.items()), (self.class_count + bin.type, 1.0)]
+        for index, row in enumerate(self.side_rows, self.total_row + 1):
+            entries.append((index, -row.usage(bin) / self.scale(row)))
+        return Variable(self.problem.cost(bin) / self.unit, [e for e in entries if e[1]])
+
+    def prices(self, node: Node, duals: Sequence[float], cost_weight: float = 1.0) -> Prices:
+        """LP duals in the problem's own terms, moved into the range where bounds are valid."""
+        values: Floats = np.array(duals) * self.unit
+        items = values[self.classes] * node.unpacked
+        if self.problem.monotone:
+            items = np.maximum(items, 0)
+        rows = np.maximum(values[self.total_row + 1 :], 0)
+        rows *= [node.enforces(row) / self.scale(row) for row in self.side_rows]
+        elastic = np.array([row.elastic for row in self.side_rows], bool)
+        if (total := rows[elastic].sum()) > cost_weight:
+            rows[elastic] *= cost_weight / total
+        fixed = cost_weight * np.array([kind.fixed_cost for kind in self.problem.types])
+        thresholds = fixed - values[self.class_count : self.total_row]
+        return Prices(items, thresholds, dict(zip(self.side_rows, rows.tolist())), cost_weight)

@@ -1,0 +1,183 @@
+"""The search tree: what happens at a node, and the ledger that the global bound comes from."""
+
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+from bnp.errors import PluginError
+from bnp.master.generation import Generation, Generator
+from bnp.master.lagrangian import Prices
+from bnp.master.model import MasterModel
+from bnp.master.relaxation import lp_work
+from bnp.master.schedule import Schedule, run_plugin
+from bnp.plugins.decisions import Decision
+from bnp.plugins.node import Node
+from bnp.plugins.search import Search, Separator
+from bnp.problems.bins import Bin
+from bnp.setup import Setup
+
+ROOT = 1
+
+
+@dataclass
+class Leaf:
+    """A part of the problem that has not been branched on."""
+
+    decisions: tuple[Decision, ...]
+    bound: float
+    centre: Prices | None
+    depth: int = 0
+
+
+class Tree:
+    """A leaf leaves the ledger only when it is branched on, or its proven bound rules it out.
+
+    So a node that SCIP drops for any other reason (a deadline, heuristic pricing, numerical
+    trouble) keeps holding the global bound down, and nothing false is ever claimed.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        setup: Setup,
+        search: Search,
+        generator: Generator,
+        schedule: Schedule,
+        separator: Separator | None,
+        seeds: list[Bin],
+    ) -> None:
+        self._model = model
+        self._setup = setup
+        self._search = search
+        self._generator = generator
+        self._schedule = schedule
+        self._separator = separator
+        self.record = record = generator.record
+        self.master = MasterModel(model, Node(record.problem), seeds)
+        search.columns = self.master.columns
+        self.leaves = {ROOT: Leaf((), record.bound, generator.centre)}
+        self._waiting: list[tuple[float, int]] = []
+        self._number = 0
+        self._pivots = 0
+        self._generation = Generation(generator, search.node, record.bound)
+
+    def enter(self, number: int) -> bool:
+        """Restrict the master to a node. Says whether the node is worth solving."""
+        record = self.record
+        if number != self._number:
+            self._leave()
+            self._number = number
+            leaf = self.leaves[number]
+            if record.suffices(leaf.bound) or self._is_over_node_limit():
+                return False
+            self._search.node = node = Node(record.problem, leaf.decisions, record.cutoff)
+            if node.is_contradictory:
+                leaf.bound = math.inf
+                return False
+            record.statistics.nodes += 1
+            record.statistics.depth = max(record.statistics.depth, leaf.depth)
+            record.budget.charge(2e3 * len(self.master.columns) + 1e6)
+            self._generator.centre = leaf.centre
+            self._generation = Generation(self._generator, node, leaf.bound)
+            self.master.restrict(node)
+        return True
+
+    def _is_over_node_limit(self) -> bool:
+        limit = self._setup.config.node_limit
+        if limit is not None and self.record.statistics.nodes >= limit:
+            self.record.stopped_by = "node_limit"
+        return self.record.stopped_by is not None
+
+    def _leave(self) -> None:
+        if self._number in self.leaves:
+            heapq.heappush(self._waiting, (self.leaves[self._number].bound, self._number))
+
+    def publish_bound(self) -> None:
+        while self._waiting:
+            bound, number = self._waiting[0]
+            leaf = self.leaves.get(number)
+            if leaf is not None and self.record.closes(leaf.bound):
+                del self.leaves[number]
+            elif leaf is not None and leaf.bound == bound and number != self._number:
+                break
+            heapq.heappop(self._waiting)
+        bounds = [self.record.objective, *(bound for bound, _ in self._waiting[:1])]
+        if self._number in self.leaves or self._number == 0:
+            bounds.append(self.leaves[self._number or ROOT].bound)
+        self.record.prove(min(bounds))
+
+    def price(self, farkas: bool) -> bool:
+        """Run a round of pricing. Says whether it added columns."""
+        model, master, record = self._model, self.master, self.record
+        pivots = model.getNLPIterations()
+        record.budget.charge(lp_work(pivots - self._pivots, model.getNLPRows(), model.getNLPCols()))
+        self._pivots = pivots
+        self._search.lp = ()
+        duals = master.prices(self._search.node, farkas)
+        cost = 0.0 if farkas else model.getLPObjVal()
+        columns = self._generation.price(duals, cost, master.variables.__contains__)
+        leaf = self.leaves[self._number]
+        leaf.bound, leaf.centre = self._generation.bound, self._generator.centre
+        for bin in columns:
+            master.add_column(bin)
+        self.publish_bound()
+        if columns:
+            self._schedule.run()
+        return bool(columns)
+
+    def run_heuristics(self) -> None:
+        if self._number in self.leaves and not self.record.suffices(
+            self.leaves[self._number].bound
+        ):
+            self._search.lp = self.master.solution()
+            self._schedule.run()
+
+    def settle(self) -> Literal["dropped", "cut", "branched"]:
+        """Take a priced LP solution: keep its packing, then add rows, branch or drop the node."""
+        record, search = self.record, self._search
+        leaf = self.leaves[self._number]
+        search.lp = self.master.solution()
+        packing = record.problem.assemble(search.lp)
+        record.consider(packing)
+        if record.done or record.suffices(leaf.bound):
+            return "dropped"
+        is_integral = all(abs(weight - round(weight)) < 1e-6 for _, weight in search.lp)
+        if self._separate(packing if is_integral else None):
+            return "cut"
+        for rule in self._setup.branching:
+            if children := run_plugin("branching rule", rule, search):
+                self._branch(leaf, children, rule.name)
+                return "branched"
+        return "cut" if not is_integral and self._separate(packing) else "dropped"
+
+    def _separate(self, packing: Sequence[Bin] | None) -> bool:
+        if self._separator is None:
+            return False
+        record, master, search = self.record, self.master, self._search
+        paid = master.excess() + 1e-7 * record.unit
+        with record.timing("pricing_seconds"):
+            violated = [
+                row
+                for row in self._separator(search, packing)
+                if row not in master.side_rows
+                and sum(row.usage(bin) * w for bin, w in search.lp) > row.limit + paid * row.elastic
+            ]
+        for row in violated:
+            master.add_row(row)
+        master.close_switches(search.node)
+        record.statistics.rows += len(violated)
+        return bool(violated)
+
+    def _branch(self, leaf: Leaf, children: Sequence[Sequence[Decision]], rule: str) -> None:
+        for rank, decisions in enumerate(children):
+            if not all(isinstance(decision, get_args(Decision)) for decision in decisions):
+                raise PluginError(f"branching rule {rule!r} gave {decisions!r:.80}, not decisions")
+            if set(decisions) <= set(leaf.decisions):
+                raise PluginError(f"branching rule {rule!r} gave a child that decides nothing new")
+            number = self._model.createChild(-rank, self._model.getLocalEstimate()).getNumber()
+            inherited = (*leaf.decisions, *decisions)
+            self.leaves[number] = Leaf(inherited, leaf.bound, leaf.centre, leaf.depth + 1)
+            heapq.heappush(self._waiting, (leaf.bound, number))
+        del self.leaves[self._number]

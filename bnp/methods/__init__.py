@@ -1,0 +1,1 @@
+"""Whole-problem methods: what the config key `method` chooses."""

@@ -1,0 +1,58 @@
+"""The assignment model of bin packing: (4) in "Branch and price for submodular bin packing"."""
+
+from typing import Any
+
+import numpy as np
+from pyscipopt import quicksum
+
+from bnp.arrays import Floats
+from bnp.cone import add_cone
+from bnp.errors import InputError
+from bnp.lazy import LazyCuts
+from bnp.limits import MAX_MODEL_VARIABLES
+from bnp.methods.compact import Decoder, solve_compact
+from bnp.problems.bins import Bin, bins_from_homes
+from bnp.record import Record
+from bnp.result import Result
+from bnp.scip import Session
+from bnp.solver import Job
+
+SCALE = 100.0
+
+
+def compact(job: Job) -> Result:
+    return solve_compact(job, _build)
+
+
+def _build(scip: Session, record: Record) -> Decoder | None:
+    model, problem = scip.model, record.problem
+    assert record.best is not None
+    size, bins = len(problem), len(record.best)
+    if size * bins > MAX_MODEL_VARIABLES:
+        raise InputError(f"method: a compact model of {size} items in {bins} bins is too large")
+    means, variances = problem.normalized()  # type: ignore[attr-defined]
+    x = []
+    for _ in range(bins):
+        if scip.budget.expired:
+            return None
+        x.append([model.addVar(vtype="B") for _ in range(size)])
+        used = model.addVar(vtype="B", obj=1.0)
+        add_cone(model, x[-1], means * SCALE, variances * SCALE**2, SCALE * used)
+        # A tiny item would otherwise fit in an unused bin, within SCIP's tolerance.
+        for item in np.flatnonzero(means + np.sqrt(variances) < 1e-3).tolist():
+            model.addCons(x[-1][item] <= used)
+        for first, second in problem.conflicts.tolist():
+            model.addCons(x[-1][first] + x[-1][second] <= used)
+    for item in range(size):
+        model.addCons(quicksum(row[item] for row in x) == 1)
+
+    def cuts(values: Floats) -> list[Any]:
+        contents = (np.flatnonzero(row > 0.5).tolist() for row in values.reshape(bins, size))
+        overfull = [items for items in contents if not problem.fits(Bin(tuple(items)))]
+        return [
+            quicksum(row[i] for i in items) <= len(items) - 1 for items in overfull for row in x
+        ]
+
+    LazyCuts(scip, [variable for row in x for variable in row], cuts).install()
+    model.setObjlimit(record.cutoff)
+    return lambda solution: bins_from_homes(np.argmax([[solution[v] for v in row] for row in x], 0))

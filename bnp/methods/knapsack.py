@@ -1,0 +1,78 @@
+"""A knapsack problem is solved by its oracles, in turn, until one closes the gap."""
+
+import math
+
+import numpy as np
+
+from bnp.errors import InputError, PluginError, located
+from bnp.plugins.oracle import Answer, Task
+from bnp.problems.knapsack import KnapsackProblem
+from bnp.record import OPTIMALITY_TOLERANCE
+from bnp.result import Milestone, Progress, Result, Statistics, Status
+from bnp.setup import Plugin
+from bnp.solver import Job
+
+
+def ask_knapsack(oracle: Plugin, task: Task) -> tuple[Answer, float]:
+    """An oracle's checked answer, and its true objective."""
+    answer = getattr(oracle.run, "solve_knapsack", oracle.run)(task)
+    if not isinstance(answer, Answer):
+        raise PluginError(f"oracle {oracle.name!r} returned {answer!r:.60}, not a bnp.Answer")
+    try:
+        value = task.problem.check(answer.x)
+    except InputError as error:
+        raise PluginError(f"oracle {oracle.name!r} returned a bad solution: {error}") from None
+    if answer.bound is not None and not answer.bound >= value - 10 * _tolerance(value):
+        raise PluginError(f"oracle {oracle.name!r} gave the bound {answer.bound} below its {value}")
+    return answer, value
+
+
+def _tolerance(value: float) -> float:
+    return OPTIMALITY_TOLERANCE * abs(value)
+
+
+def solve_knapsack(job: Job) -> Result:
+    problem, budget = job.problem, job.budget
+    if not isinstance(problem, KnapsackProblem):
+        raise InputError(f"method: {problem.name} is not a knapsack problem")
+    with located("start"):
+        x = np.zeros(len(problem)) if job.start is None else job.start
+        objective = problem.check(x)
+    bound, statistics, history = math.inf, Statistics(), []
+    status: Status = "feasible"
+    for oracle in job.setup.oracles:
+        answer, value = ask_knapsack(oracle, Task(problem, budget, job.setup.config.gap))
+        statistics.pricing_calls += 1
+        if value >= objective:
+            x, objective = answer.x, value
+        if answer.bound is not None:
+            statistics.exact_calls += 1
+            bound = min(bound, float(answer.bound))
+        if bound <= objective + _tolerance(objective):
+            bound = objective
+        history.append(Milestone(budget.elapsed, objective, bound if bound < math.inf else None))
+        if job.listener is not None:
+            job.listener(Progress(*history[-1], nodes=0, columns=0))
+        if bound <= objective * (1 + job.setup.config.gap):
+            status = "optimal" if bound == objective else "gap_limit"
+            break
+        if budget.expired:
+            status = "interrupted" if budget.interrupted else "time_limit"
+            break
+        status = answer.stopped_by or "feasible"
+
+    statistics.pricing_seconds = budget.elapsed
+    amounts = np.asarray(x, np.float64)
+    details = problem.describe(amounts)
+    if problem.names is not None:
+        details["names"] = list(problem.names)
+    return Result(
+        status=status,
+        objective=objective,
+        bound=history[-1].bound,
+        seconds=budget.elapsed,
+        x=(amounts.astype(np.int64) if problem.whole_amounts else amounts).tolist(),
+        details=details,
+        statistics=statistics,
+        history=history,
+    )

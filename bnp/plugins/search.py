@@ -1,0 +1,97 @@
+"""What heuristics, bounds and branching rules see of a running solve."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp.budget import Budget
+from bnp.errors import InputError
+from bnp.plugins.decisions import Decision
+from bnp.plugins.node import Node
+from bnp.problems.bins import Bin, Packing, Row, WeightedBins
+from bnp.problems.packing import as_packing
+
+if TYPE_CHECKING:
+    from bnp.master.generation import Generator
+    from bnp.master.relaxation import Relaxation
+    from bnp.record import Record
+
+
+class Search:
+    """The state of a solve, and the means to improve its solution and its bound."""
+
+    def __init__(self, record: "Record", generator: "Generator", seed: int) -> None:
+        self._record = record
+        self._generator = generator
+        self.problem: Any = record.problem
+        self.budget: Budget = record.budget
+        self.rng = np.random.default_rng(seed)
+        """The source of all randomness, so that the seed repeats a solve."""
+        self.node = Node(record.problem)
+        """The current node."""
+        self.lp: WeightedBins = ()
+        """The node's LP solution as bins with weights; empty until its pricing has ended."""
+        self.is_starting = True
+        """Whether this is the heuristics' first turn, before any LP."""
+        self.columns: Sequence[Bin] = ()
+        """The bins that the master knows, oldest first."""
+
+    @property
+    def best(self) -> Packing | None:
+        return self._record.best
+
+    @property
+    def objective(self) -> float:
+        """The cost of `best`; infinite without one."""
+        return self._record.objective
+
+    @property
+    def bound(self) -> float:
+        return self._record.bound
+
+    @property
+    def done(self) -> bool:
+        """Whether the solve is over: the gap is closed or the budget has expired."""
+        return self._record.done
+
+    def could_improve(self, cost: float) -> bool:
+        """Whether a packing that costs at least this much could beat `best`."""
+        return not self._record.closes(cost)
+
+    def offer(self, bins: Iterable[Bin | Iterable[int]]) -> bool:
+        """Submit a packing. It is checked, and kept if it is the best; says whether it was."""
+        try:
+            return self._record.offer(as_packing(bins))
+        except InputError as error:
+            raise RejectedPacking(str(error)) from None
+
+    def consider(self, bins: Packing | None) -> bool:
+        """Like `offer`, for a packing that may well be infeasible: it is then ignored."""
+        return self._record.consider(bins)
+
+    def prove(self, bound: float) -> None:
+        """Submit a proven lower bound on the whole problem. It is trusted."""
+        self._record.prove(bound)
+
+    def suggest_prices(self, prices: ArrayLike) -> None:
+        """Give item prices at which no bin is worth more than it costs, to smooth toward."""
+        self._generator.start_from(np.asarray(prices, np.float64))
+
+    def relaxation(self) -> "Relaxation":
+        """A private copy of the node's LP, with pricing by the first oracle."""
+        from bnp.master.relaxation import Relaxation
+
+        seeds = [*(bin for bin, _ in self.lp), *reversed(self.columns)]
+        return Relaxation(self._generator.cheap(), self.node, seeds)
+
+
+class RejectedPacking(Exception):
+    """A plugin offered an infeasible packing. The caller knows the plugin's name."""
+
+
+Heuristic: TypeAlias = Callable[[Search], None]
+Bound: TypeAlias = Callable[[Search], float | None]
+BranchingRule: TypeAlias = Callable[[Search], Sequence[Sequence[Decision]] | None]
+Separator: TypeAlias = Callable[[Search, Packing | None], Iterable[Row]]

@@ -1,0 +1,46 @@
+"""What all problems share, and the one rule for whether a load fits."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+from bnp.validation import plain
+
+FIT_TOLERANCE = 1e-9
+
+
+def room(capacity: float) -> float:
+    """The greatest load that fits."""
+    return capacity * (1 + FIT_TOLERANCE)
+
+
+class Problem:
+    """An instance to solve. Subclass `PackingProblem` to add your own."""
+
+    name: ClassVar[str] = "custom"
+    """The name in files and in the registry."""
+
+    defaults: ClassVar[Mapping[str, Any]] = {}
+    """Config keys that hold unless the user or a preset sets them."""
+
+    item_fields: ClassVar[tuple[str, ...]] = ()
+    """The fields with an entry per item, which a table of items may supply."""
+
+    names: Sequence[str] | None = None
+
+    def __len__(self) -> int:
+        """The number of items."""
+        raise NotImplementedError(f"{type(self).__name__} must define __len__")
+
+    def fields(self) -> dict[str, Any]:
+        """The keyword arguments that rebuild this instance, as plain data."""
+        parameters = inspect.signature(type(self)).parameters
+        values = {field: plain(getattr(self, field, None)) for field in parameters}
+        return {field: value for field, value in values.items() if value is not None}
+
+    def label(self, item: int) -> str:
+        """An item as error messages call it."""
+        return f"item {item}" if self.names is None else f"item {item} ({self.names[item]!r})"
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self)} items>"

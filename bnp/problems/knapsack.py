@@ -1,0 +1,45 @@
+"""What the knapsack problems share."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bnp.arrays import Floats
+from bnp.errors import InputError
+from bnp.problems.base import Problem, room
+from bnp.validation import NonNegative, numbers
+
+
+class KnapsackProblem(Problem):
+    """Choose an amount of each item, for the most profit. Choosing nothing is feasible."""
+
+    defaults: ClassVar[Mapping[str, Any]] = {"oracle": ["default"]}
+    whole_amounts: ClassVar[bool] = False
+
+    @property
+    def upper_limits(self) -> Floats:
+        return np.ones(len(self))
+
+    def objective(self, x: Floats) -> float:
+        """The profit of amounts within their limits; `InputError` if they break a constraint."""
+        raise NotImplementedError
+
+    def describe(self, x: Floats) -> dict[str, Any]:
+        return {}
+
+    def check(self, x: object) -> float:
+        """The objective of a solution; `InputError` if it is not feasible."""
+        amounts = numbers("x", x, NonNegative, len(self))
+        wrong = amounts > self.upper_limits
+        if self.whole_amounts:
+            wrong |= amounts != np.round(amounts)
+        if wrong.any():
+            item = int(wrong.argmax())
+            raise InputError(f"x: {self.label(item)} cannot be taken {amounts[item]:g} times")
+        return self.objective(amounts)
+
+
+def require_fit(load: float, capacity: float) -> None:
+    if load > room(capacity):
+        raise InputError(f"the load {load:.12g} is over the capacity {capacity:.12g}")

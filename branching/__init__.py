@@ -1,0 +1,1 @@
+"""Branching rules. Each returns children as lists of decisions, or None if it sees no split."""

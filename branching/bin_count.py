@@ -1,0 +1,38 @@
+"""Branching on numbers of bins."""
+
+import math
+
+import numpy as np
+
+from bnp.plugins.decisions import Count, Decision
+from bnp.plugins.search import Search
+
+
+def _either_side(bin_type: int | None, count: float) -> list[list[Decision]]:
+    below = math.floor(count)
+    children: list[list[Decision]] = [[Count(bin_type, most=below)], [Count(bin_type, below + 1)]]
+    return children if count - below < 0.5 else children[::-1]
+
+
+def fractional_count(search: Search) -> list[list[Decision]] | None:
+    """Branch on the total if it is fractional, else on the most fractional count of a type."""
+    types = search.problem.types
+    counts = np.zeros(len(types))
+    for bin, weight in search.lp:
+        counts[bin.type] += weight
+    if abs(counts.sum() - round(counts.sum())) > 1e-4:
+        return _either_side(None, counts.sum())
+    distances = np.abs(counts - np.rint(counts))
+    # Spare types stand in for type 0, so a limit on either alone would mean nothing.
+    if distances.max() > 1e-4 and not any(kind.spare for kind in types):
+        return _either_side(int(distances.argmax()), counts[distances.argmax()])
+    return None
+
+
+def exact_count(search: Search) -> list[list[Decision]] | None:
+    """Branch on the total until only one is left, for side rows that depend on it."""
+    node = search.node
+    if node.least_bins == node.most_bins:
+        return None
+    total = sum(weight for _, weight in search.lp)
+    return _either_side(None, min(max(total + 1e-6, node.least_bins), node.most_bins - 0.25))

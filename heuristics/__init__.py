@@ -1,0 +1,1 @@
+"""Primal heuristics. Each takes the `Search` and offers it packings."""

@@ -1,0 +1,29 @@
+"""The column selection heuristic of "Branch and price for submodular bin packing", 3.3."""
+
+import numpy as np
+
+from bnp.plugins.search import Search
+
+
+class ColumnSelection:
+    """Force the newest column in, then always add the column with the most unpacked items."""
+
+    def __init__(self) -> None:
+        self._seen = 0
+
+    def __call__(self, search: Search) -> None:
+        columns = search.columns
+        if len(columns) == self._seen or search.problem.splits_items:
+            return
+        self._seen = len(columns)
+        items = np.array([item for bin in columns for item in bin.items], np.int64)
+        owners = np.repeat(np.arange(len(columns)), [len(bin) for bin in columns])
+        unpacked = np.ones(len(search.problem))
+        chosen, pick = [], len(columns) - 1
+        while True:
+            chosen.append((columns[pick], 1.0))
+            unpacked[list(columns[pick].items)] = 0
+            gains = np.bincount(owners, unpacked[items], len(columns))
+            if gains[pick := int(gains.argmax())] == 0:
+                break
+        search.consider(search.problem.assemble(chosen))

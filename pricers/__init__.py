@@ -1,0 +1,1 @@
+"""Oracles: a folder per family, a file per method."""

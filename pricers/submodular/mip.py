@@ -1,0 +1,67 @@
+"""What the two SCIP models of the knapsack share."""
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from pyscipopt import quicksum
+
+from bnp.arrays import Floats, Ints
+from bnp.lazy import LazyCuts
+from bnp.scip import Session, session
+
+from ..selection import Found, Goal
+from .knapsack import Knapsack, SubmodularOracle
+
+SCALE = 100.0
+"""The models' capacity and greatest profit, which keep SCIP's absolute tolerances small."""
+
+
+def weighted(coefficients: Floats, x: list[Any]) -> Any:
+    return quicksum(factor * variable for factor, variable in zip(coefficients.tolist(), x))
+
+
+class MipOracle(SubmodularOracle):
+    def __init__(self, seconds_per_item: float | None = None) -> None:
+        """`seconds_per_item` limits a call, but only once it has a column to show."""
+        self._seconds_per_item = seconds_per_item
+
+    @abstractmethod
+    def constrain(self, scip: Session, knapsack: Knapsack, x: list[Any]) -> None:
+        """Add the capacity constraint, or a relaxation of it."""
+
+    def cut(self, knapsack: Knapsack, x: list[Any], overfull: Ints) -> Any:
+        """A constraint that an overfull selection breaks by more than SCIP's tolerance."""
+        return quicksum(x[item] for item in overfull) <= len(overfull) - 1
+
+    def search(self, instance: Knapsack, goal: Goal) -> Found:
+        if not len(instance.profits):
+            return Found([], goal.threshold)
+        unit = instance.profits.max() / SCALE
+        with session(goal.budget) as scip:
+            model = scip.model
+            x = [model.addVar(vtype="B", obj=profit) for profit in instance.profits / unit]
+            model.setMaximize()
+            for first, second in instance.conflicts.tolist():
+                model.addCons(x[first] + x[second] <= 1)
+            self.constrain(scip, instance, x)
+
+            def cuts(values: Floats) -> list[Any]:
+                chosen = np.flatnonzero(values > 0.5)
+                return [] if instance.fits(chosen) else [self.cut(instance, x, chosen)]
+
+            LazyCuts(scip, x, cuts).install()
+            model.setObjlimit(goal.threshold / unit)
+            if self._seconds_per_item is not None and not goal.exhaustive:
+                model.setParam("limits/softtime", self._seconds_per_item * len(self.problem))
+            scip.watch()
+            scip.optimize()
+            selections = [
+                np.flatnonzero([solution[variable] > 0.5 for variable in x])
+                for solution in model.getSols()
+            ]
+            is_empty = model.getStatus() == "infeasible"
+            bound = -math.inf if is_empty else scip.proven_bound() * unit
+        bound = max(goal.threshold, min(bound, float(instance.profits.sum())))
+        return Found([chosen for chosen in selections if instance.fits(chosen)], bound)
