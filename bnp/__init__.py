@@ -13,10 +13,12 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from bnp import experiments as experiments
     from bnp.budget import Budget as Budget
     from bnp.checker import check_oracle as check_oracle
     from bnp.config import Config as Config
     from bnp.errors import InputError as InputError
+    from bnp.errors import InputWarning as InputWarning
     from bnp.errors import PluginError as PluginError
     from bnp.formats.files import read as read
     from bnp.formats.files import read_all as read_all
@@ -54,7 +56,7 @@ _EXPORTS = {
     "budget": ["Budget"],
     "checker": ["check_oracle"],
     "config": ["Config"],
-    "errors": ["InputError", "PluginError"],
+    "errors": ["InputError", "InputWarning", "PluginError"],
     "formats.files": ["read", "read_all", "write"],
     "plots.packing": ["plot"],
     "plugins.decisions": ["SKIPPED", "Apart", "Count", "Forbid", "Together"],

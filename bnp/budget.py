@@ -67,6 +67,10 @@ class Budget:
         part._last_work = min(self._last_work, self.work + work)
         return part
 
+    def end(self) -> None:
+        """Expire this portion alone."""
+        self._last_work = -math.inf
+
     def interrupt(self) -> None:
         self._meter.interrupted = True
 

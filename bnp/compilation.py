@@ -12,7 +12,8 @@ class Compilation:
         self.seconds = 0.0
         self._depth = 0
         self._began = 0.0
-        self._listeners: list[Callable[[], None]] = []
+        self._is_compiling = False
+        self._listeners: list[Callable[[bool], None]] = []
 
     def enter(self) -> None:
         if self._depth == 0:
@@ -23,13 +24,17 @@ class Compilation:
         self._depth -= 1
         if self._depth == 0:
             self.seconds += time.perf_counter() - self._began
+            self.announce(False)
 
-    def announce(self) -> None:
-        for listener in self._listeners:
-            listener()
+    def announce(self, is_compiling: bool) -> None:
+        if is_compiling != self._is_compiling:
+            self._is_compiling = is_compiling
+            for listener in self._listeners:
+                listener(is_compiling)
 
     @contextmanager
-    def reported_to(self, listener: Callable[[], None]) -> Iterator[None]:
+    def reported_to(self, listener: Callable[[bool], None]) -> Iterator[None]:
+        """The listener is told True when compiling begins, and False when it ends."""
         self._listeners.append(listener)
         try:
             yield

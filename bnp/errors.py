@@ -9,6 +9,10 @@ class InputError(ValueError):
     """An instance, config, solution or file is wrong. The message says where."""
 
 
+class InputWarning(UserWarning):
+    """A file left something open, and this is how it was read."""
+
+
 class PluginError(RuntimeError):
     """A plugin broke its contract. The message names the plugin."""
 
@@ -19,6 +23,11 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     nearest = difflib.get_close_matches(str(name), names, n=1, cutoff=0.5)
     hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
     return InputError(f"unknown {what} {name!r}{hint} Known: {', '.join(names) or 'none'}")
+
+
+def printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
 @contextmanager

@@ -31,7 +31,7 @@ class _Clock(event.Listener):
 
 class _Announcer(event.Listener):
     def on_start(self, event: object) -> None:
-        compilation.announce()
+        compilation.announce(True)
 
     def on_end(self, event: object) -> None:
         pass

@@ -146,14 +146,16 @@ class Record:
             objective=objective,
             bound=bound,
             seconds=seconds,
-            bins=None if bins is None else [self._described(bin) for bin in bins],
+            bins=None if bins is None else self._described(bins),
             details={} if bins is None else self.problem.describe(bins),
             statistics=self.statistics,
             history=self._history,
         )
 
-    def _described(self, bin: Bin) -> Bin:
-        details = self.problem.describe_bin(bin)
-        if self.problem.names is not None:
-            details["names"] = [self.problem.names[item] for item in bin.items]
-        return dataclasses.replace(bin, details=details)
+    def _described(self, bins: Packing) -> list[Bin]:
+        described = []
+        for bin, details in zip(bins, self.problem.describe_bins(bins)):
+            if self.problem.names is not None:
+                details["names"] = [self.problem.names[item] for item in bin.items]
+            described.append(dataclasses.replace(bin, details=details))
+        return described

@@ -63,9 +63,13 @@ def register(
     _entries.append(entry)
 
 
-def entries(kind: Kind, problem: str | None = None) -> list[Entry]:
+def all_entries() -> list[Entry]:
     _discover()
-    return [entry for entry in _entries if entry.kind == kind and entry.serves(problem)]
+    return list(_entries)
+
+
+def entries(kind: Kind, problem: str | None = None) -> list[Entry]:
+    return [entry for entry in all_entries() if entry.kind == kind and entry.serves(problem)]
 
 
 def find(kind: Kind, name: str, problem: str | None = None) -> Any:

@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ from bnp.config import Config, merged, nested
 from bnp.errors import InputError, located, unknown
 from bnp.problems.base import Problem
 from bnp.problems.knapsack import KnapsackProblem
-from bnp.validation import checked, construct
+from bnp.validation import checked_arguments, construct, require_known
 
 
 class Plugin(NamedTuple):
@@ -44,8 +43,11 @@ def complete(problem: type[Problem], keys: Mapping[str, Any]) -> Config:
 
 
 def prepare(problem: type[Problem], config: Config) -> Setup:
+    def options_of(name: str) -> Mapping[str, Any]:
+        return config.options.get(name, {})
+
     def build(kind: registry.Kind, references: Sequence[Any]) -> list[Plugin]:
-        return [_build(kind, reference, problem.name, config.options) for reference in references]
+        return [build_plugin(kind, reference, problem.name, options_of) for reference in references]
 
     heuristics = list(config.heuristics)
     if config.column_selection is not None:
@@ -73,9 +75,13 @@ def _check_option_owners(setup: Setup, problem: str) -> None:
             raise unknown("plugin in options:", name, known)
 
 
-def _build(
-    kind: registry.Kind, reference: Any, problem: str, options: Mapping[str, Mapping[str, Any]]
+def build_plugin(
+    kind: registry.Kind,
+    reference: Any,
+    problem: str,
+    options_of: Callable[[str], Mapping[str, Any]],
 ) -> Plugin:
+    """A class is built with its options as keywords; a function is called with them."""
     if isinstance(reference, str):
         name, target = reference.rpartition(":")[2], registry.find(kind, reference, problem)
     else:
@@ -83,38 +89,12 @@ def _build(
     if not callable(target):
         raise InputError(f"{kind}: {reference!r} is not a name, a function or a class")
     with located(f"options.{name}"):
-        return Plugin(name, instantiate(target, options.get(name, {})))
-
-
-def instantiate(target: Callable[..., Any], options: Mapping[str, Any]) -> Callable[..., Any]:
-    """A class is built with the options as keywords; a function is called with them."""
-    is_class = inspect.isclass(target)
-    if options:
-        try:
-            hints = typing.get_type_hints(target, include_extras=True)
-        except (NameError, TypeError):
-            hints = {}
-        options = {
-            key: checked(key, value, hints[key]) if _is_checkable(hints.get(key)) else value
-            for key, value in options.items()
-        }
-    if is_class:
-        plugin: Callable[..., Any] = construct(target, options, "option")
-        return plugin
-    if options:
-        known = list(inspect.signature(target).parameters.values())[1:]
-        if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in known):
-            for key in options.keys() - {parameter.name for parameter in known}:
-                raise unknown("option", key, [parameter.name for parameter in known])
-        return functools.partial(target, **options)
-    return target
-
-
-def _is_checkable(hint: Any) -> bool:
-    """Options that a config file can spell are checked against their annotations."""
-    if hint in (bool, int, float, str, type(None)):
-        return True
-    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
-    if origin is typing.Annotated:
-        return _is_checkable(arguments[0])
-    return origin is typing.Literal or (bool(arguments) and all(map(_is_checkable, arguments)))
+        options = checked_arguments(target, options_of(name))
+        if inspect.isclass(target):
+            return Plugin(name, construct(target, options, "option"))
+        if options:
+            require_known(
+                list(inspect.signature(target).parameters.values())[1:], options, "option"
+            )
+            return Plugin(name, functools.partial(target, **options))
+    return Plugin(name, target)

@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sized
+import typing
+from collections.abc import Callable, Collection, Iterable, Mapping, Sized
 from typing import Annotated, Any
 
 import numpy as np
@@ -125,15 +126,46 @@ def item_pairs(field: str, value: object, size: int) -> Ints:
     return np.array(sorted({tuple(sorted(pair)) for pair in pairs}), np.int64).reshape(-1, 2)
 
 
+def require_known(
+    parameters: Collection[inspect.Parameter], names: Iterable[str], what: str
+) -> None:
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        known = [parameter.name for parameter in parameters]
+        for name in names:
+            if name not in known:
+                raise unknown(what, name, known)
+
+
 def construct(factory: Callable[..., Any], fields: Mapping[str, Any], what: str = "field") -> Any:
     """Call with keywords from a file, with a clear error for a wrong or missing one."""
-    parameters = inspect.signature(factory).parameters
-    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-        for name in fields:
-            if name not in parameters:
-                raise unknown(what, name, parameters)
-    for name, parameter in parameters.items():
+    parameters = inspect.signature(factory).parameters.values()
+    require_known(parameters, fields, what)
+    for parameter in parameters:
         is_named = parameter.kind not in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
-        if is_named and parameter.default is parameter.empty and name not in fields:
-            raise InputError(f"the {what} {name!r} is missing")
+        if is_named and parameter.default is parameter.empty and parameter.name not in fields:
+            raise InputError(f"the {what} {parameter.name!r} is missing")
     return factory(**fields)
+
+
+def checked_arguments(target: Callable[..., Any], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Check those arguments against their annotations that a config file can spell."""
+    if not arguments:
+        return {}
+    try:
+        function = target.__init__ if inspect.isclass(target) else target
+        hints = typing.get_type_hints(function, include_extras=True)
+    except (NameError, TypeError):
+        hints = {}
+    return {
+        key: checked(key, value, hints[key]) if _is_plain(hints.get(key)) else value
+        for key, value in arguments.items()
+    }
+
+
+def _is_plain(hint: Any) -> bool:
+    if hint in (bool, int, float, str, type(None)):
+        return True
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if origin is Annotated:
+        return _is_plain(arguments[0])
+    return origin is typing.Literal or (bool(arguments) and all(map(_is_plain, arguments)))

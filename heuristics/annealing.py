@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from bnp.jit import inline
 from bnp.plugins.search import Search
 
-MOVES_PER_SLICE = 500_000
+WORK_PER_SLICE = 2e7
 LEAST_SLICES = 25
 
 Stream = NDArray[np.uint64]
@@ -47,7 +47,7 @@ def cooling(
     search: Search, hot: float, cold: float, moves: float, move_work: float = 25.0
 ) -> Iterator[tuple[float, int]]:
     """Temperatures, each with its number of moves, until they run out or the solve is over."""
-    slices = max(LEAST_SLICES, math.ceil(moves / MOVES_PER_SLICE))
+    slices = max(LEAST_SLICES, math.ceil(moves * move_work / WORK_PER_SLICE))
     for step in range(slices):
         if search.done:
             return

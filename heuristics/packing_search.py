@@ -16,6 +16,7 @@ from .annealing import Stream, accepts, below, cooling, new_stream, random_bits
 BRIM = 1 - 1e-11
 """A little short of the true limit, so that running sums never pass an overfull bin."""
 CONFLICT_COST = 0.2
+HOT, COLD, EXCESS_PENALTY = 4e-3, 4e-5, 3.0
 
 
 class Items(NamedTuple):
@@ -123,11 +124,9 @@ class PackingSearch:
         bins = len(search.best) - 1
         homes = _without_lightest_bin(items, homes_of(search.best, len(order))[order], bins)
         stream = new_stream(search)
-        import os
 
-        hot, cold, pen = map(float, os.environ.get("SA", "4e-3,4e-5,3").split(","))
-        for temperature, moves in cooling(search, hot, cold, self._moves_per_item * len(order)):
-            if anneal(items, homes, bins, stream, temperature, moves, pen) == 0:
+        for temperature, moves in cooling(search, HOT, COLD, self._moves_per_item * len(order)):
+            if anneal(items, homes, bins, stream, temperature, moves, EXCESS_PENALTY) == 0:
                 return search.consider(bins_from_homes(homes[np.argsort(order)]))
         return False
 

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from bnp.plugins.search import Search
 from bnp.problems.submodular import SubmodularBinPacking
 
@@ -42,7 +40,6 @@ def starting_prices(search: Search) -> float:
 
     That is concave and homogeneous in (mean, variance), so no bin is worth more than 1.
     """
-    means, variances = search.problem.normalized()
-    prices = (np.sqrt(variances) + np.sqrt(variances + 4 * means)) ** 2 / 4
+    prices = search.problem.divisible_sizes()
     search.suggest_prices(prices)
     return math.fsum(prices)

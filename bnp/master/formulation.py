@@ -1,7 +1,7 @@
 """The rows and variables of the master, stated once for SCIP's tree and for private LPs.
 
     min  Σ cost·λ + Σ skip cost·s + θ
-         Σ share·λ + s ≥ demand   (= unless the problem is monotone)    a row per class of items
+         Σ share·λ + s ≥ demand   (= unless the problem is monotone)    a row per item, or pool of items
          Σ λ − n = 0                                                    a row per bin type
          Σ n − total = 0
          θ (if elastic) + switch (if conditional) − Σ usage·λ ≥ −limit  a row per side row
@@ -16,11 +16,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from bnp.arrays import Floats, Ints
+from bnp.arrays import Floats
 from bnp.master.lagrangian import Prices
 from bnp.plugins.node import Node
 from bnp.problems.bins import Bin, Row
 from bnp.problems.packing import PackingProblem
+from bnp.problems.pools import Pools
 
 Entries: TypeAlias = list[tuple[int, float]]
 
@@ -31,20 +32,23 @@ class Variable(NamedTuple):
 
 
 class Formulation:
-    def __init__(self, problem: PackingProblem, classes: Ints | None = None) -> None:
+    def __init__(self, problem: PackingProblem, pools: Pools | None = None) -> None:
         self.problem = problem
         self.unit = problem.cost_unit
-        self.classes = np.arange(len(problem)) if classes is None else classes
+        self.classes, self._weights = pools or (np.arange(len(problem)), np.ones(len(problem)))
         self.class_count = int(self.classes.max(initial=-1)) + 1
         self.total_row = self.class_count + len(problem.types)
         self.side_rows: list[Row] = []
         self._class_list: list[int] = self.classes.tolist()
+        self._weight_list: list[float] = self._weights.tolist()
         skips = problem.skip_costs
         self._skippable = np.flatnonzero(np.isfinite(skips)) if skips is not None else np.arange(0)
 
     def sides(self, node: Node) -> list[tuple[float, float]]:
         """The lower and upper side of every row."""
-        demands = np.bincount(self.classes, node.unpacked, self.class_count).tolist()
+        demands = np.bincount(
+            self.classes, node.unpacked * self._weights, self.class_count
+        ).tolist()
         is_cover = self.problem.monotone
         sides = [(demand, math.inf if is_cover else demand) for demand in demands]
         sides += [(0.0, 0.0)] * (len(self.problem.types) + 1)
@@ -63,7 +67,7 @@ class Formulation:
             variables.append(Variable(0.0, [(row, -1.0), (self.total_row, 1.0)]))
         if (skip_costs := self.problem.skip_costs) is not None:
             for item in self._skippable.tolist():
-                entries = [(self._class_list[item], 1.0)]
+                entries = [(self._class_list[item], self._weight_list[item])]
                 variables.append(Variable(skip_costs[item] / self.unit, entries))
         return variables
 
@@ -79,7 +83,7 @@ class Formulation:
     def variable(self, bin: Bin) -> Variable:
         covered: dict[int, float] = defaultdict(float)
         for item, share in bin.pieces():
-            covered[self._class_list[item]] += share
+            covered[self._class_list[item]] += share * self._weight_list[item]
         entries = [*sorted(covered.items()), (self.class_count + bin.type, 1.0)]
         for index, row in enumerate(self.side_rows, self.total_row + 1):
             entries.append((index, -row.usage(bin) / self.scale(row)))
@@ -88,7 +92,7 @@ class Formulation:
     def prices(self, node: Node, duals: Sequence[float], cost_weight: float = 1.0) -> Prices:
         """LP duals in the problem's own terms, moved into the range where bounds are valid."""
         values: Floats = np.array(duals) * self.unit
-        items = values[self.classes] * node.unpacked
+        items = values[self.classes] * self._weights * node.unpacked
         if self.problem.monotone:
             items = np.maximum(items, 0)
         rows = np.maximum(values[self.total_row + 1 :], 0)

@@ -16,6 +16,7 @@ from bnp.master.formulation import Entries, Formulation
 from bnp.master.generation import Generation, Generator
 from bnp.plugins.node import Node
 from bnp.problems.bins import Bin, Packing, WeightedBins
+from bnp.problems.pools import Pools
 
 UNCOVERED_COST = 1e3
 """Leaving an item uncovered at this price, in cost units, keeps the LP feasible."""
@@ -31,14 +32,19 @@ def lp_work(pivots: float, rows: int, columns: int) -> float:
 class Relaxation:
     """The LP of a node, in which bins can be fixed and freed again."""
 
-    def __init__(self, generator: Generator, node: Node, seeds: Iterable[Bin]) -> None:
+    def __init__(
+        self, generator: Generator, node: Node, seeds: Iterable[Bin], pools: Pools | None = None
+    ) -> None:
+        """With `pools` of unequal items the LP gives a bound, but its bins cannot be fixed."""
         problem = node.problem
+        if pools is None and not node.decisions:
+            pools = Pools(problem.item_classes(), np.ones(len(problem)))
         self._generator = generator
         self._root = self.node = node
         self.bound = -math.inf
         """Proven for the packings that extend the fixed bins."""
         self.value = math.inf
-        self._formulation = Formulation(problem, None if node.decisions else problem.item_classes())
+        self._formulation = Formulation(problem, pools)
         self._formulation.side_rows = list(problem.rows)
         self._bins: list[Bin] = []
         self._keys: dict[tuple[tuple[int, float], ...], int] = {}

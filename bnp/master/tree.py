@@ -66,7 +66,8 @@ class Tree:
     def enter(self, number: int) -> bool:
         """Restrict the master to a node. Says whether the node is worth solving."""
         record = self.record
-        if number != self._number:
+        # SCIP also revisits inner nodes on its way down, which have left the ledger.
+        if number != self._number and number in self.leaves:
             self._leave()
             self._number = number
             leaf = self.leaves[number]
@@ -91,16 +92,18 @@ class Tree:
         return self.record.stopped_by is not None
 
     def _leave(self) -> None:
-        if self._number in self.leaves:
-            heapq.heappush(self._waiting, (self.leaves[self._number].bound, self._number))
+        if (leaf := self.leaves.get(self._number)) is None:
+            return
+        if self.record.closes(leaf.bound):
+            del self.leaves[self._number]
+        else:
+            heapq.heappush(self._waiting, (leaf.bound, self._number))
 
     def publish_bound(self) -> None:
         while self._waiting:
             bound, number = self._waiting[0]
             leaf = self.leaves.get(number)
-            if leaf is not None and self.record.closes(leaf.bound):
-                del self.leaves[number]
-            elif leaf is not None and leaf.bound == bound and number != self._number:
+            if leaf is not None and leaf.bound == bound and number != self._number:
                 break
             heapq.heappop(self._waiting)
         bounds = [self.record.objective, *(bound for bound, _ in self._waiting[:1])]

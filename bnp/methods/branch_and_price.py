@@ -5,10 +5,9 @@ from bnp.errors import InputError
 from bnp.master.callbacks import install
 from bnp.master.generation import Generator
 from bnp.master.model import switch_off_reductions
-from bnp.master.relaxation import Relaxation
 from bnp.master.schedule import Schedule, run_plugin
 from bnp.master.tree import Tree
-from bnp.plugins.node import Node
+from bnp.master.warm_up import warm_up
 from bnp.plugins.search import Search, Separator
 from bnp.problems.bins import Bin
 from bnp.problems.packing import PackingProblem
@@ -34,7 +33,7 @@ def branch_and_price(job: Job) -> Result:
     seeds = _first_columns(record)
     is_static = separator is None and not job.problem.splits_items
     if config.warm_up and is_static and config.node_limit != 0 and not record.done:
-        seeds = _warm_up(generator, search, schedule, seeds)
+        seeds = warm_up(generator, search, schedule, seeds) + _first_columns(record)
     if not record.done:
         with session(job.budget, config.scip) as scip:
             switch_off_reductions(scip.model)
@@ -53,9 +52,8 @@ def pricing_and_separation(job: Job) -> tuple[list[Plugin], Separator | None]:
     name, oracles = job.problem.name, list(job.setup.oracles)
     adapters = [entry.load() for entry in registry.entries("pricing", name)]
     separators = [entry.load() for entry in registry.entries("separator", name)]
-    return adapters[0](oracles) if adapters else oracles, separators[0](
-        oracles
-    ) if separators else None
+    stages = adapters[0](oracles) if adapters else oracles
+    return stages, separators[0](oracles) if separators else None
 
 
 def presolve(job: Job, record: Record, search: Search, schedule: Schedule) -> None:
@@ -80,24 +78,3 @@ def _first_columns(record: Record) -> list[Bin]:
         singles = (Bin((item,)) for item in range(len(problem)))
         seeds += [bin for bin in singles if problem.fits(bin)]
     return seeds
-
-
-def _warm_up(
-    generator: Generator, search: Search, schedule: Schedule, seeds: list[Bin]
-) -> list[Bin]:
-    """Solve the root in a lighter LP than SCIP's, and return the columns that it ended with."""
-    record = generator.record
-    relaxation = Relaxation(generator, Node(record.problem), seeds)
-    relaxation.bound = record.bound
-    search.columns = relaxation.columns
-
-    def each_round() -> None:
-        record.prove(min(relaxation.bound, record.objective))
-        schedule.run()
-
-    if relaxation.solve(record.budget, each_round):
-        search.lp = relaxation.solution
-        record.consider(record.problem.assemble(search.lp))
-    each_round()
-    search.lp = ()
-    return [*relaxation.columns, *_first_columns(record)]

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from bnp.errors import InputError
+from bnp.limits import MAX_MODEL_VARIABLES
 from bnp.master.generation import Generator
 from bnp.master.schedule import Schedule
 from bnp.methods.branch_and_price import presolve
@@ -23,6 +25,11 @@ def started_record(job: Job) -> Record:
     search = Search(record, Generator(record, job.setup.oracles, config), config.seed)
     presolve(job, record, search, Schedule(record, search, job.setup.heuristics))
     return record
+
+
+def require_small(items: int, bins: int) -> None:
+    if items * bins > MAX_MODEL_VARIABLES:
+        raise InputError(f"method: a model that assigns {items} items to {bins} bins is too large")
 
 
 def scip_limits(job: Job) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from bnp.cone import add_cone
 from bnp.errors import InputError
 from bnp.lazy import LazyCuts
 from bnp.limits import MAX_MODEL_VARIABLES
-from bnp.methods.compact import Decoder, solve_compact
+from bnp.methods.compact import Decoder, require_small, solve_compact
 from bnp.problems.bins import Bin, bins_from_homes
 from bnp.record import Record
 from bnp.result import Result
@@ -28,8 +28,7 @@ def _build(scip: Session, record: Record) -> Decoder | None:
     model, problem = scip.model, record.problem
     assert record.best is not None
     size, bins = len(problem), len(record.best)
-    if size * bins > MAX_MODEL_VARIABLES:
-        raise InputError(f"method: a compact model of {size} items in {bins} bins is too large")
+    require_small(size, bins)
     means, variances = problem.normalized()  # type: ignore[attr-defined]
     x = []
     for _ in range(bins):

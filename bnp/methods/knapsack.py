@@ -48,13 +48,14 @@ def solve_knapsack(job: Job) -> Result:
         if answer.bound is not None:
             statistics.exact_calls += 1
             bound = min(bound, float(answer.bound))
-        if bound <= objective + _tolerance(objective):
+        if bound <= objective * (1 + 1e-9):
             bound = objective
         history.append(Milestone(budget.elapsed, objective, bound if bound < math.inf else None))
         if job.listener is not None:
             job.listener(Progress(*history[-1], nodes=0, columns=0))
-        if bound <= objective * (1 + job.setup.config.gap):
-            status = "optimal" if bound == objective else "gap_limit"
+        is_closed = bound <= objective + _tolerance(objective)
+        if is_closed or bound <= objective * (1 + job.setup.config.gap + 1e-12):
+            status = "optimal" if is_closed else "gap_limit"
             break
         if budget.expired:
             status = "interrupted" if budget.interrupted else "time_limit"

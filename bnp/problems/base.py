@@ -38,6 +38,11 @@ class Problem:
         values = {field: plain(getattr(self, field, None)) for field in parameters}
         return {field: value for field, value in values.items() if value is not None}
 
+    @classmethod
+    def table_fields(cls, columns: dict[str, Any], params: dict[str, Any]) -> dict[str, Any]:
+        """The fields that a table's columns and the user's parameters make."""
+        return columns | params
+
     def label(self, item: int) -> str:
         """An item as error messages call it."""
         return f"item {item}" if self.names is None else f"item {item} ({self.names[item]!r})"

@@ -11,6 +11,7 @@ from bnp.arrays import Floats, Ints, no_pairs
 from bnp.errors import InputError, located
 from bnp.problems.base import Problem
 from bnp.problems.bins import Bin, BinType, Packing, Row, WeightedBins
+from bnp.problems.pools import Pools
 
 
 class PackingProblem(Problem):
@@ -31,6 +32,8 @@ class PackingProblem(Problem):
     rows: Sequence[Row] = ()
     splits_items: ClassVar[bool] = False
     constant_cost: float = 0.0
+    margin_label: ClassVar[str] = "safety margin"
+    """What plots call the margin of `profile`."""
 
     def fits(self, bin: Bin) -> bool:
         """Whether these items can share a bin of this type, `conflicts` aside."""
@@ -73,6 +76,10 @@ class PackingProblem(Problem):
         """A number per item, counting from 0. Items with the same number are interchangeable."""
         return np.arange(len(self))
 
+    def coarsenings(self) -> Iterable[Pools]:
+        """Pools of similar items, ever finer, whose small LPs may give the root's bound sooner."""
+        return ()
+
     def bin_range(self, cutoff: float) -> tuple[int, int]:
         """The least and most bins that a packing cheaper than `cutoff` can have."""
         return 0, len(self) if self.max_bins is None else min(self.max_bins, len(self))
@@ -112,6 +119,10 @@ class PackingProblem(Problem):
     def describe_bin(self, bin: Bin) -> dict[str, Any]:
         """Figures that the result carries for each bin."""
         return {}
+
+    def describe_bins(self, bins: Packing) -> list[dict[str, Any]]:
+        """The same, where one bin's figures depend on the others."""
+        return [self.describe_bin(bin) for bin in bins]
 
     def describe(self, bins: Packing) -> dict[str, Any]:
         """Figures that the result carries for the whole packing."""

@@ -1,7 +1,7 @@
 """Bin packing and knapsack under Σmean + sigma·√Σvariance ≤ capacity."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import NormalDist
 from typing import Any, ClassVar, Literal
 
@@ -15,8 +15,10 @@ from bnp.problems.base import room
 from bnp.problems.bins import Bin
 from bnp.problems.knapsack import KnapsackProblem, require_fit
 from bnp.problems.packing import PackingProblem
+from bnp.problems.pools import Pools, similar_items
 
 RiskModel = Literal["gaussian", "hoeffding", "robust"]
+POOL_COUNTS = (20, 60, 180)
 
 
 def sigma_for(confidence: float, model: RiskModel) -> float:
@@ -97,6 +99,12 @@ class SubmodularBinPacking(PackingProblem):
         limit = room(self.capacity)
         return self.means / limit, self.variances * (self.sigma / limit) ** 2
 
+    def divisible_sizes(self) -> Floats:
+        """1/m for each item, where m copies of it, a real number, fill a bin."""
+        means, variances = self.normalized()
+        sizes: Floats = (np.sqrt(variances) + np.sqrt(variances + 4 * means)) ** 2 / 4
+        return sizes
+
     def by_variance_per_mean(self) -> Ints:
         """The items by falling variance per mean, and then by falling mean."""
         means, variances = self.normalized()
@@ -107,6 +115,13 @@ class SubmodularBinPacking(PackingProblem):
         identity[self.conflicts.ravel()] = self.conflicts.ravel() + 1
         traits = np.column_stack((self.means, self.variances, identity))
         return np.unique(traits, axis=0, return_inverse=True)[1].ravel()
+
+    def coarsenings(self) -> Iterator[Pools]:
+        means, variances = self.normalized()
+        traits = np.column_stack((means, np.sqrt(variances)))
+        for count in POOL_COUNTS:
+            if 2 * count <= self.item_classes().max(initial=0):
+                yield similar_items(traits, self.divisible_sizes(), count)
 
     def describe_bin(self, bin: Bin) -> dict[str, Any]:
         return {"load": self.load(bin)}

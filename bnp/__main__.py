@@ -1,0 +1,3 @@
+from bnp.cli import main
+
+main()

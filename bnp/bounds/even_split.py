@@ -1,0 +1,56 @@
+"""A bound for robust extensible bin packing from the most even loads."""
+
+import math
+
+import numpy as np
+
+from bnp.arrays import Floats
+from bnp.grid import common_denominator
+from bnp.plugins.search import Search
+from bnp.problems.robust import RobustExtensibleBinPacking
+
+MOST_GRID_STEPS = 10**6
+
+
+def _grid(sizes: Floats) -> float:
+    """A step of which every load is a multiple, or 0."""
+    largest = float(sizes.max())
+    steps = common_denominator(sizes / largest, MOST_GRID_STEPS) if largest else None
+    return 0.0 if steps is None else largest / steps
+
+
+def even_split(search: Search) -> float:
+    """The adversary attacks the s heaviest of k bins, for the best s; we choose the best k.
+
+    Those bins hold at least the s largest items, and at least what they hold in the most even
+    split. Their deviation is at least that of the steadiest items that make up such a load.
+    """
+    problem: RobustExtensibleBinPacking = search.problem
+    sizes, deviations = (
+        values[problem.sizes > 0] for values in (problem.sizes, problem.deviations)
+    )
+    steadiest = np.argsort(deviations / sizes)
+    curve = [np.append(0.0, np.cumsum(values[steadiest])) for values in (sizes, deviations)]
+    largest = np.cumsum(np.sort(problem.sizes)[::-1])
+    total, step = math.fsum(sizes), _grid(problem.sizes)
+    least, most = problem.bin_range(math.inf)
+    counts = np.arange(least, most + 1)
+    floors = problem.least_cost(counts)
+    best = math.inf
+    for at in np.argsort(floors).tolist():
+        if floors[at] >= best:
+            break
+        bins = int(counts[at])
+        attacked = np.arange(1, bins + 1)
+        loads = attacked * total / bins
+        if step:
+            each, left_over = divmod(round(total / step), bins)
+            loads = step * (attacked * each + np.minimum(attacked, left_over))
+        loads = np.maximum(loads, largest[:bins])
+        overtime = (
+            loads
+            - attacked * problem.capacity
+            + np.minimum(np.interp(loads, *curve), problem.budget)
+        )
+        best = min(best, max(floors[at], bins + problem.overtime_costs.min() * overtime.max()))
+    return best

@@ -1,0 +1,118 @@
+"""Algorithms 2 and 3: one pass by falling slope, as the part-filled item can be taken to be last."""
+
+import math
+
+import numpy as np
+
+from bnp.arrays import Floats
+from bnp.grid import common_denominator
+from bnp.jit import kernel
+from bnp.limits import MEMORY_MB
+from bnp.plugins.oracle import Answer, Task
+from bnp.validation import Positive, Probability
+
+from ..fractional.greedy import continuous_bound, greedy
+from ..recursions import ExactTable, Lists, Stopped
+from .ramps import Ramps, ramps_of
+
+MOST_UNITS = 1000
+
+
+@kernel
+def best_completion(
+    table: Floats, step: float, capacity: float, slope: float, loss: float, limit: float
+) -> tuple[float, int]:
+    """max over P of P + p̂(capacity − ζ(P)), and that P. The table holds −ζ."""
+    best, best_cell = 0.0, 0
+    for cell in range(len(table)):
+        left = capacity + table[cell]
+        value = cell * step + max(slope * min(left, limit) - loss, 0.0)
+        if left >= 0 and value > best:
+            best, best_cell = value, cell
+    return best, best_cell
+
+
+def _filled(ramps: Ramps, whole: list[int], last: int) -> Floats:
+    x = np.zeros(len(ramps.items))
+    x[whole] = ramps.limits[whole]
+    x[last] = ramps.problem.capacity - math.fsum(x)
+    return x
+
+
+def _by_profit(
+    ramps: Ramps, levels: Floats, step: float, task: Task, memory_mb: float
+) -> tuple[Floats, float]:
+    """Solve with each whole item earning `step` times its level."""
+    recursion = ExactTable(levels, -ramps.limits, task.budget, memory_mb)
+    most = (continuous_bound(ramps.as_fractional()) or 0.0) / step + 1
+    front, items = recursion.empty(most), np.arange(len(levels))
+    best = 0.0, 0, 0
+    for item in items.tolist():
+        ramp = ramps.slopes[item], ramps.losses[item], ramps.limits[item]
+        value, cell = best_completion(front.values, step, ramps.problem.capacity, *ramp)
+        best = max(best, (value, item, cell))
+        front = recursion.add(front, items[item : item + 1], most)
+    value, last, cell = best
+    return _filled(ramps, recursion.recover(items[:last], cell), last), value
+
+
+def _by_lists(ramps: Ramps, task: Task, memory_mb: float) -> tuple[Floats, float]:
+    """The same pass for real profits, over the undominated pairs of weight and profit."""
+    recursion, capacity = (
+        Lists(ramps.limits, ramps.profits, task.budget, memory_mb),
+        ramps.problem.capacity,
+    )
+    front, items = recursion.empty(capacity), np.arange(len(ramps.items))
+    best = 0.0, 0, 0.0
+    for item in items.tolist():
+        weights, profits = recursion.between(front, 0, capacity)
+        earned = (
+            ramps.slopes[item] * np.minimum(capacity - weights, ramps.limits[item])
+            - ramps.losses[item]
+        )
+        values = profits + np.maximum(earned, 0)
+        best = max(best, (values.max(), item, weights[values.argmax()]))
+        front = recursion.add(front, items[item : item + 1], capacity)
+    value, last, weight = best
+    return _filled(ramps, recursion.recover(items[:last], weight), last), value
+
+
+def _cut_short(ramps: Ramps, stop: Stopped) -> Answer:
+    relaxed = ramps.as_fractional()
+    return ramps.answer(
+        greedy(relaxed) * ramps.limits, continuous_bound(relaxed), stop.out_of_memory
+    )
+
+
+def dp(task: Task, memory_mb: Positive = MEMORY_MB) -> Answer:
+    """Exact. Profits that no small factor makes whole go through lists, and are never rounded."""
+    ramps = ramps_of(task.problem)
+    if not len(ramps.items):
+        return ramps.answer(ramps.limits, 0.0)
+    units = common_denominator(ramps.profits, MOST_UNITS)
+    try:
+        if units is None or ramps.profits.sum() * units > min(
+            2.0 ** min(len(ramps.items) + 10, 60), 1e9
+        ):
+            return ramps.answer(*_by_lists(ramps, task, memory_mb))
+        return ramps.answer(
+            *_by_profit(ramps, np.rint(ramps.profits * units), 1 / units, task, memory_mb)
+        )
+    except Stopped as stop:
+        return _cut_short(ramps, stop)
+
+
+def fptas(task: Task, epsilon: Probability = 0.1, memory_mb: Positive = MEMORY_MB) -> Answer:
+    """At least 1 − epsilon of the optimum, by profits in steps of K = epsilon·Pmin/n."""
+    ramps = ramps_of(task.problem)
+    if not len(ramps.items):
+        return ramps.answer(ramps.limits, 0.0)
+    lower = max(
+        ramps.profits.max(), ramps.profits @ greedy(ramps.as_fractional(), stop_at_critical=True)
+    )
+    step = epsilon * lower / len(ramps.items)
+    try:
+        x, value = _by_profit(ramps, np.floor(ramps.profits / step), step, task, memory_mb)
+    except Stopped as stop:
+        return _cut_short(ramps, stop)
+    return ramps.answer(x, value + epsilon * lower)

@@ -1,0 +1,196 @@
+"""The exact method for convex profits: an expanding core with one split item.
+
+Start from the items before the critical one. Flip items in or out, nearest to the critical ratio
+first, and keep a list of the undominated changes whose linear bound beats the best solution. Then
+each state may be filled up by a part of an item that is out, or trimmed by a part of one that is
+in. That item must not have been flipped. If the best completion breaks this rule, branch on
+whether the item is the split one. Weights need not be whole.
+"""
+
+import bisect
+import math
+
+import numpy as np
+
+from bnp.arrays import Floats, Ints
+from bnp.limits import MEMORY_MB
+from bnp.plugins.oracle import Answer, Task
+from bnp.problems.base import room
+from bnp.problems.fractional import FractionalKnapsack
+
+from ..recursions import Stopped
+from .greedy import add_best_part, by_ratio, continuous_bound, greedy
+from .states import Indices, Outlook, States, flip
+
+TIE = 1e-12
+LOOSE_TIE = 5e-7
+MOST_STATES_AT_FULL_PRECISION = 3_000_000
+"""Past this, gains below `LOOSE_TIE` are not searched for; the bound then says so."""
+STATES_BETWEEN_PROBES = 100_000
+BYTES_PER_STATE = 70
+
+
+class CoreSearch:
+    def __init__(self, task: Task, may_split: bool = True, memory_mb: float = MEMORY_MB) -> None:
+        self._problem: FractionalKnapsack = task.problem
+        self._budget, self._may_split, self._memory = task.budget, may_split, memory_mb * 2**20
+        self._tie = max(TIE, task.gap)
+        problem = self._problem
+        self._base = greedy(problem, stop_at_critical=True)
+        self._items = by_ratio(problem)
+        self._items = self._items[problem.weights[self._items] > 0]
+        self._ratios = np.zeros(len(problem))
+        self._ratios[self._items] = problem.profits[self._items] / problem.weights[self._items]
+        values = np.append(problem.weights, problem.capacity)
+        is_whole = bool((values == np.rint(values)).all())
+        self._limit = (
+            math.floor(room(problem.capacity)) if is_whole else room(problem.capacity) * (1 - 1e-13)
+        )
+        self._least_piece = 1.0 if is_whole else 0.0
+        self._x = greedy(problem)
+        if may_split:
+            add_best_part(problem, self._x)
+        self._best = problem.objective(self._x)
+
+    def solve(self) -> Answer:
+        branches = [(self._items, self._items[: len(self._items) * self._may_split])]
+        try:
+            while branches:
+                flippable, splittable = branches.pop()
+                if (item := self._search(flippable, splittable)) is not None:
+                    branches.append((flippable, splittable[splittable != item]))
+                    branches.append((flippable[flippable != item], np.array([item])))
+        except Stopped as stop:
+            cause = "memory_limit" if stop.out_of_memory else None
+            return Answer(self._x, continuous_bound(self._problem), cause)  # type: ignore[arg-type]
+        return Answer(self._x, self._target)
+
+    @property
+    def _target(self) -> float:
+        return self._best * (1 + self._tie)
+
+    def _split_rates(self, items: Ints) -> Floats:
+        """Per unit of weight: the most that adding a part earns, or the least that trimming costs.
+
+        By convexity the extreme is at the largest part added, or the smallest part kept.
+        """
+        problem, is_in = self._problem, self._base[items] == 1
+        if problem.has_function:
+            return self._ratios[items]
+        weights = problem.weights[items]
+        edge = np.minimum(self._least_piece / weights, 0.5)
+        earned = problem.split_profit(items, np.where(is_in, edge, 1 - edge))
+        rates: Floats = np.where(is_in, problem.profits[items] - earned, earned) / (
+            weights * (1 - edge)
+        )
+        return rates
+
+    def _search(self, flippable: Ints, splittable: Ints) -> int | None:
+        """Search one branch. Gives the item to branch on, if the relaxation used one twice."""
+        problem, base, ratios = self._problem, self._base, self._ratios
+        inside, outside = (
+            flippable[base[flippable] == 1].tolist(),
+            flippable[base[flippable] == 0][::-1].tolist(),
+        )
+        rates, is_in = self._split_rates(splittable), base[splittable] == 1
+        part_add, part_drop = rates[~is_in].max(initial=0.0), rates[is_in].min(initial=math.inf)
+        critical = ratios[self._items[base[self._items] == 0]].max(initial=0.0)
+        weight, profit = float(problem.weights @ base), float(problem.profits @ base)
+        ceiling = profit + (self._limit - weight) * critical
+        losses = np.abs(problem.profits - critical * problem.weights).tolist()
+        states = States(np.array([weight]), np.array([profit]), np.zeros(1, np.int32))
+        self._log: list[tuple[int, Indices]] = []
+        self._first_ids = [1]
+        unprobed = 0
+        while (inside or outside) and len(states.ids):
+            leaves = not outside or (bool(inside) and len(self._log) % 2 == 1)
+            item = (inside if leaves else outside).pop()
+            if ceiling - losses[item] <= self._target:
+                self._log.append((item, np.zeros(0, np.int32)))
+                self._first_ids.append(self._first_ids[-1])
+                continue
+            self._require_room(len(states.ids))
+            add_rate = max(part_add, ratios[outside[-1]] if outside else 0.0)
+            drop_rate = min(part_drop, ratios[inside[-1]] if inside else math.inf)
+            outlook = Outlook(float(self._limit), float(add_rate), float(drop_rate), self._target)
+            change = (-1 if leaves else 1) * np.array(
+                [problem.weights[item], problem.profits[item]]
+            )
+            states, parents = flip(states, change[0], change[1], outlook, self._first_ids[-1])
+            self._log.append((item, parents))
+            self._first_ids.append(self._first_ids[-1] + len(parents))
+            fitting = int(states.weights.searchsorted(self._limit, "right"))
+            if fitting and states.profits[fitting - 1] > self._best:
+                self._keep(self._selection(states.ids[fitting - 1]))
+            if (unprobed := unprobed + len(states.ids)) > STATES_BETWEEN_PROBES:
+                unprobed = 0
+                self._probe(states, splittable, critical)
+        return self._complete(states, splittable, rates)
+
+    def _require_room(self, states: int) -> None:
+        self._budget.charge(5e3 + 10 * states)
+        is_over = BYTES_PER_STATE * states + 4 * self._first_ids[-1] > self._memory
+        if self._budget.expired or is_over or self._first_ids[-1] + states >= 2**31:
+            raise Stopped(out_of_memory=not self._budget.expired)
+        if states > MOST_STATES_AT_FULL_PRECISION:
+            self._tie = max(self._tie, LOOSE_TIE)
+
+    def _selection(self, state: int) -> Floats:
+        x = self._base.copy()
+        while state:
+            step = bisect.bisect_right(self._first_ids, state) - 1
+            item, parents = self._log[step]
+            x[item], state = 1 - x[item], parents[state - self._first_ids[step]]
+        return x
+
+    def _keep(self, x: Floats) -> None:
+        if (value := self._problem.objective(x)) > self._best:
+            self._x, self._best = x, value
+
+    def _gains(self, items: Ints | int, free: Floats) -> tuple[Floats, Floats]:
+        """What splitting each item gains a state with this much free room, and the parts."""
+        problem, taken = self._problem, self._base[items]
+        parts = taken + free / problem.weights[items]
+        is_split = (parts > 0) & (parts < 1)
+        earned = problem.split_profit(items, np.where(is_split, parts, 0.5))
+        return np.where(is_split, earned - taken * problem.profits[items], -np.inf), parts
+
+    def _split(self, states: States, at: int, splittable: Ints) -> None:
+        """Complete one state with the best item that it has not flipped."""
+        x = self._selection(states.ids[at])
+        items = splittable[x[splittable] == self._base[splittable]]
+        gains, parts = self._gains(items, self._problem.capacity - states.weights[at])
+        if gains.max(initial=-np.inf) > -np.inf:
+            x[items[gains.argmax()]] = parts[gains.argmax()]
+            self._keep(x)
+
+    def _probe(self, states: States, splittable: Ints, critical: float) -> None:
+        """A good solution early keeps the list short."""
+        sample = np.arange(0, len(states.ids), 1 + len(states.ids) // 2000)
+        free = self._problem.capacity - states.weights[sample]
+        nearest = np.argsort(np.abs(self._ratios[splittable] - critical))[:16]
+        if len(nearest) and len(sample):
+            totals = states.profits[sample] + self._gains(splittable[nearest, None], free)[0].max(
+                axis=0
+            )
+            self._split(states, sample[totals.argmax()], splittable)
+
+    def _complete(self, states: States, splittable: Ints, rates: Floats) -> int | None:
+        """Find the best split over all states, and say which item it used twice, if any."""
+        capacity, is_in = self._problem.capacity, self._base[splittable] == 1
+        free = capacity - states.weights
+        best, culprit = self._target, None
+        for side, sign in ((~is_in, 1), (is_in, -1)):
+            hopeful = np.flatnonzero(sign * free > 0)
+            for index in np.flatnonzero(side)[
+                np.argsort(-sign * rates[side], kind="stable")
+            ].tolist():
+                hopeful = hopeful[states.profits[hopeful] + rates[index] * free[hopeful] > best]
+                if not len(hopeful):
+                    break
+                self._require_room(0)
+                totals = states.profits[hopeful] + self._gains(splittable[index], free[hopeful])[0]
+                if totals.max() > best:
+                    best, culprit = totals.max(), int(splittable[index])
+                    self._split(states, hopeful[totals.argmax()], splittable)
+        return culprit if best > self._target else None

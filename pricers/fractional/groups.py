@@ -1,0 +1,38 @@
+"""Pricing for the groups of a fragmented packing, by a table over the room left in the last bin."""
+
+import math
+
+import numpy as np
+
+from bnp.arrays import pairs_among
+from bnp.plugins.oracle import Priced, Pricing
+
+from ..selection import Goal
+from ..table import WholeKnapsack, search_table
+
+
+def price_groups(request: Pricing, steps: float = math.inf, columns: int = 1) -> Priced:
+    grouping, capacity = request.problem, request.problem.source.capacity
+    first_bin = sum(price for _, price in request.row_prices)
+    further_bin = first_bin + request.cost_weight * grouping.further_bin_cost
+    sizes = np.array(
+        [sum(map(grouping.source.sizes.item, group)) for group in request.groups], np.int64
+    )
+    full_bins = np.maximum(sizes - 1, 0) // capacity
+    profits = request.prices - further_bin * full_bins
+    kept = np.flatnonzero(profits > 0)
+    knapsack = WholeKnapsack(
+        profits[kept], (sizes - capacity * full_bins)[kept], capacity, further_bin
+    )
+    goal = Goal(max(request.threshold + first_bin, 0.0), request.budget)
+    found = search_table(
+        knapsack, pairs_among(len(sizes), request.conflicts, kept), goal, steps, columns
+    )
+    assert found.bound is not None
+    return request.reply(
+        (kept[chosen].tolist() for chosen in found.selections), found.bound - first_bin
+    )
+
+
+def quick_groups(request: Pricing) -> Priced:
+    return price_groups(request, steps=200_000, columns=20)

@@ -1,0 +1,28 @@
+"""The heuristics H1, H2 and H3. They prove nothing."""
+
+from bnp.plugins.oracle import Answer, Task
+
+from .core import CoreSearch
+from .greedy import add_best_part, greedy
+
+
+def h1(task: Task) -> Answer:
+    """An optimal 0-1 selection, and the best part of one more item."""
+    x = CoreSearch(task, may_split=False).solve().x
+    add_best_part(task.problem, x)  # type: ignore[arg-type]
+    return Answer(x)
+
+
+def h2(task: Task) -> Answer:
+    """The greedy selection, and the best part of one more item."""
+    x = greedy(task.problem)
+    add_best_part(task.problem, x)
+    return Answer(x)
+
+
+def h3(task: Task) -> Answer:
+    """The items before the critical one, then again and again whatever earns most in the rest."""
+    x = greedy(task.problem, stop_at_critical=True)
+    while not task.budget.expired and add_best_part(task.problem, x):
+        pass
+    return Answer(x)

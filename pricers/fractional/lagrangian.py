@@ -1,0 +1,194 @@
+"""Lagrangian branch-and-bound for quadratic profits of any curvature.
+
+An item is left out, split within an interval, or taken whole. With a price on weight each item
+chooses alone, and the least such total is a bound. The item that changes its choice at that price
+is branched on: by its kind of choice, or by halving its interval where its profit is convex.
+"""
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.arrays import Flags, Floats
+from bnp.jit import inline, kernel
+from bnp.plugins.oracle import Answer, Task
+from bnp.problems.base import room
+from bnp.problems.fractional import FractionalKnapsack
+
+from .heuristics import h3
+
+OUT, SPLIT, WHOLE = 0, 1, 2
+TOLERANCE = 5e-7
+
+
+class Curves(NamedTuple):
+    """A part x earns constant + linear·x + square·x²."""
+
+    profits: Floats
+    weights: Floats
+    constant: Floats
+    linear: Floats
+    square: Floats
+
+
+class Domains(NamedTuple):
+    allowed: Flags
+    """Per item and kind of choice."""
+    ends: Floats
+    """Per item, the interval of a split."""
+
+
+@inline
+def _best_part(curves: Curves, domains: Domains, item: int, price: float) -> tuple[float, float]:
+    slope, square = curves.linear[item] - price * curves.weights[item], curves.square[item]
+    low, high = domains.ends[item, 0], domains.ends[item, 1]
+    if square < 0:
+        x = min(max(-slope / (2 * square), low), high)
+    else:
+        x = high if slope + square * (low + high) > 0 else low
+    return x, curves.constant[item] + x * (slope + square * x)
+
+
+@kernel
+def choose(
+    curves: Curves, domains: Domains, price: float, x: Floats, values: Floats
+) -> tuple[float, float]:
+    """Each item's best amount and its value for each kind. Gives the total value and weight."""
+    total = weight = 0.0
+    for item in range(len(x)):
+        part, split = _best_part(curves, domains, item, price)
+        out = 0.0 if domains.allowed[item, OUT] else -np.inf
+        split = split if domains.allowed[item, SPLIT] else -np.inf
+        whole = curves.profits[item] - price * curves.weights[item]
+        whole = whole if domains.allowed[item, WHOLE] else -np.inf
+        values[item, OUT], values[item, SPLIT], values[item, WHOLE] = out, split, whole
+        x[item] = 0.0 if out >= max(split, whole) else 1.0 if whole >= split else part
+        total += max(out, split, whole)
+        weight += x[item] * curves.weights[item]
+    return total, weight
+
+
+@kernel
+def relax(
+    curves: Curves, domains: Domains, capacity: float, price: float
+) -> tuple[float, Floats, Floats, int]:
+    """The bound, a solution that fits, each choice's loss, and the critical item (or −1)."""
+    size = len(curves.profits)
+    light, heavy, values = np.empty(size), np.empty(size), np.empty((size, 3))
+    cheap, dear = 0.0, 0.0 if choose(curves, domains, 0.0, heavy, values)[1] <= capacity else price
+    while choose(curves, domains, dear, light, values)[1] > capacity:
+        if dear > 1e30 * price:
+            return -np.inf, light, values, -1
+        cheap, dear = dear, 8 * dear
+    for _ in range(200):
+        if dear - cheap <= 1e-13 * dear:
+            break
+        if choose(curves, domains, (cheap + dear) / 2, light, values)[1] > capacity:
+            cheap = (cheap + dear) / 2
+        else:
+            dear = (cheap + dear) / 2
+    choose(curves, domains, cheap, heavy, values)
+    total, weight = choose(curves, domains, dear, light, values)
+    left, critical = capacity - weight, -1
+    for item in range(size):
+        values[item] = values[item].max() - values[item]
+        step = (heavy[item] - light[item]) * curves.weights[item]
+        if step > left and critical < 0 and heavy[item] - light[item] > 1e-9:
+            critical = item
+        elif 0 < step <= left:
+            light[item], left = heavy[item], left - step
+    if critical >= 0:
+        light[critical] += left / curves.weights[critical]
+    return total + dear * capacity, light, values, critical
+
+
+class BranchAndBound:
+    def __init__(self, task: Task, memory_mb: float) -> None:
+        self._task = task
+        problem: FractionalKnapsack = task.problem
+        start, curvature = problem.penalty_start, problem.penalty_curvature
+        linear = problem.profits + start - problem.penalty_end - curvature
+        self._curves = Curves(problem.profits, problem.weights, -start, linear, curvature)
+        self._capacity = (problem.capacity + room(problem.capacity)) / 2
+        self._price = (
+            float(np.abs([problem.profits, linear]).sum() / (problem.weights.sum() or 1.0)) or 1.0
+        )
+        self._most_nodes = memory_mb * 2**20 / (600 + 19 * len(problem))
+        self._x = np.asarray(h3(task).x)
+        self._best = problem.objective(self._x)
+
+    def solve(self) -> Answer:
+        size, budget = len(self._x), self._task.budget
+        root = Domains(np.ones((size, 3), bool), np.tile([0.0, 1.0], (size, 1)))
+        ceiling = self._split_the_undecided(root)
+        ticket = itertools.count()
+        queue, closed = [(-ceiling, 0, root)], self._best
+        while (
+            queue
+            and -queue[0][0] > self._target
+            and not budget.expired
+            and len(queue) < self._most_nodes
+        ):
+            domains = heapq.heappop(queue)[2]
+            bound, x, losses, critical = self._relax(domains)
+            if bound > self._target and critical >= 0:
+                domains = domains._replace(allowed=domains.allowed & (bound - losses > self._best))
+                for child in _children(domains, critical, x[critical]):
+                    heapq.heappush(queue, (-bound, -next(ticket), child))
+            else:
+                closed = max(closed, bound)
+        bound = max(self._best, closed, -queue[0][0] if queue else 0.0)
+        return Answer(self._x, bound, "memory_limit" if len(queue) >= self._most_nodes else None)
+
+    @property
+    def _target(self) -> float:
+        return self._best * (1 + max(TOLERANCE, self._task.gap))
+
+    def _relax(self, domains: Domains) -> tuple[float, Floats, Floats, int]:
+        """Bound a node, and try its solution with all its split items adjusted together."""
+        self._task.budget.charge(1e5 + 500 * len(self._x))
+        bound, x, losses, critical = relax(self._curves, domains, self._capacity, self._price)
+        if bound > self._best:
+            self._keep(x)
+            kinds = np.column_stack((x == 0, (x > 0) & (x < 1), x == 1))
+            value, polished, *_ = relax(
+                self._curves, domains._replace(allowed=kinds), self._capacity, self._price
+            )
+            if value > self._best:
+                self._keep(polished)
+        return bound, x, losses, critical
+
+    def _keep(self, x: Floats) -> None:
+        problem, x = self._task.problem, x.clip(0, 1)
+        value = problem.profit(np.arange(len(x)), x).sum()
+        if value > self._best and math.fsum(problem.weights * x) <= room(problem.capacity):
+            self._x, self._best = x, float(value)
+
+    def _split_the_undecided(self, root: Domains) -> float:
+        """Many split items can share out any leftover room at little loss. Gives the root's bound."""
+        bound, _, losses, _ = self._relax(root)
+        order = np.argsort(losses[:, SPLIT], kind="stable")
+        for count in np.unique(np.geomspace(1, len(order), 30).astype(int)):
+            allowed = root.allowed.copy()
+            allowed[order[:count]] = False, True, False
+            self._relax(root._replace(allowed=allowed))
+        return bound
+
+
+def _children(domains: Domains, item: int, x: float) -> list[Domains]:
+    kinds = np.flatnonzero(domains.allowed[item])
+    children = []
+    if kinds.tolist() == [SPLIT]:
+        low, high = domains.ends[item]
+        cut = min(max(x, 0.99 * low + 0.01 * high), 0.01 * low + 0.99 * high)
+        for ends in ((low, cut), (cut, high)):
+            children.append(domains._replace(ends=domains.ends.copy()))
+            children[-1].ends[item] = ends
+        return children
+    for kind in kinds:
+        children.append(domains._replace(allowed=domains.allowed.copy()))
+        children[-1].allowed[item] = np.arange(3) == kind
+    return children

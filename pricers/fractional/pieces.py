@@ -1,0 +1,38 @@
+"""Pricing for fragmented bin packing: any fractional knapsack oracle becomes a stage."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+
+from bnp.methods.knapsack import ask_knapsack
+from bnp.plugins.oracle import Priced, Pricing, Task
+from bnp.problems.bins import Bin
+from bnp.problems.fractional import FractionalKnapsack
+from bnp.setup import Plugin
+
+
+def price_pieces(oracle: Plugin, request: Pricing) -> Priced:
+    """A piece x earns price·x − k: a profit of price − k with the penalty k·(1 − x).
+
+    A required item has paid k already, so its pieces have no penalty.
+    """
+    problem, required = request.problem, request.required
+    costs = request.cost_weight * request.total(problem.split_costs)
+    due = np.where(required, 0.0, costs)
+    knapsack = FractionalKnapsack(
+        profits=request.prices - due,
+        weights=request.total(problem.sizes),
+        capacity=problem.capacity,
+        penalty_start=due,
+    )
+    answer, _ = ask_knapsack(oracle, Task(knapsack, request.budget))
+    x = np.asarray(answer.x, np.float64)
+    touched = np.flatnonzero((x > 0) | required).tolist()
+    bin = Bin(tuple(request.groups[g][0] for g in touched), request.bin_type, tuple(x[touched]))
+    bound = None if answer.bound is None else answer.bound - costs[required].sum()
+    return Priced([bin] * (request.value(bin) > request.threshold), bound, answer.stopped_by)
+
+
+def stages(oracles: Sequence[Plugin]) -> list[Plugin]:
+    return [Plugin(oracle.name, functools.partial(price_pieces, oracle)) for oracle in oracles]

@@ -1,0 +1,43 @@
+"""Weights as whole numbers, for the methods that need them so."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.arrays import Floats
+from bnp.errors import InputError
+from bnp.grid import common_denominator
+from bnp.limits import MAX_INTEGER
+from bnp.problems.base import room
+from bnp.problems.fractional import FractionalKnapsack
+
+MOST_UNITS = 10**7
+
+
+class WholeWeights(NamedTuple):
+    weights: Floats
+    capacity: float
+    limit: float
+    """The greatest whole load that fits, which passes the capacity only when that is over 1e9."""
+
+
+def whole_weights(problem: FractionalKnapsack) -> WholeWeights | None:
+    """The data in the largest unit that measures it all exactly, if there is a sensible one."""
+    values = np.append(problem.weights, problem.capacity)
+    for unit in (1.0, values.max() or 1.0):
+        factor = common_denominator(values / unit, MOST_UNITS)
+        if factor is not None and values.max() / unit * factor < MAX_INTEGER:
+            scaled = np.rint(values / unit * factor)
+            scaled /= np.gcd.reduce(scaled.astype(np.int64)) or 1
+            return WholeWeights(scaled[:-1], scaled[-1], math.floor(room(scaled[-1])))
+    return None
+
+
+def require_whole_weights(problem: FractionalKnapsack) -> WholeWeights:
+    if (whole := whole_weights(problem)) is None:
+        raise InputError(
+            "weights: this oracle needs whole weights, and no factor up to "
+            f"{MOST_UNITS:,} makes them so; the default oracle takes any"
+        )
+    return whole

@@ -1,0 +1,86 @@
+"""The default oracles: search by intervals of the standard deviation, each under its own planes."""
+
+import math
+from collections.abc import Sequence
+
+from bnp.arrays import Adjacency, adjacency
+from bnp.budget import Budget
+from bnp.normal import NO_FUNCTION
+
+from ..planes import Planes, Region, RegionSearch
+from ..selection import Found, Goal
+from ..trail import Trail
+from . import tangents
+from .knapsack import Knapsack, StochasticOracle
+from .labeling import Labeling
+
+QUICK_COLUMNS = 3
+
+
+class Interval(Region):
+    """The selections whose standard deviation lies in [low, high]."""
+
+    def __init__(
+        self,
+        knapsack: Knapsack,
+        rivals: Adjacency,
+        budget: Budget,
+        low: float,
+        high: float,
+        splits: int = 0,
+    ) -> None:
+        self._knapsack, self._rivals, self._budget = knapsack, rivals, budget
+        self._low, self._high, self._splits = low, high, splits
+        self._slope, self.bound = tangents.best_slope(knapsack, low, high)
+        self._planes: Planes | None = None
+        budget.charge(4e4 + 60 * len(knapsack.profits))
+
+    def planes(self) -> Planes:
+        if self._planes is None:
+            self._planes = tangents.planes_around(
+                self._knapsack, self._slope, self._low, self._high
+            )
+        return self._planes
+
+    def descend(self, planes: Planes, trail: Trail, steps: int) -> int:
+        return tangents.descend(self._knapsack.terms, planes, self._rivals, trail, steps)
+
+    def parts(self, target: float) -> Sequence[Region]:
+        low, high = self._low, self._high
+        per_variance = tangents.plane(self._knapsack.terms, self._slope, low, high)[1]
+        secant_error = per_variance * (high - low) ** 2 / 4
+        is_wide = high - low > 0.4 * high and self._splits < 6
+        if self._splits >= 14 or not (is_wide or secant_error > 0.2 * (self.bound - target)):
+            return ()
+        shared, middle = (self._knapsack, self._rivals, self._budget), (low + high) / 2
+        halves = [
+            Interval(*shared, *ends, self._splits + 1) for ends in ((low, middle), (middle, high))
+        ]
+        for half in halves:
+            half.bound = min(half.bound, self.bound)
+        return halves
+
+
+def _search(knapsack: Knapsack, goal: Goal) -> RegionSearch:
+    terms = knapsack.terms
+    widest = math.sqrt(knapsack.variances.sum()) * (1 + 1e-12)
+    if terms.beta > 0:
+        widest = min(widest, terms.limit / terms.beta)
+    rivals = adjacency(len(knapsack.profits), knapsack.conflicts)
+    return RegionSearch([Interval(knapsack, rivals, goal.budget, 0.0, widest)], goal)
+
+
+class Exact(StochasticOracle):
+    """A penalty function has no known tangents, so it goes to labeling."""
+
+    def search(self, instance: Knapsack, goal: Goal) -> Found:
+        if instance.terms.function != NO_FUNCTION:
+            return Labeling().search(instance, goal)
+        return _search(instance, goal).exact()
+
+
+class Quick(StochasticOracle):
+    def search(self, instance: Knapsack, goal: Goal) -> Found:
+        if instance.terms.function != NO_FUNCTION:
+            return Labeling().search(instance, goal._replace(budget=goal.budget.portion(2e7)))
+        return _search(instance, goal).quick(QUICK_COLUMNS)

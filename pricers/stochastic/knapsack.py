@@ -1,0 +1,109 @@
+"""The knapsack that the stochastic oracles solve."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.arrays import Floats, Ints, no_pairs, pairs_among
+from bnp.errors import InputError
+from bnp.limits import MAX_ITEMS
+from bnp.normal import Terms, load_penalty, terms_of
+from bnp.plugins.oracle import Answer, Pricing, Task
+from bnp.problems.stochastic import StochasticKnapsack
+
+from ..selection import Goal, SelectionOracle
+
+MOST_COPIES_LISTED = 16
+
+
+class Knapsack(NamedTuple):
+    """At most one item of each group. Groups are numbered below the number of items."""
+
+    profits: Floats
+    means: Floats
+    variances: Floats
+    groups: Ints
+    conflicts: Ints
+    terms: Terms
+    convex: bool
+
+    def value(self, chosen: Ints) -> float:
+        load = self.means[chosen].sum(), self.variances[chosen].sum()
+        return float(self.profits[chosen].sum() - load_penalty(self.terms, *load))
+
+    def among(self, kept: Ints) -> "Knapsack":
+        return self._replace(
+            profits=self.profits[kept],
+            means=self.means[kept],
+            variances=self.variances[kept],
+            groups=np.unique(self.groups[kept], return_inverse=True)[1],
+            conflicts=pairs_among(len(self.profits), self.conflicts, kept),
+        )
+
+    def useful(self) -> tuple["Knapsack", Ints]:
+        """Without the items that earn nothing or do not fit, and which items are left."""
+        loads = self.means + self.terms.beta * np.sqrt(self.variances)
+        kept = np.flatnonzero((self.profits > 0) & (loads <= self.terms.limit))
+        return self.among(kept), kept
+
+
+def _options(problem: StochasticKnapsack) -> tuple[Ints, Floats, Ints]:
+    """Copies as items: the item, the amount and the group of each option.
+
+    As in the paper, 1 to u copies form a group. Many copies of an item that has no rivals are
+    split into powers of two instead.
+    """
+    labels = problem.groups or [None] * len(problem)
+    sizes = Counter(labels)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        most = np.fmin(problem.copies, np.floor(problem.shift.limit / problem.means))
+    numbers: dict[object, int] = {}
+    options = []
+    for item, (label, copies) in enumerate(zip(labels, map(int, most))):
+        is_alone = label is None or sizes[label] == 1
+        if is_alone and copies > MOST_COPIES_LISTED:
+            powers = [1 << bit for bit in range(copies.bit_length() - 1)]
+            for part, amount in enumerate([*powers, copies - sum(powers)]):
+                options.append((item, amount, numbers.setdefault((item, part), len(numbers))))
+        elif len(options) + copies > MAX_ITEMS:
+            raise InputError(f"copies: {problem.label(item)} takes the total past {MAX_ITEMS:,}")
+        else:
+            group = numbers.setdefault((item,) if is_alone else label, len(numbers))
+            options += [(item, amount, group) for amount in range(1, copies + 1)]
+    items, amounts, groups = np.array(options, np.int64).reshape(-1, 3).T
+    return items, amounts.astype(np.float64), groups
+
+
+class StochasticOracle(SelectionOracle[Knapsack]):
+    def pricing_instance(self, request: Pricing) -> tuple[Knapsack, Ints]:
+        day = request.problem.days[request.bin_type]
+        costs = request.total(day.costs)
+        is_allowed = np.isfinite(costs)
+        profits = request.prices - request.cost_weight * np.where(is_allowed, costs, 0.0)
+        return Knapsack(
+            profits * is_allowed,
+            request.total(day.means),
+            request.total(day.variances),
+            np.arange(len(profits)),
+            request.conflicts,
+            terms_of(day.shift, request.cost_weight),
+            day.shift.convex,
+        ).useful()
+
+    def solve_knapsack(self, task: Task) -> Answer:
+        problem = task.problem
+        items, amounts, groups = _options(problem)
+        data = (
+            values[items] * amounts
+            for values in (problem.profits, problem.means, problem.variances)
+        )
+        profits, means, variances = data
+        terms, convex = terms_of(problem.shift), problem.shift.convex
+        knapsack, kept = Knapsack(
+            profits, means, variances, groups, no_pairs(), terms, convex
+        ).useful()
+        found = self.search(knapsack, Goal(0.0, task.budget))
+        chosen = kept[max(found.selections, key=knapsack.value, default=np.arange(0))]
+        x = np.bincount(items[chosen], amounts[chosen], len(problem))
+        return Answer(x, found.bound, "memory_limit" if found.out_of_memory else None)

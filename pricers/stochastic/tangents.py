@@ -1,0 +1,142 @@
+"""Planes above the objective that see the variance and the chance constraint.
+
+For any k, the expected overfill is at least (μ − T)(1 − Φ(k)) + σ·φ(k), and a convex penalty is
+above its tangents. On an interval of σ the secant is below σ and is linear in the variance. A
+multiplier prices the chance constraint. So the objective is at most a constant plus, for each
+item taken, profit − A·mean − B·variance.
+"""
+
+import math
+
+import numpy as np
+
+from bnp.arrays import Adjacency, Floats, Ints
+from bnp.jit import kernel
+from bnp.normal import Terms, is_allowed, load_penalty, tail_and_density
+
+from ..planes import PLANES, SLOPE_FACTORS, Planes, arrange, next_candidate
+from ..trail import DEPTH, Trail, keep_as_best
+from .knapsack import Knapsack
+
+PROFIT, MEAN, VARIANCE = PLANES, PLANES + 1, PLANES + 2
+FAR = 9.0
+"""Standard deviations past which a tail is nothing."""
+GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+@kernel
+def _tangent(terms: Terms, mean: float, deviation: float) -> tuple[float, float, float]:
+    """penalty ≥ A·μ + C·σ − constant, touching at this mean and deviation. Gives (A, C, constant)."""
+    tail, density = tail_and_density((terms.capacity - mean) / deviation)
+    overfill = max((mean - terms.capacity) * tail + deviation * density, 0.0)
+    steepness = terms.linear + 2 * terms.quadratic * overfill
+    constant = terms.quadratic * overfill**2 + steepness * tail * terms.capacity
+    return steepness * tail, steepness * density, constant
+
+
+@kernel
+def plane(terms: Terms, slope: float, low: float, high: float) -> tuple[float, float, float]:
+    """The plane for σ in [low, high] whose A is nearest to `slope`. Gives (A, B, constant)."""
+    deviation = max((low + high) / 2, 1e-7 * terms.capacity, 1e-100)
+    below = terms.capacity - FAR * deviation
+    above = (
+        terms.capacity
+        + FAR * deviation
+        + (slope / (2 * terms.quadratic) if terms.quadratic else 0.0)
+    )
+    above = min(above, terms.limit - terms.beta * deviation)
+    per_mean, per_deviation, constant = _tangent(terms, above, deviation)
+    if per_mean > slope:
+        for _ in range(24):
+            middle = (below + above) / 2
+            if _tangent(terms, middle, deviation)[0] > slope:
+                above = middle
+            else:
+                below = middle
+        per_mean, per_deviation, constant = _tangent(terms, below, deviation)
+    elif terms.limit < math.inf:
+        multiplier = slope - per_mean
+        per_mean, per_deviation = slope, per_deviation + multiplier * terms.beta
+        constant += multiplier * terms.limit
+    if high == 0:
+        # A certain load within the fit tolerance pays no penalty.
+        return per_mean, 0.0, constant + 1e-9 * terms.capacity * min(per_mean, terms.linear)
+    per_variance = per_deviation / (low + high)
+    return per_mean, per_variance, constant - per_variance * low * high
+
+
+@kernel
+def _bound(knapsack: Knapsack, slope: float, low: float, high: float, gains: Floats) -> float:
+    per_mean, per_variance, constant = plane(knapsack.terms, slope, low, high)
+    gains[:] = 0.0
+    for item, group in enumerate(knapsack.groups):
+        cost = per_mean * knapsack.means[item] + per_variance * knapsack.variances[item]
+        gains[group] = max(gains[group], knapsack.profits[item] - cost)
+    return constant + float(gains.sum())
+
+
+@kernel
+def best_slope(knapsack: Knapsack, low: float, high: float) -> tuple[float, float]:
+    """The slope with the least bound, by golden section on its logarithm, and that bound."""
+    terms, steepest = knapsack.terms, 1e-100
+    for item in range(len(knapsack.profits)):
+        size = knapsack.means[item] + 1e-3 * math.sqrt(knapsack.variances[item])
+        steepest = max(steepest, knapsack.profits[item] / size if size > 1e-100 else 0.0)
+    if terms.limit == math.inf and terms.quadratic == 0:
+        steepest = max(min(steepest, terms.linear), 1e-100)
+    gains = np.empty(len(knapsack.profits))
+    start, end = math.log(steepest) - 16, math.log(steepest)
+    left, right = end - GOLDEN * (end - start), start + GOLDEN * (end - start)
+    at_left = _bound(knapsack, math.exp(left), low, high, gains)
+    at_right = _bound(knapsack, math.exp(right), low, high, gains)
+    for _ in range(20):
+        if at_left < at_right:
+            end, right, at_right = right, left, at_left
+            left = end - GOLDEN * (end - start)
+            at_left = _bound(knapsack, math.exp(left), low, high, gains)
+        else:
+            start, left, at_left = left, right, at_right
+            right = start + GOLDEN * (end - start)
+            at_right = _bound(knapsack, math.exp(right), low, high, gains)
+    return math.exp(right), at_right
+
+
+@kernel
+def planes_around(knapsack: Knapsack, slope: float, low: float, high: float) -> Planes:
+    profits, means, variances, terms = (
+        knapsack.profits,
+        knapsack.means,
+        knapsack.variances,
+        knapsack.terms,
+    )
+    reduced, constants, uses = (
+        np.empty((len(profits), PLANES)),
+        np.empty(PLANES),
+        np.empty((len(profits), 3)),
+    )
+    for index in range(PLANES):
+        per_mean, per_variance, constants[index] = plane(
+            terms, slope * SLOPE_FACTORS[index], low, high
+        )
+        for item in range(len(profits)):
+            reduced[item, index] = (
+                profits[item] - per_mean * means[item] - per_variance * variances[item]
+            )
+    for item in range(len(profits)):
+        uses[item, 0], uses[item, 1], uses[item, 2] = profits[item], means[item], variances[item]
+    most = np.array([np.inf, terms.limit - terms.beta * low, high * high * (1 + 1e-12)])
+    groups: Ints = knapsack.groups
+    return arrange(reduced, constants, uses, most, groups)
+
+
+@kernel
+def descend(terms: Terms, planes: Planes, rivals: Adjacency, trail: Trail, steps: int) -> int:
+    while True:
+        is_candidate, steps = next_candidate(planes, rivals, trail, steps)
+        if not is_candidate:
+            return steps
+        depth = trail.counters[DEPTH]
+        mean, variance = trail.sums[depth, MEAN], trail.sums[depth, VARIANCE]
+        value = trail.sums[depth, PROFIT] - load_penalty(terms, mean, variance)
+        if value > trail.best_value[0] and is_allowed(terms, mean, variance):
+            keep_as_best(trail, depth, value)
