@@ -1,0 +1,73 @@
+"""The command line. Commands import their work when they run, so that `--help` is quick."""
+
+import os
+import sys
+import traceback
+import warnings
+from typing import Annotated
+
+import typer
+
+import bnp
+from bnp.cli import catalog, experiments, solving
+from bnp.errors import InputError, InputWarning, PluginError, printable
+
+BAD_INPUT, FAILURE, INTERRUPTED = 2, 3, 130
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(solving.solve)
+app.command()(solving.check)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
+    catalog.generate
+)
+app.command("list")(catalog.list_names)
+app.command()(experiments.run)
+app.command()(experiments.report)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bnp {bnp.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Branch-and-price for packing problems."""
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"{kind}: {printable(str(message))}", file=sys.stderr)
+
+
+def main() -> None:
+    # "module:object" in a config may name a module in the current folder.
+    sys.path.append("")
+    warnings.simplefilter("default", InputWarning)
+    warnings.showwarning = lambda message, *_, **__: _say("note", message)
+    try:
+        app(prog_name="bnp")
+    except InputError as error:
+        _say("error", error)
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        if os.environ.get("BNP_DEBUG"):
+            traceback.print_exc()
+        where = traceback.extract_tb(error.__traceback__)[-1]
+        origin = f"{type(error).__name__} at {where.filename}:{where.lineno}: {error}"
+        _say(
+            "error",
+            error if isinstance(error, PluginError) else f"{origin} (BNP_DEBUG=1 shows more)",
+        )
+        sys.exit(FAILURE)

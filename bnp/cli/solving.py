@@ -1,0 +1,168 @@
+"""`bnp solve` and `bnp check`."""
+
+import json
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import bnp
+from bnp.cli.assignments import assignments
+from bnp.errors import InputError, located, printable
+
+if TYPE_CHECKING:
+    from bnp.problems.base import Problem
+    from bnp.result import Result
+
+MOST_LINES = 20
+
+File = Annotated[Path, Argument(help="An instance: JSON, .cbp, BPPLIB, or a table of items.")]
+ProblemName = Annotated[str | None, Option(help="The problem, where the file does not say.")]
+Params = Annotated[list[str] | None, Option(metavar="FIELD=VALUE", help="Give a field.")]
+Instance = Annotated[str | None, Option(help="Which of a file's instances: name or position.")]
+Encoding = Annotated[str | None, Option(help="The file's code page, such as cp1250.")]
+Decimal = Annotated[str | None, Option(help="The file's decimal mark: . or ,")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+
+
+def _read(file: Path, param: list[str] | None, **options: Any) -> Any:
+    given = {name: value for name, value in options.items() if value is not None}
+    return bnp.read(file, **(assignments("--param", param) | given))
+
+
+def solve(
+    file: File,
+    problem: ProblemName = None,
+    param: Params = None,
+    config: Annotated[Path | None, Option(help="A TOML file of config keys.")] = None,
+    preset: Annotated[str | None, Option(help="A named config.")] = None,
+    oracle: Annotated[str | None, Option(metavar="A,B", help="Oracles, cheap ones first.")] = None,
+    set_: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a config key.")
+    ] = None,
+    time_limit: Annotated[float | None, Option(help="In seconds.")] = None,
+    seed: Annotated[int | None, Option(help="The same seed repeats a solve.")] = None,
+    start: Annotated[Path | None, Option(help="A result file to start from.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
+    out: Annotated[Path | None, Option(help="Write the result (.json) or its rows (.csv).")] = None,
+    plot: Annotated[Path | None, Option(help="Draw the result: .png, .svg or .pdf.")] = None,
+    quiet: Annotated[bool, Option("--quiet", help="Show no progress.")] = False,
+    instance: Instance = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+) -> None:
+    """Solve an instance."""
+    from bnp.config import merged, nested
+    from bnp.formats.disk import require_writable, write_atomically
+    from bnp.formats.sheets import assignment_csv
+    from bnp.formats.structured import read_toml
+    from bnp.plots.canvas import require_picture_format
+
+    stored = {} if config is None else read_toml(config)
+    with located(config):
+        stored = bnp.Config(**stored).given()
+    stages = None if oracle is None else [name.strip() for name in oracle.split(",")]
+    flags = {"preset": preset, "oracle": stages, "time_limit": time_limit, "seed": seed}
+    flags = {key: value for key, value in flags.items() if value is not None}
+    keys = merged(stored, nested(assignments("--set", set_)), flags)
+    if out is not None:
+        require_writable(out, file, config, plot)
+        if out.suffix.lower() in (".xlsx", ".tsv"):
+            raise InputError(f"{out}: results are written as .json or .csv")
+    if plot is not None:
+        require_picture_format(plot)
+        require_writable(plot, file, config)
+    reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
+    model = _read(file, param, problem=problem, **reading)
+    first = None if start is None else _stored_solution(start)[0]
+
+    result = bnp.solve(model, keys, start=first, progress=not quiet)
+
+    text = json.dumps(result.to_dict(), allow_nan=False)
+    try:
+        if out is not None:
+            is_csv = out.suffix.lower() == ".csv"
+            # The byte-order mark makes spreadsheets read the names as UTF-8.
+            table = assignment_csv(model, result) if is_csv else ""
+            write_atomically(
+                out, "\ufeff" * (not table.isascii()) + table if is_csv else text + "\n"
+            )
+    finally:
+        print(text if as_json else printable(_summary(model, result)))
+    if plot is not None:
+        bnp.plot(model, result, plot)
+    raise typer.Exit(130 if result.status == "interrupted" else int(result.objective is None))
+
+
+def _summary(problem: "Problem", result: "Result") -> str:
+    from bnp.display import figure, percent
+
+    def name(item: int, amount: float) -> str:
+        label = str(item) if problem.names is None else problem.names[item]
+        return label if amount == 1 else f"{label} ({amount:.6g})"
+
+    lines = [
+        f"bin {index}{f' (type {bin.type})' if bin.type else ''}: "
+        + ", ".join(name(*piece) for piece in bin.pieces())
+        for index, bin in enumerate(result.bins or ())
+    ]
+    if len(lines) > MOST_LINES:
+        lines[MOST_LINES:] = [f"... and {len(lines) - MOST_LINES} more: see --json or --out"]
+    if skipped := result.details.get("skipped"):
+        lines.append("left out: " + ", ".join(name(item, 1) for item in skipped))
+    if result.x is not None:
+        lines.append("taken: " + ", ".join(name(item, x) for item, x in enumerate(result.x) if x))
+    lines.append(
+        f"{result.status}: objective {figure(result.objective)}, bound {figure(result.bound)}, "
+        f"gap {percent(result.gap)}, {result.seconds:.2f} s"
+    )
+    return "\n".join(lines)
+
+
+def _stored_solution(path: Path) -> tuple[Any, Any]:
+    """The solution in a result file, and the objective that it claims."""
+    from bnp.formats.structured import read_json, require_version
+    from bnp.result import FORMAT_VERSION
+
+    content = read_json(path)
+    with located(path):
+        require_version(content, FORMAT_VERSION)
+        solution = content.get("x", content.get("bins"))
+        if not isinstance(solution, list):
+            raise InputError("holds no solution: it needs a list `bins` or `x`")
+    return solution, content.get("objective")
+
+
+def check(
+    file: File,
+    result: Annotated[Path, Argument(help="A result, as --json or --out gives it.")],
+    problem: ProblemName = None,
+    param: Params = None,
+    instance: Instance = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+) -> None:
+    """Recompute a result's feasibility and objective."""
+    from bnp.problems.packing import as_packing
+
+    reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
+    model = _read(file, param, problem=problem, **reading)
+    solution, claimed = _stored_solution(result)
+    with located(result):
+        solution = as_packing(solution) if isinstance(model, bnp.PackingProblem) else solution
+    try:
+        objective = model.check(solution)
+        is_number = isinstance(claimed, int | float)
+        if claimed is not None and not (
+            is_number and math.isclose(claimed, objective, rel_tol=1e-6)
+        ):
+            raise InputError(f"it claims the objective {claimed!r}, but has {objective:.12g}")
+    except InputError as error:
+        print(printable(f"{result}: not valid: {error}"), file=sys.stderr)
+        raise typer.Exit(1) from None
+    print(f"feasible: objective {objective:.12g}")

@@ -1,0 +1,58 @@
+"""Numbers as people write them: decimal commas, grouped digits, and no guessing between the two."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+from bnp.errors import InputError
+
+Mark: TypeAlias = Literal[".", ","]
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’]\d{{3}})+(\{mark}\d*)?", re.ASCII)
+    for mark, group in ((".", ","), (",", "."))
+}
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+
+
+def _value(text: str, mark: Mark) -> float | None:
+    text = text.translate(_TYPOGRAPHY).strip()
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(rf"[^\d+\-{mark}]", "", text)
+    if mark == "," and "." in text:
+        return None
+    text = text.replace(mark, ".")
+    return float(text) if _PLAIN.fullmatch(text) else None
+
+
+class NumberReader:
+    """Reads the numbers of one file, whose decimal mark is told by the numbers that show it."""
+
+    def __init__(self, texts: Iterable[str], given: Mark | None, usual: Mark | None) -> None:
+        """`usual` is the mark to assume of `1.234` if nothing shows it; None refuses."""
+        self._mark = given or _shown_mark(texts)
+        self._usual = usual
+
+    def __call__(self, text: str, place: str) -> float:
+        if self._mark is None and _EITHER.fullmatch(text) and (self._usual or "?") not in text:
+            raise InputError(
+                f"{place}: {text!r} may have a decimal mark or a thousands separator; "
+                "say which mark is decimal with --decimal"
+            )
+        value = _value(text, self._mark or ".")
+        if value is None:
+            mark = f" with the file's decimal mark {self._mark!r}" if self._mark else ""
+            fault = f"{text!r:.40} is not a number{mark}" if text else "the number is missing"
+            raise InputError(f"{place}: {fault}")
+        return value
+
+
+def _shown_mark(texts: Iterable[str]) -> Mark | None:
+    for text in texts:
+        if "." in text or "," in text:
+            with_point, with_comma = _value(text, "."), _value(text, ",")
+            if (with_point is None) != (with_comma is None):
+                return "," if with_point is None else "."
+    return None

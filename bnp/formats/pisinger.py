@@ -1,0 +1,74 @@
+"""Pisinger's knapsack files: blocks of a name, `n`, `c`, `z`, `time`, item rows and dashes."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bnp.errors import InputError, located
+from bnp.formats.numbers import NumberReader
+from bnp.formats.source import Source
+from bnp.formats.words import require_count
+from bnp.problems.base import Problem
+
+_HEADER = re.compile(r"\s*\S[^\n]*\n\s*n[ \t]+\d+[\s,;]*\n\s*c[ \t]+\d", re.IGNORECASE)
+PENALTIES = {"penalty_start", "penalty_end", "penalty_curvature"}
+
+
+class Block(NamedTuple):
+    name: str
+    profits: list[float]
+    weights: list[float]
+    capacity: float
+
+
+def is_pisinger(text: str) -> bool:
+    return _HEADER.match(text[:1000]) is not None
+
+
+def read_pisinger(source: Source) -> dict[str, Problem]:
+    """0-1 knapsacks: unless penalties are given, a split item earns nothing."""
+    problems = {}
+    for name, profits, weights, capacity in _blocks(source.text):
+        fields = {"profits": profits, "weights": weights, "capacity": capacity}
+        if PENALTIES.isdisjoint(source.params):
+            fields |= {"penalty_start": profits, "penalty_end": profits}
+        with located(name):
+            if name in problems:
+                raise InputError("two instances have this name")
+            problems[name] = source.build("fractional-knapsack", fields)
+    return problems
+
+
+def _blocks(text: str) -> Iterator[Block]:
+    lines: list[tuple[int, list[str]]] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if cells := re.findall(r'[^\s,;"]+', line):
+            if set(cells[0]) != {"-"}:
+                lines.append((number, cells))
+            elif lines:
+                yield _block(lines)
+                lines = []
+    if lines:
+        raise InputError(
+            f"line {lines[0][0]}: this instance lacks its closing dashes: it is cut short"
+        )
+
+
+def _block(lines: list[tuple[int, list[str]]]) -> Block:
+    number = NumberReader((), ".", ".")
+    (first, title), *rest = lines
+    header = {cells[0].lower(): cells[1:] for _, cells in rest if cells[0].isalpha()}
+    rows = [(line, cells) for line, cells in rest if not cells[0].isalpha()]
+    with located(f"line {first}"):
+        if any(len(header.get(key, ())) != 1 or not header[key][0].isdecimal() for key in "nc"):
+            raise InputError("an instance needs the lines `n` and `c`, each with a whole number")
+        require_count(len(rows), int(min(number(header["n"][0], "n"), 1e18)), "items")
+    for line, cells in rows:
+        if len(cells) != 4:
+            raise InputError(f"line {line}: should be `index,profit,weight,x`")
+    return Block(
+        " ".join(title),
+        [number(cells[1], f"line {line}, profit") for line, cells in rows],
+        [number(cells[2], f"line {line}, weight") for line, cells in rows],
+        number(header["c"][0], "c"),
+    )

@@ -1,0 +1,35 @@
+"""A file to read, with what the user said about it."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from bnp import registry
+from bnp.formats.numbers import Mark
+from bnp.formats.text import decode
+from bnp.problems.base import Problem
+from bnp.validation import construct
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: bytes
+    problem: str | None = None
+    params: Mapping[str, Any] = field(default_factory=dict)
+    encoding: str | None = None
+    decimal: Mark | None = None
+    sheet: str | None = None
+
+    @functools.cached_property
+    def text(self) -> str:
+        return decode(self.content, self.encoding)
+
+    def build(self, problem: str, fields: Mapping[str, Any]) -> Problem:
+        """The instance with these fields. The user's problem and parameters go first."""
+        fields = {**fields, **self.params}
+        if "confidence" in self.params and "sigma" not in self.params:
+            fields.pop("sigma", None)
+        instance: Problem = construct(registry.find("problem", self.problem or problem), fields)
+        return instance

@@ -1,0 +1,91 @@
+"""JSON and TOML: instances, results and configs."""
+
+import json
+import tomllib
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from bnp.errors import InputError, located
+from bnp.formats.disk import read_bytes
+from bnp.formats.source import Source
+from bnp.formats.text import decode
+from bnp.limits import MAX_NESTING
+from bnp.problems.base import Problem
+
+INSTANCE_VERSION = 1
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the key {key!r} stands twice")
+    return table
+
+
+def _parse(parser: Callable[[str], Any], text: str, language: str) -> dict[str, Any]:
+    too_deep = InputError(f"is nested deeper than the limit of {MAX_NESTING} levels")
+    try:
+        content = parser(text)
+    except RecursionError:
+        raise too_deep from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"is not valid {language}, or is cut short: {error}") from None
+    if not isinstance(content, dict):
+        raise InputError(f"should hold one {language} object with named fields")
+    level: list[Any] = [content]
+    for _ in range(MAX_NESTING):
+        children = (c for p in level for c in (p.values() if isinstance(p, dict) else p))
+        if not (level := [child for child in children if isinstance(child, dict | list)]):
+            return content
+    raise too_deep
+
+
+def parse_json(text: str) -> dict[str, Any]:
+    return _parse(lambda text: json.loads(text, object_pairs_hook=_without_repeats), text, "JSON")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    return _parse(tomllib.loads, text, "TOML")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    with located(path):
+        return parse_json(decode(read_bytes(path)))
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    with located(path):
+        content = read_bytes(path)
+        return parse_toml(decode(content)) if content.strip() else {}
+
+
+def require_version(content: dict[str, Any], supported: int) -> None:
+    version = content.pop("version", 1)
+    if type(version) is not int or not 1 <= version <= supported:
+        raise InputError(f"version: {version!r:.40} is unknown; this bnp reads up to {supported}")
+
+
+def read_instance(source: Source) -> Problem:
+    fields = parse_json(source.text)
+    require_version(fields, INSTANCE_VERSION)
+    problem = fields.pop("problem", source.problem)
+    # A data file may name a registered problem, but not a module to import.
+    if not isinstance(problem, str) or (":" in problem and problem != source.problem):
+        raise InputError("problem: should be the name of a problem, as `bnp list` shows them")
+    return source.build(problem, fields)
+
+
+def instance_json(problem: Problem) -> str:
+    content = {"problem": problem.name, "version": INSTANCE_VERSION, **problem.fields()}
+    lines = []
+    for field, value in content.items():
+        try:
+            lines.append(f"  {json.dumps(field)}: {json.dumps(value, allow_nan=False)}")
+        except (TypeError, ValueError):
+            raise InputError(f"{field}: is not plain data, so it cannot be written") from None
+    return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -1,0 +1,72 @@
+"""From bytes to text, whichever way the file was saved."""
+
+import codecs
+import re
+import warnings
+
+from bnp.errors import InputError, InputWarning
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932"]
+CODE_PAGES += ["gb18030", "cp949", "cp950"]
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """The text, with `\\n` line ends and no byte-order mark."""
+    encoding = _marked_encoding(content) or encoding or _likely_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise InputError(f"there is no encoding {encoding!r}") from None
+    except UnicodeError as error:
+        raise InputError(f"is cut short or is not {encoding} text ({error})") from None
+    if "\0" in text:
+        raise InputError("is not a text file")
+    text = re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    if not text.strip():
+        raise InputError("is empty")
+    return text
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:2000:2], content[1:2000:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    return None
+
+
+def _likely_encoding(content: bytes) -> str:
+    """UTF-8 if it is valid. A code page can only be guessed, so the guess is announced."""
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        if b"\0" in content:
+            raise InputError("is not a text file") from None
+    else:
+        return "utf-8"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(
+        word for word in re.split(rb"[\s,;\"]+", content[: 10**6]) if not word.isascii()
+    )
+    # Western text has lone accented letters; other scripts have runs of them.
+    is_western = len(re.findall(rb"[\x80-\xff]", words)) < 0.45 * len(words)
+    guess = None if is_western else from_bytes(words, cp_isolation=CODE_PAGES).best()
+    encoding = "cp1252" if guess is None else guess.encoding
+    warnings.warn(
+        f"the file is not UTF-8 and was read as {encoding}; if names look wrong, pass --encoding",
+        InputWarning,
+        stacklevel=2,
+    )
+    return encoding

@@ -1,0 +1,40 @@
+"""The families of "Robust extensible bin packing and revisiting the convex knapsack problem"."""
+
+import numpy as np
+
+from bnp.problems.convex import ConvexKnapsack
+from bnp.problems.robust import RobustExtensibleBinPacking, paper_fields
+from bnp.validation import NonNegative
+
+from .parameters import Items, Percent, Seed, Size
+
+
+def convex_knapsack(
+    items: Items = 100, spread: Size = 1000, fill: Percent = 50, seed: Seed = 0
+) -> ConvexKnapsack:
+    """Table 1: a profit up to `spread` (R) is earned over the last unit of a limit R/10 above it.
+
+    The capacity is fill/101 of all limits.
+    """
+    profits = np.random.default_rng(seed).integers(1, spread + 1, items).astype(np.float64)
+    limits = np.ceil(profits + spread / 10)
+    return ConvexKnapsack(
+        intercepts=-profits * (limits - 1),
+        slopes=profits,
+        limits=limits,
+        capacity=fill * limits.sum() / 101,
+    )
+
+
+def robust(
+    items: Items = 30,
+    largest: Size = 20,
+    least_deviation: NonNegative = 0.4,
+    most_deviation: NonNegative = 0.4,
+    seed: Seed = 0,
+) -> RobustExtensibleBinPacking:
+    """Whole sizes up to `largest`, deviations between two shares of them, and the rest as in 5.2."""
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(1, largest + 1, items)
+    deviations = sizes * rng.uniform(*sorted((least_deviation, most_deviation)), items)
+    return RobustExtensibleBinPacking(**paper_fields(sizes, deviations=deviations))
