@@ -1,0 +1,124 @@
+"""The instances of an experiment: files by pattern, and generator families by grid."""
+
+import glob
+import hashlib
+import itertools
+import json
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import cloudpickle
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from bnp import registry
+from bnp.errors import InputError, located
+from bnp.families import generate
+from bnp.formats.disk import read_bytes
+from bnp.formats.files import parse
+from bnp.formats.numbers import Mark
+from bnp.formats.source import Source
+from bnp.formats.structured import instance_json
+from bnp.limits import MAX_RUNS
+from bnp.problems.base import Problem
+from bnp.validation import explain
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    group: str
+    digest: str
+    problem: Problem | None
+    error: str = ""
+    """Why there is no problem. Such a case becomes failed rows."""
+
+
+class FilePattern(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    files: str
+    group: str | None = None
+    every: Annotated[int, Field(ge=1)] = 1
+    problem: str | None = None
+    params: dict[str, Any] = {}
+    encoding: str | None = None
+    decimal: Mark | None = None
+    sheet: str | None = None
+
+
+def digest_of(problem: Problem) -> str:
+    try:
+        content = instance_json(problem).encode()
+    except InputError:
+        content = b""
+    # A user's class may hold data that its constructor's arguments do not show.
+    if not content or not type(problem).__module__.startswith("bnp."):
+        content = cloudpickle.dumps(problem)
+    return hashlib.sha256(content).hexdigest()
+
+
+def cases_of(entry: Any, folder: Path, position: int) -> Iterator[Case]:
+    if isinstance(entry, Problem):
+        yield Case(f"{entry.name}-{position}", entry.name, digest_of(entry), entry)
+    elif isinstance(entry, Mapping) and "family" in entry:
+        yield from _generated(dict(entry))
+    else:
+        keys = entry if isinstance(entry, Mapping) else {"files": entry}
+        try:
+            pattern = FilePattern(
+                **{k: str(v) if isinstance(v, Path) else v for k, v in keys.items()}
+            )
+        except ValidationError as error:
+            raise explain(error, known=[*FilePattern.model_fields, "family"]) from None
+        yield from _from_files(pattern, folder)
+
+
+def _generated(entry: dict[str, Any]) -> Iterator[Case]:
+    family, group = str(entry.pop("family")), entry.pop("group", None)
+    grid = {key: v if isinstance(v, list | range) else [v] for key, v in entry.items()}
+    if not 0 < math.prod(map(len, grid.values())) <= MAX_RUNS:
+        raise InputError(f"a grid must have from 1 to {MAX_RUNS:,} points")
+    for values in itertools.product(*grid.values()):
+        parameters = dict(zip(grid, values))
+        problem = generate(family, parameters)
+        name = f"{family}({', '.join(f'{key}={value}' for key, value in parameters.items())})"
+        label = re.sub(
+            r"\{(\w+)\}", lambda m, p=parameters: str(p.get(m[1], m[0])), str(group or family)
+        )  # type: ignore[misc]
+        yield Case(name, label, digest_of(problem), problem)
+
+
+def _matches(pattern: str, folder: Path) -> list[tuple[str, Path]]:
+    """Files with their names: their paths from the experiment file, or from a leading $VARIABLE."""
+    if variable := re.match(r"\$\{?(\w+)\}?[/\\]", pattern):
+        if variable[1] not in os.environ:
+            raise InputError(f"set the environment variable {variable[1]} to the data's folder")
+        folder, pattern = Path(os.environ[variable[1]]), pattern[variable.end() :]
+    names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 (may be absolute)
+    names = sorted(names or [pattern])
+    if not (files := [(Path(n).as_posix(), folder / n) for n in names if (folder / n).is_file()]):
+        raise InputError(f"no file matches {pattern!r} in {folder}")
+    return files
+
+
+def _from_files(pattern: FilePattern, folder: Path) -> Iterator[Case]:
+    if pattern.problem is not None:
+        registry.find("problem", pattern.problem)
+    options = pattern.model_dump(exclude={"files", "group", "every"})
+    for name, path in _matches(pattern.files, folder)[:: pattern.every]:
+        group, content = pattern.group or path.resolve().parent.name, b""
+        try:
+            with located(name):
+                content = read_bytes(path)
+                problems = parse(Source(name, content, **options))
+        except InputError as error:
+            digest = hashlib.sha256(content + json.dumps(options, default=str).encode()).hexdigest()
+            yield Case(name, group, digest, None, str(error))
+            continue
+        for part, problem in problems.items():
+            yield Case(f"{name}#{part}" if part else name, group, digest_of(problem), problem)

@@ -1,0 +1,108 @@
+"""An experiment, checked as a whole and spelled out as runs."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from bnp.budget import Budget
+from bnp.config import Config, merged, nested
+from bnp.errors import InputError, located, unknown
+from bnp.experiments.cases import Case, cases_of
+from bnp.experiments.shipping import describe_plugins
+from bnp.limits import MAX_RUNS
+from bnp.problems.base import Problem
+from bnp.scip import session, set_parameters
+from bnp.setup import complete, prepare
+from bnp.validation import explain, plain
+
+
+class Experiment(BaseModel):
+    """Any other key is a config key, and the default for every config."""
+
+    model_config = ConfigDict(extra="allow", strict=True)
+
+    instances: Annotated[list[Any], Field(min_length=1)]
+    seeds: Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], Field(min_length=1)] | None = None
+    configs: Annotated[dict[str, dict[str, Any]], Field(min_length=1)] = {"default": {}}
+    memory_limit_mb: Annotated[float, Field(gt=0)] | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    case: Case
+    config_name: str
+    config: Mapping[str, Any]
+    """Every key but the seed, defaults included."""
+    described: Mapping[str, Any]
+    """The config as plain data, with a fingerprint of each plugin of the user's."""
+    seed: int
+    memory_limit_mb: float | None
+
+    @property
+    def key(self) -> str:
+        """Changes with anything that could change the outcome, and is safe as a file name."""
+        case = self.case
+        identity = [case.name, case.digest, self.config_name, self.described, self.seed]
+        text = json.dumps([*identity, self.memory_limit_mb], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def plan(keys: Mapping[str, Any], folder: Path) -> list[Run]:
+    try:
+        experiment = Experiment(**plain(dict(keys)))
+    except ValidationError as error:
+        raise explain(error) from None
+    shared = nested(experiment.model_extra or {})
+    for key in shared.keys() - Config.model_fields.keys():
+        raise unknown("key", key, [*Experiment.model_fields, *Config.model_fields])
+    # Plugins may lie beside the experiment file.
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+
+    cases: dict[str, Case] = {}
+    for position, entry in enumerate(experiment.instances):
+        with located(f"instances, entry {position}"):
+            for case in cases_of(entry, folder, position):
+                if cases.setdefault(case.name, case).digest != case.digest:
+                    name = f"{case.name} (entry {position})"
+                    cases[name] = Case(name, case.group, case.digest, case.problem, case.error)
+    seeds = list(dict.fromkeys(experiment.seeds or ()))
+    if len(cases) * len(experiment.configs) * len(seeds or [0]) > MAX_RUNS:
+        raise InputError(f"the experiment has more runs than the limit of {MAX_RUNS:,}")
+
+    kinds = {type(case.problem) for case in cases.values()}
+    configs = {}
+    for name, own in experiment.configs.items():
+        with located(f"configs.{name}"):
+            given = merged(shared, nested(own))
+            if seeds and "seed" in given:
+                raise InputError("give either `seed` or `seeds`")
+            configs[name] = {kind: _checked(kind, given) for kind in kinds}
+    runs = []
+    for case in cases.values():
+        for name, by_kind in configs.items():
+            config, described, own_seed = by_kind[type(case.problem)]
+            limit = experiment.memory_limit_mb
+            runs += [Run(case, name, config, described, s, limit) for s in seeds or [own_seed]]
+    return runs
+
+
+def _checked(
+    kind: type[Any], keys: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any], int]:
+    """A config completed for one class of problem, its description and its seed."""
+    config, name = Config(**keys), None
+    if issubclass(kind, Problem):
+        config, name = complete(kind, keys), kind.name
+        prepare(kind, config)
+    if config.scip:
+        with session(Budget()) as scip:
+            set_parameters(scip.model, config.scip)
+    full = {key: value for key, value in config if key != "seed"}
+    return full, describe_plugins(full, name), config.seed

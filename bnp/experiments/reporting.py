@@ -1,0 +1,53 @@
+"""`bnp report`: tables, plots and warnings from an experiment's folder."""
+
+import os
+from pathlib import Path
+
+from bnp.errors import InputError
+from bnp.experiments.contradictions import find_contradictions, read_reference
+from bnp.experiments.measures import HEADINGS, summarize
+from bnp.experiments.store import Store, row_of
+from bnp.experiments.tables import Report, html_page, latex_table, markdown_table
+from bnp.formats.disk import write_atomically
+from bnp.formats.sheets import csv_text
+from bnp.plots import comparison
+
+__all__ = ["Report", "report"]
+
+
+def report(
+    folder: str | os.PathLike[str], reference: str | os.PathLike[str] | None = None
+) -> Report:
+    """Write report.csv, .md, .tex and .html, and the plots, into the folder."""
+    store = Store(Path(folder))
+    records, missing = store.records()
+    if not records:
+        raise InputError(f"{folder}: holds no finished run yet")
+    rows = [row_of(record) for record in records]
+    known = None if reference is None else read_reference(Path(reference))
+    failed = (row for row in rows if row["status"] == "failed")
+    findings = Report(
+        summary=summarize(rows),
+        contradictions=find_contradictions(rows, known),
+        failures=[
+            f"{r['instance']}, {r['config']}, seed {r['seed']}: {r['error']}" for r in failed
+        ],
+        missing=missing,
+    )
+    histories = [record.get("result", {}).get("history") for record in records]
+    plots = {
+        "Performance profile": comparison.performance_profile(rows),
+        "Solved over time": comparison.solved_over_time(rows),
+        "Bounds over time": comparison.bounds_over_time(rows, histories),
+    }
+    files: dict[str, str | bytes] = {
+        "report.csv": csv_text(list(HEADINGS), (row.values() for row in findings.summary)),
+        "report.md": markdown_table(findings),
+        "report.tex": latex_table(findings),
+        "report.html": html_page(store.folder.resolve().name, findings, plots),
+        **{f"{title.lower().replace(' ', '-')}.png": picture for title, picture in plots.items()},
+    }
+    store.write_results(rows)
+    for name, content in files.items():
+        write_atomically(store.folder / name, content)
+    return findings
