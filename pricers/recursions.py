@@ -85,7 +85,7 @@ class Recursion(ABC):
     @abstractmethod
     def _best_division(self, left: Front, right: Front, size: float) -> tuple[float, float]: ...
 
-    def _pay(self, work: float, numbers: float) -> None:
+    def pay(self, work: float, numbers: float) -> None:
         if self._budget.expired or numbers > self._most_numbers:
             raise Stopped(out_of_memory=not self._budget.expired)
         self._budget.charge(work)
@@ -108,14 +108,14 @@ class Table(Recursion):
     """Bellman's recursion on whole sizes. A cell holds the best value of at most that size."""
 
     def empty(self, limit: float) -> Front:
-        self._pay(limit, 6 * (limit + 1))
+        self.pay(limit, 6 * (limit + 1))
         return Front(np.zeros(int(limit) + 1))
 
     def add(self, front: Front, items: Ints, limit: float) -> Front:
         table, batch = front.values, max(1, CELLS_PER_CALL // len(front.values))
         for start in range(0, len(items), batch):
             part = items[start : start + batch]
-            self._pay(0.3 * len(part) * len(table), 0)
+            self.pay(0.3 * len(part) * len(table), 0)
             sizes = np.minimum(self._sizes[part], len(table)).astype(np.int64)
             table = add_to_table(table, sizes, self._values[part])
         return Front(table)
@@ -151,7 +151,7 @@ class Lists(Recursion):
         values, sizes = front
         assert sizes is not None
         for item in items.tolist():
-            self._pay(2e3 + 8 * len(sizes), 16 * len(sizes))
+            self.pay(2e3 + 8 * len(sizes), 16 * len(sizes))
             sizes, values = add_to_list(
                 sizes, values, self._sizes[item], self._values[item], float(limit)
             )

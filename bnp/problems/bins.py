@@ -87,4 +87,4 @@ class Row(Protocol):
         """If set, the row holds only for packings of at most so many bins."""
 
     def usage(self, bin: Bin) -> float:
-        """Not negative, and zero for an empty bin."""
+        """Zero for an empty bin. Unless items split, it must not rise when an item leaves."""

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,6 +17,20 @@ from bnp.problems.bins import Bin, BinType, Packing, WeightedBins
 from bnp.problems.packing import PackingProblem
 
 
+@dataclass(frozen=True)
+class EnoughPieces:
+    """An item larger than a bin lies in a whole number of them, which the LP would not see."""
+
+    item: int
+    limit: float
+
+    elastic: ClassVar[bool] = False
+    max_bins: ClassVar[None] = None
+
+    def usage(self, bin: Bin) -> float:
+        return -float(self.item in bin.items)
+
+
 class FragmentedBinPacking(PackingProblem):
     """Least bin_cost·bins + Σ split_cost·(pieces − 1), where items may be cut into pieces.
 
@@ -26,6 +41,7 @@ class FragmentedBinPacking(PackingProblem):
     name = "fragmented-bin-packing"
     item_fields = ("sizes", "split_costs")
     splits_items = True
+    margin_label = "pieces of split items"
     defaults: ClassVar[Mapping[str, Any]] = {
         "oracle": ["default"],
         "branching": ["bin-count", "single-bin"],
@@ -63,6 +79,8 @@ class FragmentedBinPacking(PackingProblem):
         # With a bin of its own for every piece, no split is left to save.
         self.most_bins = apart if self.max_bins is None else min(apart, self.max_bins)
         self.constant_cost = -math.fsum(self.split_costs)
+        pieces = enumerate(self.least_pieces.tolist())
+        self.rows = [EnoughPieces(item, -least) for item, least in pieces if least > 1]
         spare = BinType(self.bin_cost, most=1, spare=True)
         self.types = [BinType(self.bin_cost), *[spare] * self.most_bins]
 
@@ -160,4 +178,3 @@ class FragmentedBinPacking(PackingProblem):
         whole = [self.sizes.item(item) for item, share in bin.pieces() if share == 1]
         return whole, self.load(bin) - sum(whole), self.capacity
 
-    margin_label = "pieces of split items"

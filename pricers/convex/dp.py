@@ -19,16 +19,19 @@ MOST_UNITS = 1000
 
 
 @kernel
-def best_completion(
-    table: Floats, step: float, capacity: float, slope: float, loss: float, limit: float
+def complete_and_add(
+    table: Floats, step: float, capacity: float, level: int, slope: float, loss: float, limit: float
 ) -> tuple[float, int]:
-    """max over P of P + p̂(capacity − ζ(P)), and that P. The table holds −ζ."""
+    """max over P of P + p̂(capacity − ζ(P)), and that P; then the item joins the table of −ζ."""
     best, best_cell = 0.0, 0
-    for cell in range(len(table)):
+    for cell in range(len(table) - 1, -1, -1):
         left = capacity + table[cell]
-        value = cell * step + max(slope * min(left, limit) - loss, 0.0)
-        if left >= 0 and value > best:
-            best, best_cell = value, cell
+        if left >= 0:
+            value = cell * step + max(slope * min(left, limit) - loss, 0.0)
+            if value > best:
+                best, best_cell = value, cell
+            if cell + level < len(table):
+                table[cell + level] = max(table[cell + level], table[cell] - limit)
     return best, best_cell
 
 
@@ -49,9 +52,9 @@ def _by_profit(
     best = 0.0, 0, 0
     for item in items.tolist():
         ramp = ramps.slopes[item], ramps.losses[item], ramps.limits[item]
-        value, cell = best_completion(front.values, step, ramps.problem.capacity, *ramp)
+        recursion.pay(len(front.values), 0)
+        value, cell = complete_and_add(front.values, step, ramps.problem.capacity, int(levels[item]), *ramp)
         best = max(best, (value, item, cell))
-        front = recursion.add(front, items[item : item + 1], most)
     value, last, cell = best
     return _filled(ramps, recursion.recover(items[:last], cell), last), value
 

@@ -19,6 +19,7 @@ from bnp.problems.base import room
 from bnp.problems.fractional import FractionalKnapsack
 
 from ..recursions import Stopped
+from .counting import still_open
 from .greedy import add_best_part, by_ratio, continuous_bound, greedy
 from .states import Indices, Outlook, States, flip
 
@@ -101,6 +102,7 @@ class CoreSearch:
         states = States(np.array([weight]), np.array([profit]), np.zeros(1, np.int32))
         self._log: list[tuple[int, Indices]] = []
         self._first_ids = [1]
+        self._hopeful, self._counted_at = splittable, -math.inf
         unprobed = 0
         while (inside or outside) and len(states.ids):
             leaves = not outside or (bool(inside) and len(self._log) % 2 == 1)
@@ -124,8 +126,17 @@ class CoreSearch:
                 self._keep(self._selection(states.ids[fitting - 1]))
             if (unprobed := unprobed + len(states.ids)) > STATES_BETWEEN_PROBES:
                 unprobed = 0
-                self._probe(states, splittable, critical)
+                self._probe(states, self._hopeful, critical)
+                if self._is_closed_by_counting():
+                    return None
         return self._complete(states, splittable, rates)
+
+    def _is_closed_by_counting(self) -> bool:
+        if self._problem.has_function or self._best == self._counted_at:
+            return False
+        self._counted_at = self._best
+        is_open, self._hopeful = still_open(self._problem, self._items, self._hopeful, self._target)
+        return not is_open and not len(self._hopeful)
 
     def _require_room(self, states: int) -> None:
         self._budget.charge(5e3 + 10 * states)
@@ -166,7 +177,7 @@ class CoreSearch:
 
     def _probe(self, states: States, splittable: Ints, critical: float) -> None:
         """A good solution early keeps the list short."""
-        sample = np.arange(0, len(states.ids), 1 + len(states.ids) // 2000)
+        sample = np.arange(0, len(states.ids), 1 + len(states.ids) // 2000 * (len(splittable) > 4))
         free = self._problem.capacity - states.weights[sample]
         nearest = np.argsort(np.abs(self._ratios[splittable] - critical))[:16]
         if len(nearest) and len(sample):

@@ -76,7 +76,9 @@ def mgen(task: Task) -> Answer:
                 x[loose] *= max(problem.capacity - weights[~loose].sum(), 0) / (
                     weights @ (x * loose)
                 )
-        return Answer(x, scip.proven_bound() * unit)
+        bound = scip.proven_bound()
+        # No relative tolerance would close a gap of rounding error above a profit of nothing.
+        return Answer(x, bound * unit if bound > 1e-6 else problem.objective(x))
 
 
 def mint(task: Task) -> Answer:

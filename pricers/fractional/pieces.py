@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -9,16 +10,22 @@ from bnp.methods.knapsack import ask_knapsack
 from bnp.plugins.oracle import Priced, Pricing, Task
 from bnp.problems.bins import Bin
 from bnp.problems.fractional import FractionalKnapsack
+from bnp.problems.fragmented import EnoughPieces
 from bnp.setup import Plugin
 
 
 def price_pieces(oracle: Plugin, request: Pricing) -> Priced:
     """A piece x earns price·x − k: a profit of price − k with the penalty k·(1 − x).
 
-    A required item has paid k already, so its pieces have no penalty.
+    A required item has paid k already, so its pieces have no penalty. So has an item whose row
+    refunds more than k for any piece.
     """
-    problem, required = request.problem, request.required
-    costs = request.cost_weight * request.total(problem.split_costs)
+    problem = request.problem
+    item_costs = request.cost_weight * problem.split_costs
+    for row, price in request.row_prices:
+        item_costs[cast(EnoughPieces, row).item] -= price
+    costs = request.total(item_costs)
+    required = request.required | (costs < 0)
     due = np.where(required, 0.0, costs)
     knapsack = FractionalKnapsack(
         profits=request.prices - due,

@@ -36,9 +36,8 @@ def completion(profits: Floats, means: Floats, groups: Ints) -> tuple[Completion
         return np.append(np.cumsum(values[order][::-1])[::-1], 0.0)
 
     before = np.append(0.0, np.cumsum(widest[order]))
-    return Completion(ratios[order], before, suffix(ratios * widest), suffix(free)), np.argsort(
-        order
-    )[groups]
+    relaxed = Completion(ratios[order], before, suffix(ratios * widest), suffix(free))
+    return relaxed, np.argsort(order)[groups]
 
 
 @kernel
@@ -68,19 +67,18 @@ def completion_bound(
     The function of m is concave, so a binary search finds the piece that holds its top.
     """
     offset = mean - relaxed.mean_before[first]
-    low, high = first, len(relaxed.ratios)
-    piece, load = first, mean
-    while low < high:
-        middle = (low + high) // 2
+    piece, high = first, len(relaxed.ratios)
+    load = offset + relaxed.mean_before[high]
+    while piece < high:
+        middle = (piece + high) // 2
         start, end = offset + relaxed.mean_before[middle], offset + relaxed.mean_before[middle + 1]
-        top = (
-            _best_load(terms, relaxed.ratios[middle], start, min(end, terms.limit))
-            if start < terms.limit
-            else start
-        )
-        if top > start:
-            piece, load = middle, top
-        low, high = (middle + 1, high) if top >= end else (low, middle)
+        top = start
+        if start < terms.limit:
+            top = _best_load(terms, relaxed.ratios[middle], start, min(end, terms.limit))
+        if start < end <= top:
+            piece = middle + 1
+        else:
+            high, load = middle, top
     gain = relaxed.free_from[first] + relaxed.profit_from[first] - relaxed.profit_from[piece]
     if piece < len(relaxed.ratios):
         gain += relaxed.ratios[piece] * (load - offset - relaxed.mean_before[piece])

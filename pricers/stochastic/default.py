@@ -31,14 +31,14 @@ class Interval(Region):
     ) -> None:
         self._knapsack, self._rivals, self._budget = knapsack, rivals, budget
         self._low, self._high, self._splits = low, high, splits
-        self._slope, self.bound = tangents.best_slope(knapsack, low, high)
+        self.bound, self._slope, self._share = tangents.best_slope(knapsack, low, high)
         self._planes: Planes | None = None
         budget.charge(4e4 + 60 * len(knapsack.profits))
 
     def planes(self) -> Planes:
         if self._planes is None:
             self._planes = tangents.planes_around(
-                self._knapsack, self._slope, self._low, self._high
+                self._knapsack, self._slope, self._low, self._high, self._share
             )
         return self._planes
 
@@ -47,7 +47,7 @@ class Interval(Region):
 
     def parts(self, target: float) -> Sequence[Region]:
         low, high = self._low, self._high
-        per_variance = tangents.plane(self._knapsack.terms, self._slope, low, high)[1]
+        per_variance = tangents.plane(self._knapsack.terms, self._slope, low, high, self._share)[1]
         secant_error = per_variance * (high - low) ** 2 / 4
         is_wide = high - low > 0.4 * high and self._splits < 6
         if self._splits >= 14 or not (is_wide or secant_error > 0.2 * (self.bound - target)):

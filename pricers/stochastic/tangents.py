@@ -35,8 +35,12 @@ def _tangent(terms: Terms, mean: float, deviation: float) -> tuple[float, float,
 
 
 @kernel
-def plane(terms: Terms, slope: float, low: float, high: float) -> tuple[float, float, float]:
-    """The plane for σ in [low, high] whose A is nearest to `slope`. Gives (A, B, constant)."""
+def plane(terms: Terms, slope: float, low: float, high: float, share: float) -> tuple[float, float, float]:
+    """The plane for σ in [low, high] whose A is nearest to `slope`. Gives (A, B, constant).
+
+    Only a `share` of B is charged per item; the rest is charged as if σ were `low`. That is
+    tighter where the best items have less variance than the interval needs.
+    """
     deviation = max((low + high) / 2, 1e-7 * terms.capacity, 1e-100)
     below = terms.capacity - FAR * deviation
     above = (
@@ -62,12 +66,13 @@ def plane(terms: Terms, slope: float, low: float, high: float) -> tuple[float, f
         # A certain load within the fit tolerance pays no penalty.
         return per_mean, 0.0, constant + 1e-9 * terms.capacity * min(per_mean, terms.linear)
     per_variance = per_deviation / (low + high)
-    return per_mean, per_variance, constant - per_variance * low * high
+    constant -= per_variance * low * (high + (1 - share) * low)
+    return per_mean, share * per_variance, constant
 
 
 @kernel
-def _bound(knapsack: Knapsack, slope: float, low: float, high: float, gains: Floats) -> float:
-    per_mean, per_variance, constant = plane(knapsack.terms, slope, low, high)
+def _bound(knapsack: Knapsack, slope: float, low: float, high: float, share: float, gains: Floats) -> float:
+    per_mean, per_variance, constant = plane(knapsack.terms, slope, low, high, share)
     gains[:] = 0.0
     for item, group in enumerate(knapsack.groups):
         cost = per_mean * knapsack.means[item] + per_variance * knapsack.variances[item]
@@ -76,8 +81,8 @@ def _bound(knapsack: Knapsack, slope: float, low: float, high: float, gains: Flo
 
 
 @kernel
-def best_slope(knapsack: Knapsack, low: float, high: float) -> tuple[float, float]:
-    """The slope with the least bound, by golden section on its logarithm, and that bound."""
+def best_slope(knapsack: Knapsack, low: float, high: float) -> tuple[float, float, float]:
+    """The least bound, with its slope and share. The slope is found by golden section."""
     terms, steepest = knapsack.terms, 1e-100
     for item in range(len(knapsack.profits)):
         size = knapsack.means[item] + 1e-3 * math.sqrt(knapsack.variances[item])
@@ -87,36 +92,33 @@ def best_slope(knapsack: Knapsack, low: float, high: float) -> tuple[float, floa
     gains = np.empty(len(knapsack.profits))
     start, end = math.log(steepest) - 16, math.log(steepest)
     left, right = end - GOLDEN * (end - start), start + GOLDEN * (end - start)
-    at_left = _bound(knapsack, math.exp(left), low, high, gains)
-    at_right = _bound(knapsack, math.exp(right), low, high, gains)
+    at_left = _bound(knapsack, math.exp(left), low, high, 1.0, gains)
+    at_right = _bound(knapsack, math.exp(right), low, high, 1.0, gains)
     for _ in range(20):
         if at_left < at_right:
             end, right, at_right = right, left, at_left
             left = end - GOLDEN * (end - start)
-            at_left = _bound(knapsack, math.exp(left), low, high, gains)
+            at_left = _bound(knapsack, math.exp(left), low, high, 1.0, gains)
         else:
             start, left, at_left = left, right, at_right
             right = start + GOLDEN * (end - start)
-            at_right = _bound(knapsack, math.exp(right), low, high, gains)
-    return math.exp(right), at_right
+            at_right = _bound(knapsack, math.exp(right), low, high, 1.0, gains)
+    slope, best_share = math.exp(right), 1.0
+    for share in (0.5, 0.0):
+        bound = _bound(knapsack, slope, low, high, share, gains)
+        if bound < at_right:
+            at_right, best_share = bound, share
+    return at_right, slope, best_share
 
 
 @kernel
-def planes_around(knapsack: Knapsack, slope: float, low: float, high: float) -> Planes:
-    profits, means, variances, terms = (
-        knapsack.profits,
-        knapsack.means,
-        knapsack.variances,
-        knapsack.terms,
-    )
-    reduced, constants, uses = (
-        np.empty((len(profits), PLANES)),
-        np.empty(PLANES),
-        np.empty((len(profits), 3)),
-    )
+def planes_around(knapsack: Knapsack, slope: float, low: float, high: float, share: float) -> Planes:
+    profits, means, variances = knapsack.profits, knapsack.means, knapsack.variances
+    terms, constants = knapsack.terms, np.empty(PLANES)
+    reduced, uses = np.empty((len(profits), PLANES)), np.empty((len(profits), 3))
     for index in range(PLANES):
         per_mean, per_variance, constants[index] = plane(
-            terms, slope * SLOPE_FACTORS[index], low, high
+            terms, slope * SLOPE_FACTORS[index], low, high, share
         )
         for item in range(len(profits)):
             reduced[item, index] = (

@@ -1,0 +1,32 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("strategies")
+
+# BNP_TEST_EXAMPLES=2000 makes a longer hunt, on fresh random examples.
+examples = os.environ.get("BNP_TEST_EXAMPLES")
+settings.register_profile(
+    "bnp",
+    max_examples=int(examples or 60),
+    derandomize=examples is None,
+    deadline=None,
+    database=None,
+    report_multiple_bugs=False,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("bnp")
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the command line in a fresh process, in the test's folder."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "bnp", *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **options)
+
+    return run
