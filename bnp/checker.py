@@ -64,7 +64,7 @@ class Case:
         return Pricing(node, self.bin_type, self.prices, threshold, Budget(), self.cost_weight)
 
     def simpler(self) -> Iterator["Case"]:
-        for item in self.items:
+        for item in self.items if len(self.items) > 1 else ():
             items = tuple(other for other in self.items if other != item)
             decisions = tuple(d for d in self.decisions if item not in (d.first, d.second))
             yield dataclasses.replace(self, items=items, decisions=decisions)

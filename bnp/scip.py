@@ -78,6 +78,11 @@ def set_parameters(model: Any, parameters: Mapping[str, Any]) -> None:
             raise InputError(f"scip: {value!r} is not a valid value of {name}") from None
 
 
+def check_parameters(parameters: Mapping[str, Any]) -> None:
+    with session(Budget()) as trial:
+        set_parameters(trial.model, parameters)
+
+
 def guarded(result: object = None) -> Callable[[Callback], Callback]:
     """Wrap a callback of a plugin that has a `session`; SCIP would swallow its exception.
 

@@ -62,6 +62,10 @@ def prepare(problem: type[Problem], config: Config) -> Setup:
         bounds=build("bound", config.bounds),
     )
     _check_option_owners(setup, problem.name)
+    if config.scip:
+        from bnp.scip import check_parameters
+
+        check_parameters(config.scip)
     return setup
 
 

@@ -120,6 +120,8 @@ class PackingSearch:
         assert search.best is not None
         order = problem.by_variance_per_mean()
         means, variances = (values[order] for values in problem.normalized())
+        # Without their last bits, the same items take the same course in any unit.
+        means, variances = means.round(13), np.sqrt(variances).round(13) ** 2
         items = Items(means, variances, adjacency(len(order), np.argsort(order)[problem.conflicts]))
         bins = len(search.best) - 1
         homes = _without_lightest_bin(items, homes_of(search.best, len(order))[order], bins)

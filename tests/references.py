@@ -51,7 +51,9 @@ def submodular_bin_packing(**fields):
 
 
 def submodular_knapsack(profits, **fields):
-    return max(total(profits, s) for s in subsets(range(len(profits))) if submodular_fits(s, **fields))
+    return max(
+        total(profits, s) for s in subsets(range(len(profits))) if submodular_fits(s, **fields)
+    )
 
 
 def overfill_cost(mean, variance, capacity, max_overfill=None, beta=0, penalty=None):
@@ -65,7 +67,9 @@ def overfill_cost(mean, variance, capacity, max_overfill=None, beta=0, penalty=N
         overfill = max(deviation * (NormalDist().pdf(z) + z * NormalDist().cdf(z)), 0)
     if callable(penalty):
         return penalty(overfill)
-    return (penalty or {}).get("linear", 0) * overfill + (penalty or {}).get("quadratic", 0) * overfill**2
+    return (penalty or {}).get("linear", 0) * overfill + (penalty or {}).get(
+        "quadratic", 0
+    ) * overfill**2
 
 
 def stochastic_knapsack(profits, means, variances, groups=None, copies=None, **shift):
@@ -73,7 +77,9 @@ def stochastic_knapsack(profits, means, variances, groups=None, copies=None, **s
         labels = [label for label, amount in zip(groups or (), x) if amount and label is not None]
         if len(set(labels)) < len(labels):
             return -math.inf
-        profit, mean, variance = (sum(a * b for a, b in zip(x, row)) for row in (profits, means, variances))
+        profit, mean, variance = (
+            sum(a * b for a, b in zip(x, row)) for row in (profits, means, variances)
+        )
         return profit - overfill_cost(mean, variance, **shift)
 
     return max(map(value, itertools.product(*(range(c + 1) for c in copies or [1] * len(profits)))))
@@ -97,7 +103,9 @@ def stochastic_assignment(bin_types, skip_costs=None):
     def least(day, left):
         if day == len(days):
             return total(skips, left)
-        return min(cost(items, **days[day]) + least(day + 1, left - set(items)) for items in subsets(left))
+        return min(
+            cost(items, **days[day]) + least(day + 1, left - set(items)) for items in subsets(left)
+        )
 
     return least(0, frozenset(range(size)))
 
@@ -108,7 +116,9 @@ def fractional_knapsack(profits, weights, capacity, penalty_start, penalty_end, 
 
     def earned(item, x):
         start, end = penalty_start[item], penalty_end[item]
-        return profits[item] * x - (start + (end - start) * x + penalty_curvature[item] * x * (1 - x))
+        return profits[item] * x - (
+            start + (end - start) * x + penalty_curvature[item] * x * (1 - x)
+        )
 
     def slope_at_zero(item):
         return profits[item] + penalty_start[item] - penalty_end[item] - penalty_curvature[item]
@@ -118,7 +128,10 @@ def fractional_knapsack(profits, weights, capacity, penalty_start, penalty_end, 
         others = [item for item in split if item not in concave]
 
         def at_price(price):
-            return {i: (price * weights[i] - slope_at_zero(i)) / (2 * penalty_curvature[i]) for i in concave}
+            return {
+                i: (price * weights[i] - slope_at_zero(i)) / (2 * penalty_curvature[i])
+                for i in concave
+            }
 
         def parts(price):
             x = at_price(price)
@@ -150,7 +163,10 @@ def convex_knapsack(intercepts, slopes, limits, capacity):
     for full in subsets(items):
         left = capacity - total(limits, full)
         for last in (None, *items) if left >= -1e-9 * capacity else ():
-            x = [limits[i] if i in full else min(limits[i], max(left, 0)) * (i == last) for i in items]
+            x = [
+                limits[i] if i in full else min(limits[i], max(left, 0)) * (i == last)
+                for i in items
+            ]
             best = max(best, sum(max(0, g + b * a) for g, b, a in zip(intercepts, slopes, x)))
     return best
 
@@ -165,7 +181,11 @@ def robust_bin_packing(overtime_cost, max_bins=None, **fields):
     for bins in partitions(list(range(size))):
         if len(bins) < best and (max_bins is None or len(bins) <= max_bins):
             is_list = isinstance(overtime_cost, list)
-            choices = itertools.permutations(overtime_cost, len(bins)) if is_list else [[overtime_cost] * len(bins)]
+            choices = (
+                itertools.permutations(overtime_cost, len(bins))
+                if is_list
+                else [[overtime_cost] * len(bins)]
+            )
             for costs in choices:
                 best = min(best, len(bins) + worst_case(bins, costs, **fields))
     return best
@@ -177,9 +197,12 @@ def fragmented_bin_packing(sizes, capacity, split_costs, bin_cost, max_bins):
     for count in range(1, max_bins + 1):
         masks = range(1, 2**count)
         for touched in itertools.product(masks, repeat=len(sizes)):
-            cost = bin_cost * count + sum(k * (m.bit_count() - 1) for k, m in zip(split_costs, touched))
+            cost = bin_cost * count + sum(
+                k * (m.bit_count() - 1) for k, m in zip(split_costs, touched)
+            )
             if cost < best and all(
-                sum(s for s, m in zip(sizes, touched) if m & ~bins == 0) <= capacity * bins.bit_count()
+                sum(s for s, m in zip(sizes, touched) if m & ~bins == 0)
+                <= capacity * bins.bit_count()
                 for bins in masks
             ):
                 best = cost

@@ -48,7 +48,10 @@ def submodular(dice, size):
 
 
 def submodular_knapsack(dice, size):
-    return submodular(dice, size) | {"profits": dice.numbers(size, -2, 9), "capacity": dice.number(0, 25)}
+    return submodular(dice, size) | {
+        "profits": dice.numbers(size, -2, 9),
+        "capacity": dice.number(0, 25),
+    }
 
 
 def shift(dice):
@@ -56,7 +59,9 @@ def shift(dice):
         "capacity": dice.number(6, 20),
         "max_overfill": dice.pick(None, 0, 4),
         "beta": dice.pick(0, 1, 1.5),
-        "penalty": dice.pick(None, {"linear": 2}, {"quadratic": 0.5}, {"linear": 0.7, "quadratic": 0.1}),
+        "penalty": dice.pick(
+            None, {"linear": 2}, {"quadratic": 0.5}, {"linear": 0.7, "quadratic": 0.1}
+        ),
     }
 
 
@@ -74,7 +79,9 @@ def stochastic_assignment(dice, size):
     least_cost = dice.pick(0, 0, -5)
 
     def bin_type():
-        costs = [None if dice.rng.random() < 0.12 else dice.number(least_cost, 9) for _ in range(size)]
+        costs = [
+            None if dice.rng.random() < 0.12 else dice.number(least_cost, 9) for _ in range(size)
+        ]
         return shift(dice) | {
             "means": dice.numbers(size, 0, 7),
             "variances": dice.numbers(size, 0, dice.pick(0, 4)),
@@ -84,7 +91,10 @@ def stochastic_assignment(dice, size):
         }
 
     skips = [dice.pick(None, dice.number(least_cost, 15)) for _ in range(size)]
-    return {"bin_types": [bin_type() for _ in range(dice.pick(1, 2, 3))], "skip_costs": dice.pick(None, skips)}
+    return {
+        "bin_types": [bin_type() for _ in range(dice.pick(1, 2, 3))],
+        "skip_costs": dice.pick(None, skips),
+    }
 
 
 def fractional_knapsack(dice, size, least_curvature=0):

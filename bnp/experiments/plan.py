@@ -10,14 +10,12 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from bnp.budget import Budget
 from bnp.config import Config, merged, nested
 from bnp.errors import InputError, located, unknown
 from bnp.experiments.cases import Case, cases_of
 from bnp.experiments.shipping import describe_plugins
 from bnp.limits import MAX_RUNS
 from bnp.problems.base import Problem
-from bnp.scip import session, set_parameters
 from bnp.setup import complete, prepare
 from bnp.validation import explain, plain
 
@@ -101,8 +99,5 @@ def _checked(
     if issubclass(kind, Problem):
         config, name = complete(kind, keys), kind.name
         prepare(kind, config)
-    if config.scip:
-        with session(Budget()) as scip:
-            set_parameters(scip.model, config.scip)
     full = {key: value for key, value in config if key != "seed"}
     return full, describe_plugins(full, name), config.seed

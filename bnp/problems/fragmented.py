@@ -177,4 +177,3 @@ class FragmentedBinPacking(PackingProblem):
     def profile(self, bin: Bin) -> tuple[Sequence[float], float, float]:
         whole = [self.sizes.item(item) for item, share in bin.pieces() if share == 1]
         return whole, self.load(bin) - sum(whole), self.capacity
-

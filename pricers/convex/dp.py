@@ -53,7 +53,9 @@ def _by_profit(
     for item in items.tolist():
         ramp = ramps.slopes[item], ramps.losses[item], ramps.limits[item]
         recursion.pay(len(front.values), 0)
-        value, cell = complete_and_add(front.values, step, ramps.problem.capacity, int(levels[item]), *ramp)
+        value, cell = complete_and_add(
+            front.values, step, ramps.problem.capacity, int(levels[item]), *ramp
+        )
         best = max(best, (value, item, cell))
     value, last, cell = best
     return _filled(ramps, recursion.recover(items[:last], cell), last), value

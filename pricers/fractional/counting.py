@@ -17,7 +17,9 @@ MOST_SPLITS_EXAMINED = 12
 
 
 @kernel
-def priced(profits: Floats, weights: Floats, capacity: float, count: int, price: float) -> tuple[float, float]:
+def priced(
+    profits: Floats, weights: Floats, capacity: float, count: int, price: float
+) -> tuple[float, float]:
     """price·capacity + the best Σ(profit − price·weight) of `count` or more items, and its slope."""
     reduced = profits - price * weights
     value, slope = price * capacity, capacity
@@ -43,7 +45,9 @@ def _bound(profits: Floats, weights: Floats, capacity: float, target: float) -> 
     return priced(profits, weights, capacity, count, high)[0], high
 
 
-def still_open(problem: FractionalKnapsack, items: Ints, splittable: Ints, target: float) -> tuple[bool, Ints]:
+def still_open(
+    problem: FractionalKnapsack, items: Ints, splittable: Ints, target: float
+) -> tuple[bool, Ints]:
     """Whether a whole selection may beat the target, and which items may do so as the split one.
 
     A part fills the knapsack. Among whole weights that leaves only some sizes for it, and a
@@ -52,7 +56,9 @@ def still_open(problem: FractionalKnapsack, items: Ints, splittable: Ints, targe
     profits, weights, capacity = problem.profits[items], problem.weights[items], problem.capacity
     target -= problem.profits[problem.weights == 0].clip(0).sum()
     is_whole = bool((weights == np.rint(weights)).all())
-    bound, price = _bound(profits, weights, math.floor(room(capacity)) if is_whole else room(capacity), target)
+    bound, price = _bound(
+        profits, weights, math.floor(room(capacity)) if is_whole else room(capacity), target
+    )
 
     own = problem.weights[splittable]
     least, missing = (capacity % 1 or 1.0, -capacity % 1 or 1.0) if is_whole else (0.0, 0.0)
@@ -65,7 +71,9 @@ def still_open(problem: FractionalKnapsack, items: Ints, splittable: Ints, targe
         rest = items != splittable[at]
         goal, left = target - earned[:, at].max(), capacity - ends[1, at]
         own_price = _bound(profits[rest], weights[rest], left, goal)[1]
-        total = priced(profits[rest], weights[rest], capacity, _needed(profits[rest], goal), own_price)[0]
+        total = priced(
+            profits[rest], weights[rest], capacity, _needed(profits[rest], goal), own_price
+        )[0]
         return bool(total + (earned[:, at] - own_price * ends[:, at]).max() > target)
 
     if len(hopeful) <= MOST_SPLITS_EXAMINED:

@@ -35,7 +35,9 @@ def _tangent(terms: Terms, mean: float, deviation: float) -> tuple[float, float,
 
 
 @kernel
-def plane(terms: Terms, slope: float, low: float, high: float, share: float) -> tuple[float, float, float]:
+def plane(
+    terms: Terms, slope: float, low: float, high: float, share: float
+) -> tuple[float, float, float]:
     """The plane for σ in [low, high] whose A is nearest to `slope`. Gives (A, B, constant).
 
     Only a `share` of B is charged per item; the rest is charged as if σ were `low`. That is
@@ -71,7 +73,9 @@ def plane(terms: Terms, slope: float, low: float, high: float, share: float) -> 
 
 
 @kernel
-def _bound(knapsack: Knapsack, slope: float, low: float, high: float, share: float, gains: Floats) -> float:
+def _bound(
+    knapsack: Knapsack, slope: float, low: float, high: float, share: float, gains: Floats
+) -> float:
     per_mean, per_variance, constant = plane(knapsack.terms, slope, low, high, share)
     gains[:] = 0.0
     for item, group in enumerate(knapsack.groups):
@@ -112,7 +116,9 @@ def best_slope(knapsack: Knapsack, low: float, high: float) -> tuple[float, floa
 
 
 @kernel
-def planes_around(knapsack: Knapsack, slope: float, low: float, high: float, share: float) -> Planes:
+def planes_around(
+    knapsack: Knapsack, slope: float, low: float, high: float, share: float
+) -> Planes:
     profits, means, variances = knapsack.profits, knapsack.means, knapsack.variances
     terms, constants = knapsack.terms, np.empty(PLANES)
     reduced, uses = np.empty((len(profits), PLANES)), np.empty((len(profits), 3))

@@ -11,13 +11,17 @@ from bnp.pricers.fractional import core
 @pytest.mark.parametrize("oracle", ["default", "dp", "sos2"])
 @given(fields=instances(strategies.convex_knapsack, 8))
 def test_equals_enumeration(fields, oracle):
-    assert_optimal(bnp.solve(bnp.ConvexKnapsack(**fields), oracle=oracle), references.convex_knapsack(**fields))
+    assert_optimal(
+        bnp.solve(bnp.ConvexKnapsack(**fields), oracle=oracle), references.convex_knapsack(**fields)
+    )
 
 
 @pytest.mark.parametrize("epsilon", [0.5, 0.05])
 @given(fields=instances(strategies.convex_knapsack, 8))
 def test_the_fptas_keeps_its_guarantee(fields, epsilon):
-    result = bnp.solve(bnp.ConvexKnapsack(**fields), oracle="fptas", options={"fptas": {"epsilon": epsilon}})
+    result = bnp.solve(
+        bnp.ConvexKnapsack(**fields), oracle="fptas", options={"fptas": {"epsilon": epsilon}}
+    )
     optimum = references.convex_knapsack(**fields)
     assert_brackets(result, optimum)
     assert result.objective >= (1 - epsilon) * optimum - 1e-9

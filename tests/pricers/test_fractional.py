@@ -19,7 +19,9 @@ def test_convex_profits_equal_enumeration(fields, oracle):
 
 
 @pytest.mark.parametrize("oracle", ["default", "mgen"])
-@given(fields=instances(strategies.fractional_knapsack, 6) | instances(strategies.concave_knapsack, 5))
+@given(
+    fields=instances(strategies.fractional_knapsack, 6) | instances(strategies.concave_knapsack, 5)
+)
 def test_real_weights_and_concave_profits_equal_enumeration(fields, oracle):
     result = bnp.solve(bnp.FractionalKnapsack(**fields), oracle=oracle)
     assert_optimal(result, references.fractional_knapsack(**fields))
@@ -27,25 +29,37 @@ def test_real_weights_and_concave_profits_equal_enumeration(fields, oracle):
 
 @given(fields=instances(strategies.fractional_knapsack, 7))
 def test_counting_bounds_cut_off_nothing(fields):
-    fields |= {"profits": [weight - 1 for weight in fields["weights"]], "capacity": fields["capacity"] + 0.5}
+    fields |= {
+        "profits": [weight - 1 for weight in fields["weights"]],
+        "capacity": fields["capacity"] + 0.5,
+    }
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(core, "STATES_BETWEEN_PROBES", 0)
-        assert_optimal(bnp.solve(bnp.FractionalKnapsack(**fields)), references.fractional_knapsack(**fields))
+        assert_optimal(
+            bnp.solve(bnp.FractionalKnapsack(**fields)), references.fractional_knapsack(**fields)
+        )
 
 
 @pytest.mark.parametrize("oracle", [*PROGRAMS, "mint", "h1", "h2", "h3"])
 @given(fields=instances(strategies.concave_knapsack, 5))
 def test_inexact_methods_claim_nothing_false(fields, oracle):
-    fields |= {"weights": [round(w) for w in fields["weights"]], "capacity": round(fields["capacity"])}
+    fields |= {
+        "weights": [round(w) for w in fields["weights"]],
+        "capacity": round(fields["capacity"]),
+    }
     result = bnp.solve(bnp.FractionalKnapsack(**fields), oracle=oracle)
     assert_brackets(result, references.fractional_knapsack(**fields))
     assert min(fields["penalty_curvature"], default=0) >= 0 or result.status == "feasible"
 
 
 @pytest.mark.parametrize("epsilon", [0.5, 0.05])
-@given(fields=instances(strategies.fractional_knapsack, 6) | instances(strategies.concave_knapsack, 5))
+@given(
+    fields=instances(strategies.fractional_knapsack, 6) | instances(strategies.concave_knapsack, 5)
+)
 def test_the_fptas_keeps_its_guarantee(fields, epsilon):
-    result = bnp.solve(bnp.FractionalKnapsack(**fields), oracle="fptas", options={"fptas": {"epsilon": epsilon}})
+    result = bnp.solve(
+        bnp.FractionalKnapsack(**fields), oracle="fptas", options={"fptas": {"epsilon": epsilon}}
+    )
     optimum = references.fractional_knapsack(**fields)
     assert_brackets(result, optimum)
     assert result.objective >= (1 - epsilon) * optimum - 1e-9
@@ -67,7 +81,11 @@ def test_a_profit_function_is_exact_only_if_declared_convex():
 
 def test_a_penalty_in_weight_is_reduced_to_one_in_profit():
     problem = bnp.FractionalKnapsack.with_weight_penalty(
-        profits=[10, 8], weights=[5, 5], capacity=8, weight_function=lambda _, x: 1 + 4 * x, convex=True
+        profits=[10, 8],
+        weights=[5, 5],
+        capacity=8,
+        weight_function=lambda _, x: 1 + 4 * x,
+        convex=True,
     )
     result = bnp.solve(problem)
     assert_optimal(result, 10 + 8 * 0.5)
@@ -81,7 +99,9 @@ def test_weights_are_never_rounded_silently():
 
 
 def test_a_table_too_large_for_memory_is_not_allocated():
-    problem = bnp.FractionalKnapsack(profits=[3, 4, 5], weights=[10**12 + 1, 10**12 + 3, 10**12], capacity=15 * 10**11)
+    problem = bnp.FractionalKnapsack(
+        profits=[3, 4, 5], weights=[10**12 + 1, 10**12 + 3, 10**12], capacity=15 * 10**11
+    )
     result = bnp.solve(problem, oracle="dp1")
     assert result.status in ("memory_limit", "optimal")
     assert_brackets(result, 7)

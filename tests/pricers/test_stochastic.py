@@ -13,7 +13,9 @@ from bnp.normal import load_penalty, terms_of
 from bnp.pricers.stochastic.completion import completion, completion_bound
 from bnp.problems.overfill import Shift, expected_overfill
 
-VARIANTS = [("labeling", {"incremental": i, "bound": b}) for i in (True, False) for b in (True, False)]
+VARIANTS = [
+    ("labeling", {"incremental": i, "bound": b}) for i in (True, False) for b in (True, False)
+]
 EXACT = [("default", {}), *VARIANTS]
 
 
@@ -26,7 +28,8 @@ def test_knapsack_equals_enumeration(fields, oracle, options):
 
 @pytest.mark.parametrize("oracle", ["default", "labeling"])
 @pytest.mark.parametrize(
-    ("penalty", "convex"), [(lambda h: 4 * math.sqrt(h), False), (lambda h: 6.0 * (h > 1), False), (lambda h: h**3, True)]
+    ("penalty", "convex"),
+    [(lambda h: 4 * math.sqrt(h), False), (lambda h: 6.0 * (h > 1), False), (lambda h: h**3, True)],
 )
 @given(fields=instances(strategies.stochastic_knapsack, 7))
 def test_any_rising_penalty_function(fields, oracle, penalty, convex):
@@ -61,9 +64,17 @@ def test_the_default_agrees_with_labeling_beyond_enumeration(seed):
 
 
 def test_many_copies():
-    fields = {"profits": [3, 5], "means": [1, 2], "variances": [2, 0.5], "capacity": 70, "copies": [60, 40]}
+    fields = {
+        "profits": [3, 5],
+        "means": [1, 2],
+        "variances": [2, 0.5],
+        "capacity": 70,
+        "copies": [60, 40],
+    }
     fields |= {"penalty": {"quadratic": 1}}
-    assert_optimal(bnp.solve(bnp.StochasticKnapsack(**fields)), references.stochastic_knapsack(**fields))
+    assert_optimal(
+        bnp.solve(bnp.StochasticKnapsack(**fields)), references.stochastic_knapsack(**fields)
+    )
 
 
 @pytest.mark.parametrize("oracle", ["default", "labeling"])
@@ -76,23 +87,33 @@ def test_a_deadline_leaves_a_valid_bound(oracle):
 
 def test_labels_past_the_memory_limit_end_the_solve():
     problem = bnp.instances.stochastic_knapsack(200, 500)
-    result = bnp.solve(problem, oracle="labeling", options={"labeling": {"memory_mb": 0.3, "bound": False}})
+    result = bnp.solve(
+        problem, oracle="labeling", options={"labeling": {"memory_mb": 0.3, "bound": False}}
+    )
     assert result.status == "memory_limit"
     assert 0 < result.objective <= bnp.solve(problem).objective <= result.bound
 
 
-@pytest.mark.parametrize(("mean", "variance"), [(100, 25), (90, 25), (130, 400), (60, 25), (160, 4), (99, 1e-2)])
+@pytest.mark.parametrize(
+    ("mean", "variance"), [(100, 25), (90, 25), (130, 400), (60, 25), (160, 4), (99, 1e-2)]
+)
 def test_expected_overfill_against_integration(mean, variance):
     normal = NormalDist(mean, math.sqrt(variance))
-    edges = np.linspace(max(100, mean - 12 * normal.stdev), max(100, mean) + 12 * normal.stdev, 40_001)
+    edges = np.linspace(
+        max(100, mean - 12 * normal.stdev), max(100, mean) + 12 * normal.stdev, 40_001
+    )
     middles = (edges[1:] + edges[:-1]) / 2
     integral = sum((x - 100) * normal.pdf(x) for x in middles) * (edges[1] - edges[0])
     assert expected_overfill(mean, variance, 100) == pytest.approx(integral, rel=1e-5, abs=0)
-    in_kernels = load_penalty(terms_of(Shift(100.0, None, 0.0, linear=1.0)), float(mean), float(variance))
+    in_kernels = load_penalty(
+        terms_of(Shift(100.0, None, 0.0, linear=1.0)), float(mean), float(variance)
+    )
     assert in_kernels == pytest.approx(integral, rel=1e-5, abs=0)
 
 
-@pytest.mark.parametrize(("mean", "variance", "overfill"), [(7, 0, 2), (5, 0, 0), (0, 1e-300, 0), (1e9, 1e-9, 1e9 - 5)])
+@pytest.mark.parametrize(
+    ("mean", "variance", "overfill"), [(7, 0, 2), (5, 0, 0), (0, 1e-300, 0), (1e9, 1e-9, 1e9 - 5)]
+)
 def test_certain_loads_and_far_tails(mean, variance, overfill):
     assert expected_overfill(mean, variance, 5) == pytest.approx(overfill)
 

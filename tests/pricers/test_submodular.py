@@ -42,7 +42,9 @@ def test_a_deadline_leaves_a_valid_bound(fields, oracle):
     assert oracle == "greedy" or result.bound is not None
 
 
-@pytest.mark.parametrize("keys", [{"oracle": "pwl"}, {"oracle": "socp"}, {"method": "compact"}], ids=str)
+@pytest.mark.parametrize(
+    "keys", [{"oracle": "pwl"}, {"oracle": "socp"}, {"method": "compact"}], ids=str
+)
 def test_scips_tolerance_lets_no_overfull_bin_through(keys):
     problem = bnp.SubmodularBinPacking(means=[3, 3], variances=[8, 8], capacity=10 - 1e-7, sigma=1)
     assert_optimal(bnp.solve(problem, preset="plain", **keys), 2)

@@ -9,7 +9,9 @@ import bnp
 PLAIN = {"heuristics": [], "bounds": []}
 
 
-@pytest.mark.parametrize("keys", [{}, PLAIN, PLAIN | {"oracle": "labeling", "warm_up": False}], ids=str)
+@pytest.mark.parametrize(
+    "keys", [{}, PLAIN, PLAIN | {"oracle": "labeling", "warm_up": False}], ids=str
+)
 @settings(max_examples=max(120, settings.default.max_examples))
 @given(fields=instances(strategies.stochastic_assignment, 7))
 def test_equals_enumeration(fields, keys):
@@ -44,9 +46,17 @@ def test_tight_assignments_branch_and_equal_enumeration():
 
 
 def test_a_penalty_function_serves_too():
-    day = {"capacity": 8, "means": [3, 4, 5, 2], "variances": [1, 2, 1, 3], "count": 2, "fixed_cost": 1}
+    day = {
+        "capacity": 8,
+        "means": [3, 4, 5, 2],
+        "variances": [1, 2, 1, 3],
+        "count": 2,
+        "fixed_cost": 1,
+    }
     days = [day | {"penalty": lambda overfill: overfill**0.5}]
-    assert_optimal(bnp.solve(bnp.StochasticAssignment(bin_types=days)), references.stochastic_assignment(days))
+    assert_optimal(
+        bnp.solve(bnp.StochasticAssignment(bin_types=days)), references.stochastic_assignment(days)
+    )
 
 
 def test_each_bin_reports_its_overtime():

@@ -21,8 +21,12 @@ def test_equals_enumeration(fields, keys):
 @pytest.mark.parametrize("keys", [{}, PLAIN], ids=str)
 @pytest.mark.parametrize("seed", range(8))
 def test_equals_the_compact_model(seed, keys):
-    problem = bnp.instances.fragmentation(items=7, capacity=20, largest=1.2, dearest_split=1 + seed % 3, seed=seed)
-    assert_optimal(bnp.solve(problem, **keys), bnp.solve(problem, method="compact", **PLAIN).objective)
+    problem = bnp.instances.fragmentation(
+        items=7, capacity=20, largest=1.2, dearest_split=1 + seed % 3, seed=seed
+    )
+    assert_optimal(
+        bnp.solve(problem, **keys), bnp.solve(problem, method="compact", **PLAIN).objective
+    )
 
 
 @pytest.mark.parametrize(("bin_cost", "bins", "splits"), [(5, 2, 1), (0.5, 3, 0)])

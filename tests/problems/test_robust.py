@@ -20,7 +20,13 @@ def true_objective(result, fields):
 
 @pytest.mark.parametrize(
     "keys",
-    [{}, PLAIN, PLAIN | {"oracle": "dp"}, ROWS, ROWS | {"oracle": "sos2", "options": {"row-and-column": BARE}}],
+    [
+        {},
+        PLAIN,
+        PLAIN | {"oracle": "dp"},
+        ROWS,
+        ROWS | {"oracle": "sos2", "options": {"row-and-column": BARE}},
+    ],
     ids=str,
 )
 @given(fields=instances(strategies.robust, 6))
@@ -62,7 +68,10 @@ def test_the_result_holds_a_worst_scenario_even_at_a_limit(fields):
 def test_plain_trees_add_scenarios_and_branch():
     results = []
     for seed in range(6):
-        fields = bnp.instances.robust(8, 20, 0.1, 0.7, seed).fields() | {"capacity": 35, "budget": 12}
+        fields = bnp.instances.robust(8, 20, 0.1, 0.7, seed).fields() | {
+            "capacity": 35,
+            "budget": 12,
+        }
         results.append(bnp.solve(bnp.RobustExtensibleBinPacking(**fields), **PLAIN))
         assert_optimal(results[-1], references.robust_bin_packing(**fields))
     assert max(result.statistics.depth for result in results) >= 3

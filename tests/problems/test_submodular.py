@@ -11,7 +11,9 @@ import bnp
 PLAIN = {"heuristics": [], "bounds": []}
 
 
-@pytest.mark.parametrize("keys", [{}, PLAIN, PLAIN | {"warm_up": False, "smoothing": False}], ids=str)
+@pytest.mark.parametrize(
+    "keys", [{}, PLAIN, PLAIN | {"warm_up": False, "smoothing": False}], ids=str
+)
 @settings(max_examples=max(200, settings.default.max_examples))
 @given(fields=instances(strategies.submodular, 10))
 def test_packing_equals_enumeration(fields, keys):
@@ -30,11 +32,17 @@ def test_presets_equal_enumeration(fields, preset):
     assert_optimal(result, references.submodular_bin_packing(**fields))
 
 
-@pytest.mark.parametrize("keys", [{}, PLAIN, PLAIN | {"method": "compact"}, PLAIN | {"oracle": "enumeration"}], ids=str)
+@pytest.mark.parametrize(
+    "keys", [{}, PLAIN, PLAIN | {"method": "compact"}, PLAIN | {"oracle": "enumeration"}], ids=str
+)
 @given(fields=instances(strategies.submodular, 8))
 def test_plain_bin_packing_equals_enumeration(fields, keys):
-    problem = bnp.BinPacking(sizes=fields["means"], capacity=fields["capacity"] - 5, conflicts=fields["conflicts"])
-    optimum = references.submodular_bin_packing(**fields | {"sigma": 0, "capacity": problem.capacity})
+    problem = bnp.BinPacking(
+        sizes=fields["means"], capacity=fields["capacity"] - 5, conflicts=fields["conflicts"]
+    )
+    optimum = references.submodular_bin_packing(
+        **fields | {"sigma": 0, "capacity": problem.capacity}
+    )
     assert_optimal(bnp.solve(problem, **keys), optimum)
 
 
@@ -58,7 +66,12 @@ def test_trees_that_branch_several_levels_deep_equal_enumeration():
 def test_a_gap_that_only_branching_closes():
     """The Grötzsch graph needs 4 colours, though its fractional chromatic number is 2.9."""
     ring = [(i, (i + 1) % 5) for i in range(5)]
-    edges = ring + [(a, b + 5) for a, b in ring] + [(a + 5, b) for a, b in ring] + [(10, i + 5) for i in range(5)]
+    edges = (
+        ring
+        + [(a, b + 5) for a, b in ring]
+        + [(a + 5, b) for a, b in ring]
+        + [(10, i + 5) for i in range(5)]
+    )
     result = bnp.solve(bnp.BinPacking(sizes=[1] * 11, capacity=11, conflicts=edges))
     assert_optimal(result, 4)
     assert result.statistics.depth >= 1
@@ -77,5 +90,7 @@ def test_pooled_root_bounds_agree_with_the_plain_master(seed):
     ("model", "sigma"), [("gaussian", 1.644854), ("hoeffding", 1.223873), ("robust", 4.358899)]
 )
 def test_confidence_gives_sigma(model, sigma):
-    problem = bnp.SubmodularBinPacking(means=[1], variances=[1], capacity=9, confidence=0.95, model=model)
+    problem = bnp.SubmodularBinPacking(
+        means=[1], variances=[1], capacity=9, confidence=0.95, model=model
+    )
     assert problem.sigma == pytest.approx(sigma)
