@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from bnp.budget import Budget
 from bnp.errors import InputError, PluginError
@@ -147,10 +148,16 @@ class Record:
             bound=bound,
             seconds=seconds,
             bins=None if bins is None else self._described(bins),
-            details={} if bins is None else self.problem.describe(bins),
+            details={} if bins is None else self._details(bins),
             statistics=self.statistics,
             history=self._history,
         )
+
+    def _details(self, bins: Packing) -> dict[str, Any]:
+        details = self.problem.describe(bins)
+        if "skipped" in details and self.problem.names is not None:
+            details["skipped_names"] = [self.problem.names[item] for item in details["skipped"]]
+        return details
 
     def _described(self, bins: Packing) -> list[Bin]:
         described = []

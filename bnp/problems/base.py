@@ -36,6 +36,8 @@ class Problem:
         """The keyword arguments that rebuild this instance, as plain data."""
         parameters = inspect.signature(type(self)).parameters
         values = {field: plain(getattr(self, field, None)) for field in parameters}
+        if values.get("conflicts") == []:
+            del values["conflicts"]
         return {field: value for field, value in values.items() if value is not None}
 
     @classmethod
