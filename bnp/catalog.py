@@ -167,6 +167,7 @@ _add(
     PACKING,
     ("sorted", "sorted_fill:sorted_bound", "divisible items, sorted by variance per mean"),
     ("prices", "sorted_fill:starting_prices", "dual prices without an LP"),
+    ("rounded", "rounded_sizes:rounded_sizes", "an LP on rounded sizes, for thousands of items"),
 )
 
 _add(

@@ -1,5 +1,6 @@
 """A start and local search for fragmented packing: anneal the order in which items are laid."""
 
+import bisect
 import math
 from typing import NamedTuple
 
@@ -85,6 +86,23 @@ def anneal(
     return best_cost
 
 
+def _fullest_bins_first(sizes: Ints, capacity: int) -> Ints:
+    """The items bin by bin after best fit, so that the spare room goes to bins that need little."""
+    tails = np.where(sizes > 0, (sizes - 1) % capacity + 1, 0)
+    rooms: list[tuple[int, int]] = []
+    contents: list[list[int]] = []
+    for item in np.argsort(-tails, kind="stable").tolist():
+        tail = tails.item(item)
+        if (at := bisect.bisect_left(rooms, (tail, 0))) < len(rooms):
+            left, bin = rooms.pop(at)
+        else:
+            left, bin = capacity, len(contents)
+            contents.append([])
+        contents[bin].append(item)
+        bisect.insort(rooms, (left - tail, bin))
+    return np.array([item for _, bin in rooms for item in contents[bin]])
+
+
 class Chains:
     """Each call anneals for twice as long as the one before."""
 
@@ -99,11 +117,10 @@ class Chains:
         line = Line(
             problem.sizes, problem.split_costs, problem.capacity, problem.bin_cost, slack, extra
         )
-        by_size = np.argsort(problem.sizes, kind="stable")
-        large_then_small = np.column_stack((by_size[::-1], by_size)).ravel()[:size]
-        starts = np.empty(size, bool)
-        cheapest = min((0, extra), key=lambda bins: lay(line, large_then_small, bins, starts)[0])
-        state = np.append(large_then_small, cheapest)
+        order, starts = _fullest_bins_first(problem.sizes, problem.capacity), np.empty(size, bool)
+        state = np.append(
+            order, min((0, extra), key=lambda bins: lay(line, order, bins, starts)[0])
+        )
         best, best_cost, stream = state.copy(), math.inf, new_stream(search)
         unit, move_work = float(problem.split_costs.mean()) or 1.0, 5.0 * size + 30
         moves = self._rounds * min(3000 * size, MOST_FIRST_WORK / move_work)

@@ -9,8 +9,8 @@ from bnp.jit import kernel
 from bnp.plugins.search import Search
 from bnp.problems.bins import bins_from_homes
 
-MOST_BINS_TRIED = 2000
-"""Only the newest bins are tried, which keeps the work linear for very many items."""
+MOST_TRIES = 200_000_000
+"""With very many items only the newest bins are tried, so that this stays quick."""
 
 
 @kernel
@@ -26,7 +26,7 @@ def pack_in_order(
         for rival in rivals.neighbours[rivals.starts[item] : rivals.starts[item + 1]]:
             barred_for[homes[rival]] = item
         home, least = bins, math.inf
-        for bin in range(max(0, bins - MOST_BINS_TRIED), bins):
+        for bin in range(max(0, bins - MOST_TRIES // len(order)), bins):
             margin = math.sqrt(bin_variances[bin] + variances[item])
             if barred_for[bin] != item and bin_means[bin] + means[item] + margin <= 1 - 1e-13:
                 added = margin - math.sqrt(bin_variances[bin])

@@ -16,6 +16,7 @@ from .annealing import Stream, accepts, below, cooling, new_stream, random_bits
 BRIM = 1 - 1e-11
 """A little short of the true limit, so that running sums never pass an overfull bin."""
 CONFLICT_COST = 0.2
+MOST_WORK_PER_CALL = 1e9
 HOT, COLD, EXCESS_PENALTY = 4e-3, 4e-5, 3.0
 
 
@@ -104,18 +105,24 @@ def anneal(
 
 
 class PackingSearch:
-    """Each call anneals for twice as long as the one before."""
+    """Each call anneals for twice as long as the one before, or for as long as it succeeds."""
 
     def __init__(self, effort: Positive = 1.0) -> None:
         self.effort = effort
         self._moves_per_item = 4000.0
 
     def __call__(self, search: Search) -> None:
-        while not search.done and search.best and len(search.best) > 1 and self._shrink(search):
-            pass
-        self._moves_per_item *= 2
+        last_work = search.budget.work + MOST_WORK_PER_CALL
+        removed = math.inf
+        while not search.done and search.best and search.budget.work < last_work:
+            removed = min(removed, (len(search.best) - max(search.bound, 1) + 3) // 4)
+            if removed < 1:
+                self._moves_per_item *= 2
+                return
+            if not self._shrink(search, int(removed)):
+                removed //= 4
 
-    def _shrink(self, search: Search) -> bool:
+    def _shrink(self, search: Search, removed: int) -> bool:
         problem = search.problem
         assert search.best is not None
         order = problem.by_variance_per_mean()
@@ -123,8 +130,9 @@ class PackingSearch:
         # Without their last bits, the same items take the same course in any unit.
         means, variances = means.round(13), np.sqrt(variances).round(13) ** 2
         items = Items(means, variances, adjacency(len(order), np.argsort(order)[problem.conflicts]))
-        bins = len(search.best) - 1
-        homes = _without_lightest_bin(items, homes_of(search.best, len(order))[order], bins)
+        bins, homes = len(search.best) - removed, homes_of(search.best, len(order))[order]
+        for _ in range(removed):
+            homes = _without_lightest_bin(items, homes)
         stream = new_stream(search)
 
         for temperature, moves in cooling(search, HOT, COLD, self._moves_per_item * len(order)):
@@ -133,7 +141,7 @@ class PackingSearch:
         return False
 
 
-def _without_lightest_bin(items: Items, homes: Ints, bins: int) -> Ints:
+def _without_lightest_bin(items: Items, homes: Ints) -> Ints:
     """Number the other bins from 0, and give each displaced item to the lightest of them."""
     loads = np.bincount(homes, items.means) + np.sqrt(np.bincount(homes, items.variances))
     lightest = int(loads.argmin())

@@ -25,6 +25,8 @@ from .trail import (
 )
 
 MOST_CELLS = 20_000_000
+MANY_ITEMS = 1500
+"""Up to here, spare copies of a weight are worth keeping for the further columns."""
 STEPS_PER_EXTRA_COLUMN = 5000
 PROFIT, USED = 0, 1
 
@@ -90,12 +92,23 @@ def descend(
     return 0
 
 
+def _without_spare_copies(knapsack: WholeKnapsack) -> Ints:
+    """Of the items of one weight, only the most profitable that fit together can be needed."""
+    order = np.lexsort((-knapsack.profits, knapsack.weights))
+    weights = knapsack.weights[order]
+    copies_before = np.arange(len(order)) - weights.searchsorted(weights)
+    kept: Ints = order[(copies_before + 1) * weights <= knapsack.capacity]
+    return kept
+
+
 def search_table(
     knapsack: WholeKnapsack, conflicts: Ints, goal: Goal, steps: float = math.inf, columns: int = 1
 ) -> Found:
     """The best selection, then up to `columns` in all that share no item with those before."""
-    size = len(knapsack.profits)
     order = np.argsort(-knapsack.profits / np.maximum(knapsack.weights, 0.5), kind="stable")
+    if len(order) > MANY_ITEMS and not len(conflicts) and knapsack.overflow_cost == math.inf:
+        order = order[np.isin(order, _without_spare_copies(knapsack))]
+    size = len(order)
     ordered = knapsack._replace(profits=knapsack.profits[order], weights=knapsack.weights[order])
     rivals = adjacency(size, np.argsort(order)[conflicts])
     table = completion_table(ordered)

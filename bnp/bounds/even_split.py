@@ -19,6 +19,23 @@ def _grid(sizes: Floats) -> float:
     return 0.0 if steps is None else largest / steps
 
 
+def _highest_peak(curve: list[Floats], budget: float, bins: int) -> float:
+    """The least T with load + min(budget, deviation) ≤ T in every bin, if items were divisible.
+
+    A bin holds T − budget of any items, or else T of items at their largest: the steadiest ones.
+    """
+    loads, deviations = curve
+    steady = np.arange(bins + 1)
+    low, high = 0.0, float(loads[-1]) + budget
+    for _ in range(50):
+        peak = (low + high) / 2
+        held = np.interp(steady * peak, loads + deviations, loads) + (bins - steady) * (
+            peak - budget
+        )
+        low, high = (low, peak) if held.max() >= loads[-1] else (peak, high)
+    return low
+
+
 def even_split(search: Search) -> float:
     """The adversary attacks the s heaviest of k bins, for the best s; we choose the best k.
 
@@ -52,5 +69,6 @@ def even_split(search: Search) -> float:
             - attacked * problem.capacity
             + np.minimum(np.interp(loads, *curve), problem.budget)
         )
-        best = min(best, max(floors[at], bins + problem.overtime_costs.min() * overtime.max()))
+        worst = max(overtime.max(), _highest_peak(curve, problem.budget, bins) - problem.capacity)
+        best = min(best, max(floors[at], bins + problem.overtime_costs.min() * worst))
     return best

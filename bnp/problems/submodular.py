@@ -50,7 +50,7 @@ class SubmodularBinPacking(PackingProblem):
         "oracle": ["quick", "default"],
         "branching": ["ryan-foster"],
         "heuristics": ["greedy", "local-search", "diving", "restricted-master"],
-        "bounds": ["sorted", "prices"],
+        "bounds": ["sorted", "prices", "rounded"],
     }
 
     def __init__(
