@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from bnp.plugins.oracle import Pricing as Pricing
     from bnp.plugins.oracle import Task as Task
     from bnp.plugins.search import Search as Search
+    from bnp.problems.assignment import StochasticAssignment as StochasticAssignment
     from bnp.problems.bin_packing import BinPacking as BinPacking
     from bnp.problems.bins import Bin as Bin
     from bnp.problems.bins import BinType as BinType
@@ -43,7 +44,6 @@ if TYPE_CHECKING:
     from bnp.problems.packing import PackingProblem as PackingProblem
     from bnp.problems.robust import RobustExtensibleBinPacking as RobustExtensibleBinPacking
     from bnp.problems.stochastic import StochasticKnapsack as StochasticKnapsack
-    from bnp.problems.assignment import StochasticAssignment as StochasticAssignment
     from bnp.problems.submodular import SubmodularBinPacking as SubmodularBinPacking
     from bnp.problems.submodular import SubmodularKnapsack as SubmodularKnapsack
     from bnp.registry import register as register

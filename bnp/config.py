@@ -16,7 +16,7 @@ def _flattened(table: object, prefix: str = "") -> object:
     """SCIP's names have slashes; TOML users may nest them instead."""
     if not isinstance(table, Mapping):
         return table
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         nested = _flattened(value, f"{prefix}{key}/")
         flat.update(nested if isinstance(nested, dict) else {f"{prefix}{key}": value})

@@ -77,9 +77,8 @@ def compare(log, options):
         rooms, used, over = np.mean(
             [(len(d.loads), d.utilization, d.overtime) for d in days], axis=0
         )
-        print(
-            f"{name:20}{rooms:7.2f}{used:13.1%}{over:10.0f}{rooms + 1.5 * over / options.shift:7.2f}"
-        )
+        cost = rooms + 1.5 * over / options.shift
+        print(f"{name:20}{rooms:7.2f}{used:13.1%}{over:10.0f}{cost:7.2f}")
 
 
 def main():

@@ -44,7 +44,8 @@ def pack_in_order(
 def _offer(search: Search, order: Ints, least_added: bool) -> None:
     problem = search.problem
     rivals = adjacency(len(problem), problem.conflicts)
-    search.offer(bins_from_homes(pack_in_order(*problem.normalized(), rivals, order, least_added)))
+    means, variances = problem.normalized()
+    search.offer(bins_from_homes(pack_in_order(means, variances, rivals, order, least_added)))
 
 
 def greedy(search: Search) -> None:

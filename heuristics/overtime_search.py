@@ -156,8 +156,9 @@ def _start(problem: RobustExtensibleBinPacking, bins: int) -> tuple[Ints, Ints, 
         longest_first(problem.sizes + share * problem.deviations, bins),
         problem.cheapest_types(bins)[::-1],
     )
-    excesses = np.bincount(homes, problem.sizes, bins) - problem.capacity
-    deviations = np.bincount(homes, problem.deviations, bins)
+    excesses, deviations = np.full(bins, -problem.capacity), np.zeros(bins)
+    np.add.at(excesses, homes, problem.sizes)
+    np.add.at(deviations, homes, problem.deviations)
     scratch = np.arange(bins), np.zeros(bins), np.zeros((bins, 3))
     return (
         homes,

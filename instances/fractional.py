@@ -50,7 +50,7 @@ def pisinger(
     fill: Percent = 1,
     seed: Seed = 0,
 ) -> FractionalKnapsack:
-    """Weights up to `spread` (R). The capacity is fill/101 of the total weight, or the heaviest item."""
+    """Weights up to `spread` (R). The capacity is fill/101 of their sum, or the largest."""
     profits, weights = _items(kind, items, spread, np.random.default_rng(seed))
     start, end, curvature = (share * profits for share in PENALTIES[penalty])
     return FractionalKnapsack(
@@ -77,7 +77,7 @@ def fragmentation(
     Sizes are drawn between two shares of the capacity, and split costs from 1 to `dearest_split`.
     """
     rng = np.random.default_rng(seed)
-    sizes = np.ceil(capacity * rng.uniform(*sorted((smallest, largest)), items))
+    sizes = np.ceil(capacity * rng.uniform(min(smallest, largest), max(smallest, largest), items))
     return FragmentedBinPacking(
         sizes=sizes,
         capacity=capacity,

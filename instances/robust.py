@@ -33,8 +33,9 @@ def robust(
     most_deviation: NonNegative = 0.4,
     seed: Seed = 0,
 ) -> RobustExtensibleBinPacking:
-    """Whole sizes up to `largest`, deviations between two shares of them, and the rest as in 5.2."""
+    """Whole sizes up to `largest`, deviations between two shares of them, the rest as in 5.2."""
     rng = np.random.default_rng(seed)
     sizes = rng.integers(1, largest + 1, items)
-    deviations = sizes * rng.uniform(*sorted((least_deviation, most_deviation)), items)
+    low, high = sorted((least_deviation, most_deviation))
+    deviations = sizes * rng.uniform(low, high, items)
     return RobustExtensibleBinPacking(**paper_fields(sizes, deviations=deviations))

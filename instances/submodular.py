@@ -53,5 +53,6 @@ def uniform(
     seed: Seed = 0,
 ) -> BinPacking:
     """Whole sizes drawn evenly from a range."""
-    sizes = np.random.default_rng(seed).integers(*sorted((smallest, largest)), items, endpoint=True)
+    low, high = sorted((smallest, largest))
+    sizes = np.random.default_rng(seed).integers(low, high, items, endpoint=True)
     return BinPacking(sizes=sizes, capacity=capacity)

@@ -20,7 +20,8 @@ def enumerate_bins(request: Pricing) -> Priced:
     order = [g for g in np.argsort(-prices).tolist() if prices[g] > 0 or not problem.monotone]
     still_to_gain = np.cumsum(np.maximum(prices[order], 0)[::-1])[::-1]
     conflicts = set(map(frozenset, request.conflicts.tolist()))
-    best, improving = request.threshold, []
+    best = request.threshold
+    improving: list[list[int]] = []
 
     def extensions(chosen: list[int], start: int) -> Iterator[tuple[list[int], int]]:
         value = request.value(request.bin(chosen))

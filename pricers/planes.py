@@ -153,7 +153,7 @@ class RegionSearch:
         return self._found()
 
     def exact(self) -> Found:
-        """Aim just under the bound first: a high target prunes hard, and is then lowered by steps."""
+        """Aim just under the bound first: a high target prunes hard. Then lower it by steps."""
         self._sweep(self._best, QUICK_STEPS)
         for share in (1 / 256, 1 / 64, 1 / 16, 1 / 4) if self._goal.exhaustive else ():
             top = self._bound()
@@ -175,7 +175,7 @@ class RegionSearch:
         return Found(self._selections, self._bound() * (1 + TIE))
 
     def _sweep(self, target: float, steps: float) -> None:
-        """Search every region that might beat the target, and lower the bounds of those finished."""
+        """Search each region that might beat the target; a finished one lowers its bound."""
         ticket = itertools.count()
         queue = sorted((-region.bound, next(ticket), region) for region in self._open)
         self._open = []

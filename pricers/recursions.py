@@ -28,7 +28,7 @@ class Front(NamedTuple):
 
 @kernel
 def add_to_table(table: Floats, sizes: Ints, values: Floats) -> Floats:
-    """table[c] = max(table[c], table[c − size] + value) for each item, in a loop that vectorises."""
+    """table[c] = max(table[c], table[c − size] + value) for each item, in a vectorised loop."""
     old, new = table.copy(), np.empty_like(table)
     for item, size in enumerate(sizes):
         if size < len(table):

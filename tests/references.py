@@ -111,7 +111,7 @@ def stochastic_assignment(bin_types, skip_costs=None):
 
 
 def fractional_knapsack(profits, weights, capacity, penalty_start, penalty_end, penalty_curvature):
-    """Each item is out, in or split. Split ones are stationary, so the price of weight is linear."""
+    """Each item is out, in or split. The split ones are stationary at one price of weight."""
     size, best = len(profits), 0.0
 
     def earned(item, x):

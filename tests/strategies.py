@@ -1,4 +1,4 @@
-"""Small instances as dicts of fields: with ties, zeros and real values, and the checks on results."""
+"""Small instances with ties, zeros and real values, and the checks on their results."""
 
 import math
 import random

@@ -14,7 +14,7 @@ from bnp.pricers.enumeration import enumerate_bins
 PLAIN = {"heuristics": [], "bounds": []}
 PROBLEM = bnp.BinPacking(sizes=[4, 4, 4, 3, 3, 3, 5, 6], capacity=8, conflicts=[(0, 1)])
 OPTIMUM = 5
-MODULE = "from bnp.pricers.enumeration import enumerate_bins\ndef mine(request):\n    return enumerate_bins(request)\n"
+MODULE = "from bnp.pricers.enumeration import enumerate_bins as mine\n"
 
 
 class Counting:
@@ -40,7 +40,8 @@ def test_an_oracle_from_an_entry_point(tmp_path):
     (info := tmp_path / "shipped-1.dist-info").mkdir()
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: shipped\nVersion: 1\n")
     (info / "entry_points.txt").write_text("[bnp.oracle]\nshipped = shipped:mine\n")
-    code = "import bnp; print(bnp.solve(bnp.instances.uniform(6), oracle='shipped', preset='plain').status)"
+    solve = "bnp.solve(bnp.instances.uniform(6), oracle='shipped', preset='plain')"
+    code = f"import bnp; print({solve}.status)"
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     assert (
         subprocess.check_output([sys.executable, "-P", "-c", code], env=environment, text=True)

@@ -19,7 +19,7 @@ def _grid(sizes: Floats) -> float:
     return 0.0 if steps is None else largest / steps
 
 
-def _highest_peak(curve: list[Floats], budget: float, bins: int) -> float:
+def _highest_peak(curve: tuple[Floats, Floats], budget: float, bins: int) -> float:
     """The least T with load + min(budget, deviation) ≤ T in every bin, if items were divisible.
 
     A bin holds T − budget of any items, or else T of items at their largest: the steadiest ones.
@@ -47,7 +47,10 @@ def even_split(search: Search) -> float:
         values[problem.sizes > 0] for values in (problem.sizes, problem.deviations)
     )
     steadiest = np.argsort(deviations / sizes)
-    curve = [np.append(0.0, np.cumsum(values[steadiest])) for values in (sizes, deviations)]
+    curve = (
+        np.append(0.0, sizes[steadiest].cumsum()),
+        np.append(0.0, deviations[steadiest].cumsum()),
+    )
     largest = np.cumsum(np.sort(problem.sizes)[::-1])
     total, step = math.fsum(sizes), _grid(problem.sizes)
     least, most = problem.bin_range(math.inf)

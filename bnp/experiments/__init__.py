@@ -1,4 +1,4 @@
-"""Experiments: cross instances, configs and seeds, keep every run, and report. See docs/experiments.md."""
+"""Cross instances, configs and seeds, keep every run, and report. See docs/experiments.md."""
 
 from bnp.experiments.reporting import Report, report
 from bnp.experiments.running import run

@@ -70,8 +70,8 @@ def cases_of(entry: Any, folder: Path, position: int) -> Iterator[Case]:
     else:
         keys = entry if isinstance(entry, Mapping) else {"files": entry}
         try:
-            pattern = FilePattern(
-                **{k: str(v) if isinstance(v, Path) else v for k, v in keys.items()}
+            pattern = FilePattern.model_validate(
+                {k: str(v) if isinstance(v, Path) else v for k, v in keys.items()}
             )
         except ValidationError as error:
             raise explain(error, known=[*FilePattern.model_fields, "family"]) from None
@@ -87,9 +87,9 @@ def _generated(entry: dict[str, Any]) -> Iterator[Case]:
         parameters = dict(zip(grid, values))
         problem = generate(family, parameters)
         name = f"{family}({', '.join(f'{key}={value}' for key, value in parameters.items())})"
-        label = re.sub(
-            r"\{(\w+)\}", lambda m, p=parameters: str(p.get(m[1], m[0])), str(group or family)
-        )  # type: ignore[misc]
+        label = str(group or family)
+        for key, value in parameters.items():
+            label = label.replace(f"{{{key}}}", str(value))
         yield Case(name, label, digest_of(problem), problem)
 
 

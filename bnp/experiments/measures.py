@@ -1,4 +1,4 @@
-"""A row of measures per instance group and config, as in "Branch and price for submodular bin packing"."""
+"""Measures per group and config, as in "Branch and price for submodular bin packing"."""
 
 import math
 from collections import defaultdict

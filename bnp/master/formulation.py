@@ -1,7 +1,7 @@
 """The rows and variables of the master, stated once for SCIP's tree and for private LPs.
 
     min  Σ cost·λ + Σ skip cost·s + θ
-         Σ share·λ + s ≥ demand   (= unless the problem is monotone)    a row per item, or pool of items
+         Σ share·λ + s ≥ demand   (= unless the problem is monotone)    a row per item or pool
          Σ λ − n = 0                                                    a row per bin type
          Σ n − total = 0
          θ (if elastic) + switch (if conditional) − Σ usage·λ ≥ −limit  a row per side row
@@ -35,7 +35,7 @@ class Formulation:
     def __init__(self, problem: PackingProblem, pools: Pools | None = None) -> None:
         self.problem = problem
         self.unit = problem.cost_unit
-        self.classes, self._weights = pools or (np.arange(len(problem)), np.ones(len(problem)))
+        self.classes, self._weights = pools or Pools(np.arange(len(problem)), np.ones(len(problem)))
         self.class_count = int(self.classes.max(initial=-1)) + 1
         self.total_row = self.class_count + len(problem.types)
         self.side_rows: list[Row] = []

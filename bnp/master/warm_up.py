@@ -12,7 +12,7 @@ from bnp.problems.pools import Pools
 def warm_up(
     generator: Generator, search: Search, schedule: Schedule, seeds: list[Bin]
 ) -> list[Bin]:
-    """Solve the coarse LPs for their bounds and prices, then the true one, and return its columns."""
+    """Solve the coarse LPs for their bounds and prices, then the true one for its columns."""
     record = generator.record
 
     def solve(columns: list[Bin], pools: Pools | None) -> Relaxation:

@@ -7,9 +7,7 @@ from pyscipopt import quicksum
 
 from bnp.arrays import Floats
 from bnp.cone import add_cone
-from bnp.errors import InputError
 from bnp.lazy import LazyCuts
-from bnp.limits import MAX_MODEL_VARIABLES
 from bnp.methods.compact import Decoder, require_small, solve_compact
 from bnp.problems.bins import Bin, bins_from_homes
 from bnp.record import Record

@@ -67,7 +67,7 @@ class Day:
 
 
 class StochasticAssignment(PackingProblem):
-    """Least item costs, fixed costs, penalties on expected overtime and costs of leaving items out."""
+    """Least item costs, fixed costs, penalties on expected overtime and skip costs."""
 
     name = "stochastic-assignment"
     item_fields = (*ITEM_COLUMNS, "skip_costs")

@@ -128,7 +128,7 @@ class FractionalKnapsack(KnapsackProblem):
 
 
 class _WeightPenalty(FractionalKnapsack):
-    """Proposition 4 of "Integer optimization with penalized fractional values: the knapsack case"."""
+    """Proposition 4 of Malaguti, Monaci, Paronuzzi and Pferschy."""
 
     def __init__(
         self,

@@ -58,8 +58,9 @@ class PackingProblem(Problem):
     @property
     def integral(self) -> bool:
         """Whether every packing has a whole objective, so that bounds may be rounded up."""
-        skips = [] if self.skip_costs is None else self.skip_costs[np.isfinite(self.skip_costs)]
-        costs = [self.constant_cost, *skips, *(kind.fixed_cost for kind in self.types)]
+        costs = [self.constant_cost, *(kind.fixed_cost for kind in self.types)]
+        if self.skip_costs is not None:
+            costs.extend(self.skip_costs[np.isfinite(self.skip_costs)])
         return not self.has_extra_costs and all(float(cost).is_integer() for cost in costs)
 
     @property

@@ -29,7 +29,7 @@ class Scenario:
 
 @dataclass(frozen=True)
 class RandomAttack:
-    """The mean overtime cost when `targets` of `max_bins` bins, at random, share the budget evenly."""
+    """The mean overtime cost when a random `targets` of `max_bins` bins share the budget."""
 
     problem: "RobustExtensibleBinPacking"
     targets: int

@@ -1,4 +1,4 @@
-"""Algorithms 2 and 3: one pass by falling slope, as the part-filled item can be taken to be last."""
+"""Algorithms 2 and 3: one pass by falling slope, as the part-filled item can come last."""
 
 import math
 
@@ -115,9 +115,10 @@ def fptas(task: Task, epsilon: Probability = 0.1, memory_mb: Positive = MEMORY_M
     lower = max(
         ramps.profits.max(), ramps.profits @ greedy(ramps.as_fractional(), stop_at_critical=True)
     )
-    step = epsilon * lower / len(ramps.items)
+    error = epsilon * float(lower)
+    step = error / len(ramps.items)
     try:
         x, value = _by_profit(ramps, np.floor(ramps.profits / step), step, task, memory_mb)
     except Stopped as stop:
         return _cut_short(ramps, stop)
-    return ramps.answer(x, value + epsilon * lower)
+    return ramps.answer(x, value + error)

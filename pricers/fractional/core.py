@@ -35,7 +35,7 @@ class CoreSearch:
     def __init__(self, task: Task, may_split: bool = True, memory_mb: float = MEMORY_MB) -> None:
         self._problem: FractionalKnapsack = task.problem
         self._budget, self._may_split, self._memory = task.budget, may_split, memory_mb * 2**20
-        self._tie = max(TIE, task.gap)
+        self._tie: float = max(TIE, task.gap)
         problem = self._problem
         self._base = greedy(problem, stop_at_critical=True)
         self._items = by_ratio(problem)
@@ -51,7 +51,7 @@ class CoreSearch:
         self._x = greedy(problem)
         if may_split:
             add_best_part(problem, self._x)
-        self._best = problem.objective(self._x)
+        self._best: float = problem.objective(self._x)
 
     def solve(self) -> Answer:
         branches = [(self._items, self._items[: len(self._items) * self._may_split])]

@@ -20,7 +20,7 @@ MOST_SPLITS_EXAMINED = 12
 def priced(
     profits: Floats, weights: Floats, capacity: float, count: int, price: float
 ) -> tuple[float, float]:
-    """price·capacity + the best Σ(profit − price·weight) of `count` or more items, and its slope."""
+    """price·capacity + the best Σ(profit − price·weight) of `count` or more items; its slope."""
     reduced = profits - price * weights
     value, slope = price * capacity, capacity
     for rank, item in enumerate(np.argsort(-reduced)):
@@ -77,5 +77,5 @@ def still_open(
         return bool(total + (earned[:, at] - own_price * ends[:, at]).max() > target)
 
     if len(hopeful) <= MOST_SPLITS_EXAMINED:
-        hopeful = hopeful[np.array([may_win(at) for at in hopeful], bool)]
+        hopeful = np.fromiter(filter(may_win, hopeful.tolist()), np.int64)
     return bound > target, splittable[hopeful]

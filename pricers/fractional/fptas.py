@@ -44,7 +44,7 @@ def least_parts(problem: FractionalKnapsack, item: int, levels: Floats) -> Float
 def add_choices(
     old: Floats, new: Floats, choice: Ints, weights: Floats, first: int, end: int
 ) -> None:
-    """new[p] = min over levels l of old[p − l] + weights[l], for the levels from `first` to `end`."""
+    """new[p] = min over levels l of old[p − l] + weights[l], for l from `first` to `end`."""
     for level in range(first, end):
         weight, target, chosen = weights[level], new[level:], choice[level:]
         for cell in range(min(len(old), len(target))):

@@ -168,7 +168,7 @@ class BranchAndBound:
             self._x, self._best = x, float(value)
 
     def _split_the_undecided(self, root: Domains) -> float:
-        """Many split items can share out any leftover room at little loss. Gives the root's bound."""
+        """Many split items can share leftover room at little loss. Gives the root's bound."""
         bound, _, losses, _ = self._relax(root)
         order = np.argsort(losses[:, SPLIT], kind="stable")
         for count in np.unique(np.geomspace(1, len(order), 30).astype(int)):

@@ -67,7 +67,7 @@ def _survives_dominance(
 
 @kernel
 def extend(graph: Graph, labels: Labels, chosen: Ints, steps: int) -> tuple[int, int]:
-    """Extend labels to all successors while steps and memory last. Gives how many, and the steps."""
+    """Extend labels to all successors while steps and memory last. Gives how many, and steps."""
     numbers, links, size, used = labels.numbers, labels.links, len(graph.profits), 0
     for done, label in enumerate(chosen):
         if used > steps or labels.counters[COUNT] + size > len(numbers):

@@ -26,7 +26,7 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 
 @kernel
 def _tangent(terms: Terms, mean: float, deviation: float) -> tuple[float, float, float]:
-    """penalty ≥ A·μ + C·σ − constant, touching at this mean and deviation. Gives (A, C, constant)."""
+    """penalty ≥ A·μ + C·σ − constant, touching at this mean and σ. Gives (A, C, constant)."""
     tail, density = tail_and_density((terms.capacity - mean) / deviation)
     overfill = max((mean - terms.capacity) * tail + deviation * density, 0.0)
     steepness = terms.linear + 2 * terms.quadratic * overfill

@@ -107,7 +107,8 @@ class Exact(DefaultOracle):
     def search(self, instance: Knapsack, goal: Goal) -> Found:
         if whole := self.as_whole(instance):
             return search_table(whole, instance.conflicts, goal)
-        best, selections = goal.threshold, []
+        best = goal.threshold
+        selections: list[Ints] = []
         ticket = itertools.count()
         queue = [(QUICK_STEPS, next(ticket), part) for part in intervals(instance, goal)]
         while queue and not goal.budget.expired:

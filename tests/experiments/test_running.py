@@ -93,8 +93,8 @@ def test_a_failure_costs_one_run(tmp_path, plugins, monkeypatch):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_the_same_command_runs_only_what_is_missing(tmp_path, plugins, cli, stop):
     (tmp_path / "e.toml").write_text(
-        'instances = [{ family = "uniform", items = 8, seed = [0, 1, 2, 3] }]\nseeds = [0, 1, 2, 3]\n'
-        'preset = "plain"\noracle = "odd_oracles:dawdles"\n'
+        'instances = [{ family = "uniform", items = 8, seed = [0, 1, 2, 3] }]\n'
+        'seeds = [0, 1, 2, 3]\npreset = "plain"\noracle = "odd_oracles:dawdles"\n'
     )
     with subprocess.Popen(
         [sys.executable, "-m", "bnp", "run", "e.toml", "--out", "out"], cwd=tmp_path
