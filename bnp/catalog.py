@@ -11,7 +11,6 @@ FRAGMENTED = ("fragmented-bin-packing",)
 FRACTIONAL = (*FRAGMENTED, "fractional-knapsack")
 ROBUST = ("robust-extensible-bin-packing",)
 CONVEX = (*ROBUST, "convex-knapsack")
-GROUPING = ("grouping",)
 ANY: tuple[str, ...] = ()
 
 
@@ -95,13 +94,6 @@ _add(
     ("dp", "dp:dp", "one table by profit"),
     ("fptas", "dp:fptas", "that table on rounded profits, within 1 − epsilon"),
     ("sos2", "sos2:sos2", "the model with ordered sets in SCIP"),
-)
-_add(
-    "oracle",
-    "pricers.fractional",
-    GROUPING,
-    ("default", "groups:price_groups", "a table over the room in a group's last bin"),
-    ("quick", "groups:quick_groups", "the same search cut short"),
 )
 _add("pricing", "pricers.fractional", FRAGMENTED, ("pieces", "pieces:stages", ""))
 _add("pricing", "pricers.convex", ROBUST, ("overtime", "overtime:stages", ""))

@@ -118,7 +118,12 @@ def whole_fractional_knapsack(dice, size):
 
 
 def concave_knapsack(dice, size):
-    return fractional_knapsack(dice, size, least_curvature=-12)
+    fields = fractional_knapsack(dice, size, least_curvature=-12)
+    twins = dice.pick(range(size), [dice.rng.randrange(min(size, 2)) for _ in range(size)])
+    return {
+        key: [row[item] for item in twins] if key != "capacity" else row
+        for key, row in fields.items()
+    }
 
 
 def convex_knapsack(dice, size):

@@ -32,7 +32,9 @@ class Grouping(PackingProblem):
 
     name = "grouping"
     defaults: ClassVar[Mapping[str, Any]] = {
-        "oracle": ["quick", "default"],
+        "oracle": [
+            f"bnp.pricers.fractional.groups:{name}" for name in ("quick_groups", "price_groups")
+        ],
         "branching": ["ryan-foster"],
         "heuristics": ["diving", "restricted-master"],
     }

@@ -112,6 +112,9 @@ class BranchAndBound:
         start, curvature = problem.penalty_start, problem.penalty_curvature
         linear = problem.profits + start - problem.penalty_end - curvature
         self._curves = Curves(problem.profits, problem.weights, -start, linear, curvature)
+        self._classes = np.unique(np.column_stack(self._curves), axis=0, return_inverse=True)[
+            1
+        ].ravel()
         self._capacity = (problem.capacity + room(problem.capacity)) / 2
         self._price = (
             float(np.abs([problem.profits, linear]).sum() / (problem.weights.sum() or 1.0)) or 1.0
@@ -133,15 +136,25 @@ class BranchAndBound:
             and len(queue) < self._most_nodes
         ):
             domains = heapq.heappop(queue)[2]
+            if not domains.allowed.any(axis=1).all():
+                continue
             bound, x, losses, critical = self._relax(domains)
             if bound > self._target and critical >= 0:
                 domains = domains._replace(allowed=domains.allowed & (bound - losses > self._best))
                 for child in _children(domains, critical, x[critical]):
+                    self._order_twins(child, critical)
                     heapq.heappush(queue, (-bound, -next(ticket), child))
             else:
                 closed = max(closed, bound)
         bound = max(self._best, closed, -queue[0][0] if queue else 0.0)
         return Answer(self._x, bound, "memory_limit" if len(queue) >= self._most_nodes else None)
+
+    def _order_twins(self, domains: Domains, item: int) -> None:
+        """Of identical items, some optimum takes the first whole, then splits, then leaves out."""
+        kinds = np.flatnonzero(domains.allowed[item])
+        twins = np.flatnonzero(self._classes == self._classes[item])
+        domains.allowed[twins[twins < item], : kinds[0]] = False
+        domains.allowed[twins[twins > item], kinds[-1] + 1 :] = False
 
     @property
     def _target(self) -> float:
