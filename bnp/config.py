@@ -49,7 +49,7 @@ class Config(BaseModel):
     options: dict[str, dict[str, Any]] = {}
     scip: Annotated[dict[str, Any], BeforeValidator(_flattened)] = {}
 
-    def __init__(self, **keys: Any) -> None:
+    def __init__(self, /, **keys: Any) -> None:
         try:
             super().__init__(**plain(nested(keys)))
         except ValidationError as error:

@@ -59,6 +59,7 @@ def read(tmp_path, text, **options):
         "2024-03-28,knee,2024-03-28T11:30:00,2024-03-28 13:00",
         "3/28/24,knee,3/28/24 11:30 AM,3/28/24 1:00 PM",
         "28.03.2024,knee,11:30,13:00",
+        '28-Mar-24,knee,"March 28, 2024 11:30",28 Mar 2024 13:00',
     ],
 )
 def test_dates_and_times_as_people_write_them(tmp_path, row):

@@ -1,5 +1,6 @@
 """The command line. Commands import their work when they run, so that `--help` is quick."""
 
+import io
 import os
 import sys
 import traceback
@@ -52,6 +53,8 @@ def _say(kind: str, message: object) -> None:
 def main() -> None:
     # "module:object" in a config may name a module in the current folder.
     sys.path.append("")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     warnings.simplefilter("default", InputWarning)
     warnings.showwarning = lambda message, *_, **__: _say("note", message)
     try:

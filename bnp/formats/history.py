@@ -2,16 +2,19 @@
 
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bnp.errors import InputError, located
+from bnp.errors import InputError, InputWarning, located
 from bnp.formats.disk import read_bytes
 from bnp.formats.moments import MomentReader
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
 from bnp.formats.table import Table, read_table
+
+_NUMBER = re.compile(r"[+-]?[\d.,]+(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
 def read_history(
@@ -62,6 +65,10 @@ def read_history(
 def _feature(table: Table, column: int) -> list[Any]:
     """Numbers, with None for an empty cell, if the column has only such; else labels."""
     texts = table.texts(column)
-    if all(re.fullmatch(r"[+-]?[\d.,]*", text) for text in texts):
+    words = [item for item, text in enumerate(texts) if text and not _NUMBER.fullmatch(text)]
+    if not words:
         return table.numbers([column], optional=[column])[0]
+    if 2 * len(words) <= sum(map(bool, texts)):
+        cause = f"{table.place(words[0], column)}: {texts[words[0]]!r:.40} is not a number"
+        warnings.warn(f"{cause}, so the column was read as labels", InputWarning, 3)
     return texts

@@ -32,6 +32,8 @@ def read_items(source: Source) -> Problem:
     fields = dict.fromkeys(field for kind in classes.values() for field in kind.item_fields)
     table = read_table(source, [*fields, *(name for field in fields for name in _spellings(field))])
     _drop_total(table)
+    if not table.rows:
+        warnings.warn("the table has a header but no rows, so there are no items", InputWarning, 2)
 
     def fitness(name: str) -> tuple[bool, int]:
         kind = classes[name]
@@ -51,7 +53,7 @@ def read_items(source: Source) -> Problem:
                 return _build(source, table, name, classes[name])
             except InputError as error:
                 errors.append(f"as {name}: {error}")
-    hint = " (give it as a column or with --param)" if errors[0].endswith("is missing") else ""
+    hint = " (give it as a column or with --param)" if errors[0].endswith("' is missing") else ""
     raise InputError(errors[0] + hint)
 
 

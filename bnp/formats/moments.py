@@ -8,6 +8,11 @@ from bnp.errors import InputError
 
 _DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[T ,]+|$)", re.ASCII)
 _TIME = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?", re.ASCII | re.IGNORECASE)
+_NAMED = [
+    re.compile(rf"{start},?[ -](?P<year>\d{{4}}|\d\d)\b", re.ASCII | re.IGNORECASE)
+    for start in (r"(?P<day>\d\d?)[ -](?P<month>[a-z]+)", r"(?P<month>[a-z]+) (?P<day>\d\d?)")
+]
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 class MomentReader:
@@ -24,9 +29,9 @@ class MomentReader:
     ) -> datetime.datetime:
         """A time without a date falls on `day`."""
         try:
-            clock = text
-            if date := _DATE.match(text):
-                day, clock = self._date(date), text[date.end() :]
+            clock = _with_month_number(text)
+            if date := _DATE.match(clock):
+                day, clock = self._date(date), clock[date.end() :]
             if day is None or not text:
                 raise ValueError("expected a date such as 2024-03-28 or 28/03/2024 07:30")
             return datetime.datetime.combine(day, _time(clock) if clock else datetime.time())
@@ -41,8 +46,20 @@ class MomentReader:
             raise ValueError("the year should have two or four digits")
         if self._day_first is None and first != second:
             raise ValueError("the dates do not show whether the day comes first; set day_first")
-        year = third if len(match[4]) == 4 else third + (2000 if third < 69 else 1900)
-        return datetime.date(year, *((second, first) if self._day_first else (first, second)))
+        return datetime.date(
+            _year(match[4]), *((second, first) if self._day_first else (first, second))
+        )
+
+
+def _year(digits: str) -> int:
+    return int(digits) + (0 if len(digits) == 4 else 2000 if int(digits) < 69 else 1900)
+
+
+def _with_month_number(text: str) -> str:
+    for pattern in _NAMED:
+        if (match := pattern.match(text)) and (name := match["month"][:3].lower()) in MONTHS:
+            return f"{_year(match['year']):04}-{MONTHS.index(name) + 1}-{match['day']}{text[match.end() :]}"
+    return text
 
 
 def _time(text: str) -> datetime.time:

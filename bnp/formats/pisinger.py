@@ -22,7 +22,7 @@ class Block(NamedTuple):
 
 
 def is_pisinger(text: str) -> bool:
-    return _HEADER.match(text[:1000]) is not None
+    return _HEADER.match(text[:1000].replace('"', "")) is not None
 
 
 def read_pisinger(source: Source) -> dict[str, Problem]:
@@ -57,8 +57,8 @@ def _blocks(text: str) -> Iterator[Block]:
 def _block(lines: list[tuple[int, list[str]]]) -> Block:
     number = NumberReader((), ".", ".")
     (first, title), *rest = lines
-    header = {cells[0].lower(): cells[1:] for _, cells in rest if cells[0].isalpha()}
-    rows = [(line, cells) for line, cells in rest if not cells[0].isalpha()]
+    header = {cells[0].lower(): cells[1:] for _, cells in rest if cells[0][0].isalpha()}
+    rows = [(line, cells) for line, cells in rest if not cells[0][0].isalpha()]
     with located(f"line {first}"):
         if any(len(header.get(key, ())) != 1 or not header[key][0].isdecimal() for key in "nc"):
             raise InputError("an instance needs the lines `n` and `c`, each with a whole number")

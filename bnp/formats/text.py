@@ -13,8 +13,8 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932"]
-CODE_PAGES += ["gb18030", "cp949", "cp950"]
+SINGLE_BYTE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
+DOUBLE_BYTE_PAGES = ["cp932", "gb18030", "cp949", "cp950"]
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:
@@ -50,9 +50,15 @@ def _likely_encoding(content: bytes) -> str:
     """UTF-8 if it is valid. A code page can only be guessed, so the guess is announced."""
     try:
         content.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if b"\0" in content:
             raise InputError("is not a text file") from None
+        lenient = content[: 10**6].decode(errors="replace")
+        if len(re.findall(r"[^\0-\x7f\ufffd]", lenient)) >= 2 * max(lenient.count("\ufffd"), 1):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {line}: a byte is not UTF-8, unlike the rest; mend it or pass --encoding"
+            ) from None
     else:
         return "utf-8"
     from charset_normalizer import from_bytes
@@ -62,7 +68,10 @@ def _likely_encoding(content: bytes) -> str:
     )
     # Western text has lone accented letters; other scripts have runs of them.
     is_western = len(re.findall(rb"[\x80-\xff]", words)) < 0.45 * len(words)
-    guess = None if is_western else from_bytes(words, cp_isolation=CODE_PAGES).best()
+    # Double-byte scripts make even runs, which a few short names would hide from the guesser.
+    is_single_byte = any(len(word) % 2 for word in words.split() if min(word) >= 0xC0)
+    pages = SINGLE_BYTE_PAGES + DOUBLE_BYTE_PAGES * (not is_single_byte)
+    guess = None if is_western else from_bytes(words, cp_isolation=pages).best()
     encoding = "cp1252" if guess is None else guess.encoding
     warnings.warn(
         f"the file is not UTF-8 and was read as {encoding}; if names look wrong, pass --encoding",

@@ -127,3 +127,11 @@ def test_the_user_settles_the_decimal_mark(tmp_path, decimal, size):
     assert read(
         tmp_path, "name;size\na;1.250\n", capacity=2000, decimal=decimal
     ).sizes.tolist() == [size]
+
+
+def test_code_pages(tmp_path):
+    text = "name,size\nИван Петров,1\nМария Кузнецова,2\n"
+    with pytest.warns(bnp.InputWarning, match="read as cp1251"):
+        assert read(tmp_path, text.encode("cp1251"), capacity=9).names[0] == "Иван Петров"
+    with pytest.raises(bnp.InputError, match="line 4: a byte is not UTF-8"):
+        read(tmp_path, text.encode() + b"\xe9,1\n", capacity=9)
