@@ -16,8 +16,20 @@ from .annealing import Stream, accepts, below, cooling, new_stream, random_bits
 BRIM = 1 - 1e-11
 """A little short of the true limit, so that running sums never pass an overfull bin."""
 CONFLICT_COST = 0.2
+FIRST_MOVES_PER_ITEM = 4000
 MOST_WORK_PER_CALL = 1e9
-HOT, COLD, EXCESS_PENALTY = 4e-3, 4e-5, 3.0
+MOVES_PER_ITEM_BETWEEN_RAISES = 20
+RAISE, DECAY, MOST_PENALTY = 1.05, 0.998, 1e5
+
+
+class Recipe(NamedTuple):
+    hot: float
+    cold: float
+    penalty: float
+
+
+RECIPES = (Recipe(2e-4, 1e-5, 10.0), Recipe(4e-3, 4e-5, 3.0))
+"""A cool one keeps variance gathered; a hot one rearranges bins of a few large items."""
 
 
 class Items(NamedTuple):
@@ -45,6 +57,14 @@ def clashes(items: Items, homes: Ints, item: int, bin: int, ignored: int) -> int
 
 
 @kernel
+def reweigh(penalties: Floats, loads: Floats, least: float) -> None:
+    """A bin that stays overfull grows dearer, until its excess moves to one that can pass it on."""
+    for bin, load in enumerate(loads):
+        factor = RAISE if load > BRIM else DECAY
+        penalties[bin] = min(max(penalties[bin] * factor, least), MOST_PENALTY)
+
+
+@kernel
 def anneal(
     items: Items,
     homes: Ints,
@@ -52,7 +72,8 @@ def anneal(
     stream: Stream,
     temperature: float,
     moves: int,
-    penalty: float,
+    penalties: Floats,
+    least_penalty: float,
 ) -> int:
     """Move and swap items at one temperature. Returns the faults left: none means a packing."""
     means, variances, size = items.means, items.variances, len(homes)
@@ -66,9 +87,14 @@ def anneal(
     faults = faults // 2 + int((loads > BRIM).sum())
     has_conflicts = len(items.rivals.neighbours) > 0
     reach_bits = int(math.log2(size)) + 1
+    wait = 0
     for _ in range(moves):
         if faults == 0:
             break
+        wait -= 1
+        if wait < 0:
+            wait = MOVES_PER_ITEM_BETWEEN_RAISES * size
+            reweigh(penalties, loads, least_penalty)
         bits = random_bits(stream)
         item = ((bits >> 32) * size) >> 31
         distance = 1 + below(stream, 2 << (((bits >> 8) & 255) * reach_bits >> 8))
@@ -81,8 +107,8 @@ def anneal(
         variance = variances[item] - swaps * variances[other]
         lighter = bin_means[source] - mean + math.sqrt(abs(bin_variances[source] - variance))
         heavier = bin_means[target] + mean + math.sqrt(abs(bin_variances[target] + variance))
-        rise = energy(lighter, penalty) + energy(heavier, penalty)
-        rise -= energy(loads[source], penalty) + energy(loads[target], penalty)
+        rise = energy(lighter, penalties[source]) + energy(heavier, penalties[target])
+        rise -= energy(loads[source], penalties[source]) + energy(loads[target], penalties[target])
         new_clashes = 0
         if has_conflicts:
             new_clashes = clashes(items, homes, item, target, other if swaps else -1)
@@ -105,11 +131,11 @@ def anneal(
 
 
 class PackingSearch:
-    """Each call anneals for twice as long as the one before, or for as long as it succeeds."""
+    """A call goes on while it succeeds. The recipes take turns, for twice as long each round."""
 
     def __init__(self, effort: Positive = 1.0) -> None:
         self.effort = effort
-        self._moves_per_item = 4000.0
+        self._failures = 0
 
     def __call__(self, search: Search) -> None:
         last_work = search.budget.work + MOST_WORK_PER_CALL
@@ -117,7 +143,7 @@ class PackingSearch:
         while not search.done and search.best and search.budget.work < last_work:
             removed = min(removed, (len(search.best) - max(search.bound, 1) + 3) // 4)
             if removed < 1:
-                self._moves_per_item *= 2
+                self._failures += 1
                 return
             if not self._shrink(search, int(removed)):
                 removed //= 4
@@ -135,8 +161,11 @@ class PackingSearch:
             homes = _without_lightest_bin(items, homes)
         stream = new_stream(search)
 
-        for temperature, moves in cooling(search, HOT, COLD, self._moves_per_item * len(order)):
-            if anneal(items, homes, bins, stream, temperature, moves, EXCESS_PENALTY) == 0:
+        hot, cold, penalty = RECIPES[self._failures % len(RECIPES)]
+        penalties = np.full(bins, penalty)
+        moves = FIRST_MOVES_PER_ITEM * len(order) * 2.0 ** (self._failures // len(RECIPES))
+        for temperature, count in cooling(search, hot, cold, moves):
+            if anneal(items, homes, bins, stream, temperature, count, penalties, penalty) == 0:
                 return search.consider(bins_from_homes(homes[np.argsort(order)]))
         return False
 

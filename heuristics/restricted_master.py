@@ -65,4 +65,4 @@ class RestrictedMaster:
                     problem.assemble([(b, w) for b, w in zip(bins, weights) if w > 0.5])
                 )
             pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
-            search.budget.charge(1e8 + 3 * lp_work(pivots, len(sides), len(bins)))
+            search.budget.charge(1e8 + 3 * lp_work(pivots, len(sides), bins))

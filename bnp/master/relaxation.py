@@ -5,7 +5,7 @@ Unlike SCIP's own LP it can drop columns, and interchangeable items share a row.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,9 +24,10 @@ PIVOTS_BETWEEN_CHECKS = 500
 COLUMNS_PER_ROW = 3
 
 
-def lp_work(pivots: float, rows: int, columns: int) -> float:
-    """The work of the simplex method, fitted to SoPlex on set-cover LPs."""
-    return (pivots + 5) * (0.4 * rows**2 + 60 * rows + 25 * columns)
+def lp_work(pivots: float, rows: int, bins: Sequence[Bin]) -> float:
+    """The work of the simplex method, fitted to SoPlex. Long columns fill the basis's factors."""
+    fill = min(1.0, sum(map(len, bins[-10:])) / 150) ** 2
+    return (pivots + 5) * (0.4 * rows**2 + 60 * rows + 25 * len(bins)) + fill * rows**3
 
 
 class Relaxation:
@@ -162,7 +163,7 @@ class Relaxation:
                 except Exception:  # SoPlex gave up, and PySCIPOpt has no narrower type for that.
                     return False
                 pivots = self._lp.getNIterations()
-                budget.charge(lp_work(pivots, self._rows, len(self._bins)))
+                budget.charge(lp_work(pivots, self._rows, self._bins))
                 if self._lp.isOptimal():
                     self._is_primal_feasible = True
                     return True

@@ -115,7 +115,7 @@ class Tree:
         """Run a round of pricing. Says whether it added columns."""
         model, master, record = self._model, self.master, self.record
         pivots = model.getNLPIterations()
-        record.budget.charge(lp_work(pivots - self._pivots, model.getNLPRows(), model.getNLPCols()))
+        record.budget.charge(lp_work(pivots - self._pivots, model.getNLPRows(), master.columns))
         self._pivots = pivots
         self._search.lp = ()
         duals = master.prices(self._search.node, farkas)
