@@ -30,7 +30,10 @@ Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 
 def _read(file: Path, param: list[str] | None, **options: Any) -> Any:
     given = {name: value for name, value in options.items() if value is not None}
-    return bnp.read(file, **(assignments("--param", param) | given))
+    fields = assignments("--param", param)
+    if "path" in fields:
+        raise InputError("--param: unknown field 'path'")
+    return bnp.read(file, **(fields | given))
 
 
 def solve(

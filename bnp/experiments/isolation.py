@@ -17,6 +17,8 @@ import psutil
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 5.0
+MOST_MB_KEPT = 450
+"""A process rarely gives memory back, so one that grew past this is replaced for the next run."""
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 
@@ -60,7 +62,8 @@ class Worker:
             process = self._start()
         _send(process, assignment.job)
         outcome = self._watch(process, assignment)
-        if "cpu" not in outcome:
+        is_alive = "cpu" in outcome
+        if not is_alive or outcome["memory_mb"] > MOST_MB_KEPT:
             self._kill()
         return outcome
 
@@ -121,6 +124,6 @@ def _relay(stream: IO[bytes], inbox: "queue.Queue[Any]") -> None:
 
 
 def _cause(status: int) -> str:
-    return (
-        signal.strsignal(-status) or f"signal {-status}" if status < 0 else f"exit status {status}"
-    )
+    if status < 0:
+        return signal.strsignal(-status) or f"signal {-status}"
+    return f"exit status {status}"

@@ -2,15 +2,14 @@
 
 import contextlib
 import os
-import sys
-import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from bnp.errors import located
 from bnp.experiments.backends import run_locally, run_on_dask
-from bnp.experiments.plan import plan
+from bnp.experiments.plan import Run, plan
+from bnp.experiments.progress import progress_bar
 from bnp.experiments.shipping import PLUGIN_KEYS, environment
 from bnp.experiments.store import Row, Store, load
 from bnp.formats.structured import read_toml
@@ -44,19 +43,13 @@ def run(
         elif stored is None or (retry_failed and "error" in stored):
             missing.append(planned)
 
-    used = {
-        id(p): p
-        for r in missing
-        for key in PLUGIN_KEYS
-        for p in (*r.config[key], type(r.case.problem))
-    }
-    shipped = environment(used.values())
+    shipped = environment(_user_objects(missing))
     if scheduler is None:
         outcomes = run_locally(missing, shipped, jobs)
     else:
         outcomes = run_on_dask(missing, shipped, scheduler)
     try:
-        with contextlib.closing(outcomes), _progress_bar(len(runs), len(missing), progress) as step:
+        with contextlib.closing(outcomes), progress_bar(len(runs), len(missing), progress) as step:
             for finished, outcome in outcomes:
                 store.put(finished, outcome)
                 step()
@@ -65,37 +58,8 @@ def run(
     return rows
 
 
-@contextlib.contextmanager
-def _progress_bar(total: int, missing: int, is_shown: bool) -> Iterator[Callable[[], None]]:
-    from rich import progress
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
-    is_live = is_shown and console.is_terminal
-    with (
-        progress.Progress(
-            *columns,
-            "left:",
-            progress.TimeRemainingColumn(),
-            console=console,
-            disable=not is_live,
-            speed_estimate_period=3600,
-        )
-        if is_live
-        else contextlib.nullcontext() as bar
-    ):
-        task = bar.add_task("", total=total, completed=total - missing) if bar else None
-        began = said = time.monotonic()
-        done = 0
-
-        def step() -> None:
-            nonlocal done, said
-            done, now = done + 1, time.monotonic()
-            if bar is not None and task is not None:
-                bar.advance(task)
-            elif is_shown and (now - said > 10 or done == missing):
-                said, left = now, (now - began) / done * (missing - done)
-                print(f"{total - missing + done}/{total} runs, {left:.0f} s left", file=sys.stderr)
-
-        yield step
+def _user_objects(runs: Sequence[Run]) -> Iterable[Any]:
+    """The plugins and problem classes that the workers will need, each once."""
+    plugins = (plugin for run in runs for key in PLUGIN_KEYS for plugin in run.config[key])
+    classes = {type(run.case.problem) for run in runs}
+    return {id(thing): thing for thing in (*plugins, *classes)}.values()

@@ -28,7 +28,7 @@ body { font: 15px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto
 .scroll { overflow-x: auto }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
 th, td { padding: .3rem .55rem; text-align: right; border-bottom: 1px solid #d8dde4 }
-th:nth-child(-n+2), td:nth-child(-n+2) { text-align: left }
+th:nth-child(-n+2), td:nth-child(-n+2) { text-align: left; white-space: nowrap }
 p { color: #556070; font-size: 13px }
 li { color: #b3261e }
 img { max-width: 100% }

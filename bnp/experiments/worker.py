@@ -66,13 +66,14 @@ def main() -> None:
     with compilation.reported_to(lambda is_compiling: send("compiling", is_compiling)):
         while True:
             job = inbox.get()
+            outcome: dict[str, Any]
             try:
                 problem, config = pickle.loads(job)
                 send("started", None)
                 outcome = {"result": bnp.solve(problem, config).to_dict()}
             except Exception as error:
                 kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-                outcome = {"error": f"{kind}{error}"}  # type: ignore[dict-item]
+                outcome = {"error": f"{kind}{error}"}
             send("finished", outcome | machine)
 
 

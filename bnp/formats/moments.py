@@ -58,7 +58,8 @@ def _year(digits: str) -> int:
 def _with_month_number(text: str) -> str:
     for pattern in _NAMED:
         if (match := pattern.match(text)) and (name := match["month"][:3].lower()) in MONTHS:
-            return f"{_year(match['year']):04}-{MONTHS.index(name) + 1}-{match['day']}{text[match.end() :]}"
+            year, month = _year(match["year"]), MONTHS.index(name) + 1
+            return f"{year:04}-{month}-{match['day']}{text[match.end() :]}"
     return text
 
 

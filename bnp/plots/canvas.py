@@ -1,6 +1,7 @@
 """Figures that need no display, and in which users' names stay text."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -55,8 +56,12 @@ def draw_bounds(
 
 
 def zoom_to_the_end(axes: Any, histories: Sequence[Sequence[Sequence[Any]]]) -> None:
-    """A trivial first bound would flatten everything after it."""
+    """A trivial first bound or packing would flatten everything after it."""
     values = [v for history in histories for entry in history[1:] or history for v in entry[1:]]
     if known := [value for value in values if value is not None]:
-        margin = 0.08 * (max(known) - min(known)) or 0.05 * abs(known[0]) or 1.0
-        axes.set_ylim(min(known) - margin, max(known) + margin)
+        last = [value for history in histories for value in history[-1][1:] if value is not None]
+        reach = max(map(abs, last), default=0) / 2 or math.inf
+        low = max(min(known), min(last or known) - reach)
+        high = min(max(known), max(last or known) + reach)
+        margin = 0.08 * (high - low) or 0.05 * abs(low) or 1.0
+        axes.set_ylim(low - margin, high + margin)

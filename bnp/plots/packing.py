@@ -44,7 +44,8 @@ def _draw_bins(axes: Any, problem: PackingProblem, result: Result) -> None:
     from matplotlib.patches import Patch
 
     profiles = [problem.profile(bin) for bin in result.bins or ()]
-    profiles.sort(key=lambda profile: -sum(profile[0]) if len(profiles) > 40 else 0)
+    if is_crowded := len(profiles) > 40:
+        profiles.sort(key=lambda profile: -sum(profile[0]))
     half = 0.42 if len(profiles) <= 150 else 0.5
     boxes, colours = [], []
     for at, (heights, margin, capacity) in enumerate(profiles):
@@ -60,7 +61,7 @@ def _draw_bins(axes: Any, problem: PackingProblem, result: Result) -> None:
     axes.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0, snap=True))
     axes.autoscale_view()
     axes.set(xlim=(-0.6, len(profiles) - 0.4), ylim=(0, None), ylabel="load")
-    axes.set_xlabel("bins, by load" if len(profiles) > 40 else "bin")
+    axes.set_xlabel("bins, by nominal load" if is_crowded else "bin")
     keys: dict[str, Any] = {"items": Patch(color=ITEM_COLOURS[0])}
     if any(margin for _, margin, _ in profiles):
         keys[problem.margin_label] = Patch(color=MARGIN_COLOUR)

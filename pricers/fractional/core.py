@@ -62,8 +62,8 @@ class CoreSearch:
                     branches.append((flippable, splittable[splittable != item]))
                     branches.append((flippable[flippable != item], np.array([item])))
         except Stopped as stop:
-            cause = "memory_limit" if stop.out_of_memory else None
-            return Answer(self._x, continuous_bound(self._problem), cause)  # type: ignore[arg-type]
+            bound = continuous_bound(self._problem)
+            return Answer(self._x, bound, "memory_limit" if stop.out_of_memory else None)
         return Answer(self._x, self._target)
 
     @property
@@ -115,10 +115,9 @@ class CoreSearch:
             add_rate = max(part_add, ratios[outside[-1]] if outside else 0.0)
             drop_rate = min(part_drop, ratios[inside[-1]] if inside else math.inf)
             outlook = Outlook(float(self._limit), float(add_rate), float(drop_rate), self._target)
-            change = (-1 if leaves else 1) * np.array(
-                [problem.weights[item], problem.profits[item]]
-            )
-            states, parents = flip(states, change[0], change[1], outlook, self._first_ids[-1])
+            sign = -1.0 if leaves else 1.0
+            change = sign * problem.weights[item], sign * problem.profits[item]
+            states, parents = flip(states, *change, outlook, self._first_ids[-1])
             self._log.append((item, parents))
             self._first_ids.append(self._first_ids[-1] + len(parents))
             fitting = int(states.weights.searchsorted(self._limit, "right"))

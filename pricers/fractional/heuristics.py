@@ -1,5 +1,7 @@
 """The heuristics H1, H2 and H3. They prove nothing."""
 
+import numpy as np
+
 from bnp.plugins.oracle import Answer, Task
 
 from .core import CoreSearch
@@ -8,8 +10,8 @@ from .greedy import add_best_part, greedy
 
 def h1(task: Task) -> Answer:
     """An optimal 0-1 selection, and the best part of one more item."""
-    x = CoreSearch(task, may_split=False).solve().x
-    add_best_part(task.problem, x)  # type: ignore[arg-type]
+    x = np.asarray(CoreSearch(task, may_split=False).solve().x)
+    add_best_part(task.problem, x)
     return Answer(x)
 
 

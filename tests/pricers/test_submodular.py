@@ -6,6 +6,7 @@ from hypothesis import given
 from strategies import Dice, assert_brackets, assert_optimal, instances
 
 import bnp
+from bnp.pricers import table
 
 EXACT = [("default", {}), ("pwl", {}), ("pwl", {"adaptive": True}), ("socp", {})]
 
@@ -56,3 +57,9 @@ def test_the_default_agrees_with_pwl_beyond_enumeration(seed):
     profits = np.array(fields["means"]) * np.random.default_rng(seed).uniform(1, 1.3, 30)
     problem = bnp.SubmodularKnapsack(profits=profits, **fields)
     assert_optimal(bnp.solve(problem), bnp.solve(problem, oracle="pwl").objective)
+
+
+def test_the_table_loses_nothing_by_dropping_spare_copies(monkeypatch):
+    monkeypatch.setattr(table, "MANY_ITEMS", 0)
+    problems = [bnp.instances.uniform(12, 1, 4, capacity=7, seed=seed) for seed in range(5)]
+    assert bnp.check_oracle("default", problems) == 200

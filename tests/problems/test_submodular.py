@@ -94,3 +94,9 @@ def test_confidence_gives_sigma(model, sigma):
         means=[1], variances=[1], capacity=9, confidence=0.95, model=model
     )
     assert problem.sigma == pytest.approx(sigma)
+
+
+def test_the_rounded_bound_sees_that_two_items_fill_a_bin():
+    sizes = [0.34 + item * 1e-5 for item in range(2400)]
+    result = bnp.solve(bnp.BinPacking(sizes=sizes, capacity=1), node_limit=0, heuristics=["greedy"])
+    assert_optimal(result, 1200)
