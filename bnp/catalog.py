@@ -41,9 +41,9 @@ _add(
     ("branch-and-price", "branch_and_price:branch_and_price", "the set-cover master"),
     ("knapsack", "knapsack:solve_knapsack", "run the oracles on a knapsack problem"),
 )
-_add("method", "methods", PACKING, ("compact", "compact_packing:compact", "the assignment model"))
+_add("method", "methods", PACKING, ("compact", "compact_packing:Compact", "the assignment model"))
 
-_add("method", "methods", FRAGMENTED, ("compact", "compact_fragmented:compact", "the piece model"))
+_add("method", "methods", FRAGMENTED, ("compact", "compact_fragmented:Compact", "the piece model"))
 _add(
     "method",
     "methods",

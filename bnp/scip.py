@@ -32,6 +32,8 @@ class Session:
         self.model.hideOutput()
         # SCIP's own handler would hide Ctrl-C from an outer model and from a batch of runs.
         self.model.setParam("misc/catchctrlc", False)
+        # The NLP solver in SCIP's wheel corrupts the heap on large cone models.
+        self.model.setParam("nlp/disable", True)
 
     def watch(self, observer: Callable[[], None] | None = None) -> None:
         """Return to Python often, so that Ctrl-C is seen and `observer` can report."""

@@ -32,14 +32,16 @@ class Setup:
 
 
 def complete(problem: type[Problem], keys: Mapping[str, Any]) -> Config:
-    """The problem's defaults, under the preset, under the user's keys."""
+    """The problem's defaults, under the method's, under the preset, under the user's keys."""
     given = Config(**keys).given()
     preset = given.get("preset")
     preset_keys = {} if preset is None else registry.find("preset", preset, problem.name)
     base: dict[str, Any] = {}
     if issubclass(problem, KnapsackProblem):
         base = {"method": "knapsack", "branching": [], "heuristics": [], "bounds": []}
-    return Config(**merged(base, nested(problem.defaults), nested(preset_keys), given))
+    below, above = merged(base, nested(problem.defaults)), merged(nested(preset_keys), given)
+    method = registry.find("method", Config(**merged(below, above)).method, problem.name)
+    return Config(**merged(below, getattr(method, "defaults", {}), above))
 
 
 def prepare(problem: type[Problem], config: Config) -> Setup:

@@ -19,14 +19,14 @@ def sorted_bound(search: Search) -> float:
     for item in problem.by_variance_per_mean().tolist():
         rest_mean, rest_variance = float(means[item]), float(variances[item])
         while mean + rest_mean + math.sqrt(variance + rest_variance) > 1 + 1e-12:
-            kept = 1 - _share_that_fits(1 - mean, variance, rest_mean, rest_variance)
+            kept = 1 - share_that_fits(1 - mean, variance, rest_mean, rest_variance)
             rest_mean, rest_variance = kept * rest_mean, kept * rest_variance
             full_bins, mean, variance = full_bins + 1, 0.0, 0.0
         mean, variance = mean + rest_mean, variance + rest_variance
     return max(1.0, full_bins + mean + math.sqrt(variance))
 
 
-def _share_that_fits(left: float, present: float, mean: float, variance: float) -> float:
+def share_that_fits(left: float, present: float, mean: float, variance: float) -> float:
     """The t with t·mean + √(present + t·variance) = left, in the form that does not cancel."""
     constant, linear = max(left * left - present, 0.0), 2 * left * mean + variance
     if constant == 0:

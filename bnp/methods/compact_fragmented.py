@@ -1,6 +1,7 @@
 """The assignment model of bin packing with item fragmentation."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 from pyscipopt import quicksum
 
@@ -12,8 +13,11 @@ from bnp.scip import Session
 from bnp.solver import Job
 
 
-def compact(job: Job) -> Result:
-    return solve_compact(job, _build)
+class Compact:
+    defaults: ClassVar[Mapping[str, Any]] = {"heuristics": [], "bounds": []}
+
+    def __call__(self, job: Job) -> Result:
+        return solve_compact(job, _build)
 
 
 def _build(scip: Session, record: Record) -> Decoder | None:

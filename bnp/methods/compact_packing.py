@@ -1,6 +1,7 @@
 """The assignment model of bin packing: (4) in "Branch and price for submodular bin packing"."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from pyscipopt import quicksum
@@ -10,6 +11,7 @@ from bnp.cone import add_cone
 from bnp.lazy import LazyCuts
 from bnp.methods.compact import Decoder, require_small, solve_compact
 from bnp.problems.bins import Bin, bins_from_homes
+from bnp.problems.submodular import SubmodularBinPacking
 from bnp.record import Record
 from bnp.result import Result
 from bnp.scip import Session
@@ -18,16 +20,21 @@ from bnp.solver import Job
 SCALE = 100.0
 
 
-def compact(job: Job) -> Result:
-    return solve_compact(job, _build)
+class Compact:
+    """Only a greedy start, which sets the number of bins: the model is what was asked for."""
+
+    defaults: ClassVar[Mapping[str, Any]] = {"heuristics": ["greedy"], "bounds": []}
+
+    def __call__(self, job: Job) -> Result:
+        return solve_compact(job, _build)
 
 
 def _build(scip: Session, record: Record) -> Decoder | None:
-    model, problem = scip.model, record.problem
+    model, problem = scip.model, cast(SubmodularBinPacking, record.problem)
     assert record.best is not None
     size, bins = len(problem), len(record.best)
     require_small(size, bins)
-    means, variances = problem.normalized()  # type: ignore[attr-defined]
+    means, variances = problem.normalized()
     x = []
     for _ in range(bins):
         if scip.budget.expired:

@@ -3,43 +3,32 @@
 import math
 
 import numpy as np
-from pyscipopt import quicksum
 
-from bnp.arrays import Floats
-from bnp.budget import Budget
-from bnp.cone import add_cone
-from bnp.scip import session
+from bnp.arrays import Floats, Ints
+from bnp.bounds.sorted_fill import share_that_fits
 
 from .knapsack import Knapsack
-from .mip import SCALE, weighted
-
-TIGHTENING_NODES = 200
-"""SCIP's dual bound serves as well as the optimum of (19) or (20), so their search is cut short."""
 
 
-def tightened_range(whole: Knapsack, budget: Budget) -> tuple[float, float]:
-    """The least Σmean at which the constraint can bind (19), and the most that fits (20)."""
-    high = min(_extreme_mean(whole, budget, binding=False) + 1e-6, whole.room)
-    return min(max(_extreme_mean(whole, budget, binding=True) - 1e-6, 0.0), high), high
+def tightened_range(whole: Knapsack) -> tuple[float, float]:
+    """The least Σmean at which the constraint can bind (19), and the most that fits (20).
+
+    With divisible items, a bin is filled in order of variance per mean, from either end.
+    """
+    order = np.argsort(np.arctan2(whole.variances, whole.means), kind="stable")
+    high = min(_mean_when_full(whole, order) + 1e-6, whole.room)
+    return min(max(_mean_when_full(whole, order[::-1]) - 1e-6, 0.0), high), high
 
 
-def _extreme_mean(whole: Knapsack, budget: Budget, binding: bool) -> float:
-    means, variances, room = whole.means * SCALE, whole.variances * SCALE**2, whole.room * SCALE
-    with session(budget, {"limits/nodes": TIGHTENING_NODES, "limits/gap": 1e-4}) as scip:
-        model = scip.model
-        x = [model.addVar(vtype="B") for _ in means]
-        for first, second in whole.conflicts.tolist():
-            model.addCons(x[first] + x[second] <= 1)
-        if binding:
-            slack = model.addVar(lb=None)
-            model.addCons(weighted(means, x) + slack == room)
-            model.addCons(slack * slack <= weighted(variances, x))
-        else:
-            add_cone(model, x, means, variances, room)
-        model.setObjective(quicksum([weighted(means, x)]), "minimize" if binding else "maximize")
-        scip.watch()
-        scip.optimize()
-        return scip.proven_bound() / SCALE
+def _mean_when_full(whole: Knapsack, order: Ints) -> float:
+    mean = variance = 0.0
+    for own_mean, own_variance in zip(whole.means[order].tolist(), whole.variances[order].tolist()):
+        if mean + own_mean + math.sqrt(variance + own_variance) > whole.room:
+            return mean + own_mean * share_that_fits(
+                whole.room - mean, variance, own_mean, own_variance
+            )
+        mean, variance = mean + own_mean, variance + own_variance
+    return mean
 
 
 class NearestNeighbours:

@@ -66,7 +66,7 @@ class PiecewiseLinear(MipOracle):
     def search(self, instance: Knapsack, goal: Goal) -> Found:
         if self._span is None and len(instance.profits):
             most_items = len(fixing_greedy(self._whole, goal))
-            self._span = (*tightened_range(self._whole, goal.budget), max(most_items, 2))
+            self._span = (*tightened_range(self._whole), max(most_items, 2))
         return super().search(instance, goal)
 
     def _breakpoints(self) -> Floats:

@@ -10,7 +10,7 @@ PLAIN = {"heuristics": [], "bounds": []}
 
 
 @pytest.mark.parametrize(
-    "keys", [{}, PLAIN, PLAIN | {"oracle": ["h2", "idp1"]}, PLAIN | {"method": "compact"}], ids=str
+    "keys", [{}, PLAIN, PLAIN | {"oracle": ["h2", "idp1"]}, {"method": "compact"}], ids=str
 )
 @given(fields=instances(strategies.fragmented, 5))
 def test_equals_enumeration(fields, keys):
