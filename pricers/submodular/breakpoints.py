@@ -24,9 +24,8 @@ def _mean_when_full(whole: Knapsack, order: Ints) -> float:
     mean = variance = 0.0
     for own_mean, own_variance in zip(whole.means[order].tolist(), whole.variances[order].tolist()):
         if mean + own_mean + math.sqrt(variance + own_variance) > whole.room:
-            return mean + own_mean * share_that_fits(
-                whole.room - mean, variance, own_mean, own_variance
-            )
+            mean += own_mean * share_that_fits(whole.room - mean, variance, own_mean, own_variance)
+            break
         mean, variance = mean + own_mean, variance + own_variance
     return mean
 
