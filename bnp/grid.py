@@ -21,3 +21,8 @@ def common_denominator(values: Floats, most: int) -> int | None:
         if larger == denominator or larger > most:
             return None
         denominator = larger
+
+
+def without_last_bits(shares: Floats) -> Floats:
+    """Shares of a capacity, rounded down a hair, so that they steer a solve alike in any unit."""
+    return np.floor(shares * 2**42) / 2**42

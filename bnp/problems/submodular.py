@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from bnp import validation as valid
 from bnp.arrays import Floats, Ints
 from bnp.errors import InputError
+from bnp.grid import without_last_bits
 from bnp.problems.base import room
 from bnp.problems.bins import Bin
 from bnp.problems.knapsack import KnapsackProblem, require_fit
@@ -103,7 +104,7 @@ class SubmodularBinPacking(PackingProblem):
         """1/m for each item, where m copies of it, a real number, fill a bin."""
         means, variances = self.normalized()
         sizes: Floats = (np.sqrt(variances) + np.sqrt(variances + 4 * means)) ** 2 / 4
-        return sizes
+        return without_last_bits(sizes)
 
     def by_variance_per_mean(self) -> Ints:
         """The items by falling variance per mean, and then by falling mean."""
@@ -118,7 +119,7 @@ class SubmodularBinPacking(PackingProblem):
 
     def coarsenings(self) -> Iterator[Pools]:
         means, variances = self.normalized()
-        traits = np.column_stack((means, np.sqrt(variances)))
+        traits = without_last_bits(np.column_stack((means, np.sqrt(variances))))
         for count in POOL_COUNTS:
             if 2 * count <= self.item_classes().max(initial=0):
                 yield similar_items(traits, self.divisible_sizes(), count)
