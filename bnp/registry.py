@@ -41,6 +41,9 @@ class Entry:
 
 
 _entries: list[Entry] = []
+_built_in: list[Entry] = []
+_installed: list[Entry] | None = None
+"""The built-ins and entry points, once they are all in."""
 
 
 def register(
@@ -48,7 +51,8 @@ def register(
 ) -> None:
     """Make an object, or a "module:object" string, available by name.
 
-    A name is never replaced, but plugins for different `problems` may share one.
+    Plugins for different `problems` may share a name. Registering yours again replaces it, as when
+    a notebook's cell is run twice. The names of built-in and installed plugins stay theirs.
     """
     if kind not in get_args(Kind):
         raise unknown("kind of plugin", kind, get_args(Kind))
@@ -59,7 +63,9 @@ def register(
         if other.name == name and overlaps:
             if (other.target, other.problems) == (target, served):
                 return
-            raise InputError(f"the {kind} {name!r} is already registered")
+            if _installed is None or any(other is fixed for fixed in _installed):
+                raise InputError(f"the {kind} {name!r} is already registered")
+            _entries[:] = [kept for kept in _entries if kept is not other]
     _entries.append(entry)
 
 
@@ -70,6 +76,11 @@ def all_entries() -> list[Entry]:
 
 def entries(kind: Kind, problem: str | None = None) -> list[Entry]:
     return [entry for entry in all_entries() if entry.kind == kind and entry.serves(problem)]
+
+
+def built_in_names(kind: Kind) -> set[str]:
+    _discover()
+    return {entry.name for entry in _built_in if entry.kind == kind}
 
 
 def find(kind: Kind, name: str, problem: str | None = None) -> Any:
@@ -95,12 +106,14 @@ _discovered = False
 
 def _discover() -> None:
     """Register the built-ins, then the entry points of groups such as `bnp.oracle`."""
-    global _discovered
+    global _discovered, _installed
     if _discovered:
         return
     _discovered = True
     importlib.import_module("bnp.catalog")
+    _built_in.extend(_entries)
     installed = importlib.metadata.entry_points()
     for kind in get_args(Kind):
         for point in installed.select(group=f"bnp.{kind}"):
             register(kind, point.name, f"{point.module}:{point.attr}")
+    _installed = list(_entries)

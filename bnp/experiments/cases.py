@@ -1,5 +1,6 @@
 """The instances of an experiment: files by pattern, and generator families by grid."""
 
+import contextlib
 import glob
 import hashlib
 import itertools
@@ -17,6 +18,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bnp import registry
 from bnp.errors import InputError, located
+from bnp.experiments.fingerprints import fingerprint, is_built_in
 from bnp.families import generate
 from bnp.formats.disk import read_bytes
 from bnp.formats.files import parse
@@ -33,6 +35,8 @@ class Case:
     name: str
     group: str
     digest: str
+    old_digest: str
+    """What release 0.1 knew the instance by."""
     problem: Problem | None
     error: str = ""
     """Why there is no problem. Such a case becomes failed rows."""
@@ -51,20 +55,19 @@ class FilePattern(BaseModel):
     sheet: str | None = None
 
 
-def digest_of(problem: Problem) -> str:
-    try:
-        content = instance_json(problem).encode()
-    except InputError:
-        content = b""
+def _case(name: str, group: str, problem: Problem) -> Case:
     # A user's class may hold data that its constructor's arguments do not show.
-    if not content or not type(problem).__module__.startswith("bnp."):
-        content = cloudpickle.dumps(problem)
-    return hashlib.sha256(content).hexdigest()
+    with contextlib.suppress(InputError):
+        if is_built_in(type(problem)):
+            digest = hashlib.sha256(instance_json(problem).encode()).hexdigest()
+            return Case(name, group, digest, digest, problem)
+    pickled = hashlib.sha256(cloudpickle.dumps(problem)).hexdigest()
+    return Case(name, group, fingerprint(problem, digits=64), pickled, problem)
 
 
 def cases_of(entry: Any, folder: Path, position: int) -> Iterator[Case]:
     if isinstance(entry, Problem):
-        yield Case(f"{entry.name}-{position}", entry.name, digest_of(entry), entry)
+        yield _case(f"{entry.name}-{position}", entry.name, entry)
     elif isinstance(entry, Mapping) and "family" in entry:
         yield from _generated(dict(entry))
     else:
@@ -90,7 +93,7 @@ def _generated(entry: dict[str, Any]) -> Iterator[Case]:
         label = str(group or family)
         for key, value in parameters.items():
             label = label.replace(f"{{{key}}}", str(value))
-        yield Case(name, label, digest_of(problem), problem)
+        yield _case(name, label, problem)
 
 
 def _matches(pattern: str, folder: Path) -> list[tuple[str, Path]]:
@@ -118,7 +121,7 @@ def _from_files(pattern: FilePattern, folder: Path) -> Iterator[Case]:
                 problems = parse(Source(name, content, **options))
         except InputError as error:
             digest = hashlib.sha256(content + json.dumps(options, default=str).encode()).hexdigest()
-            yield Case(name, group, digest, None, str(error))
+            yield Case(name, group, digest, digest, None, str(error))
             continue
         for part, problem in problems.items():
-            yield Case(f"{name}#{part}" if part else name, group, digest_of(problem), problem)
+            yield _case(f"{name}#{part}" if part else name, group, problem)

@@ -4,15 +4,18 @@ import hashlib
 import json
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from bnp import registry
 from bnp.config import Config, merged, nested
 from bnp.errors import InputError, located, unknown
 from bnp.experiments.cases import Case, cases_of
+from bnp.experiments.old_keys import old_description, old_key
 from bnp.experiments.shipping import describe_plugins
 from bnp.limits import MAX_RUNS
 from bnp.problems.base import Problem
@@ -31,24 +34,41 @@ class Experiment(BaseModel):
     memory_limit_mb: Annotated[float, Field(gt=0)] | None = None
 
 
+class Settings(NamedTuple):
+    """A config, for one class of problem."""
+
+    config: Mapping[str, Any]
+    """Every key but the seed, defaults included."""
+    described: Mapping[str, Any]
+    """The same as plain data, with a fingerprint of each plugin of the user's."""
+    chosen: Mapping[str, Any]
+    """The part of that which the user chose, in the experiment or in a preset of their own."""
+    old_description: Mapping[str, Any]
+    seed: int
+
+
 @dataclass(frozen=True)
 class Run:
     case: Case
     config_name: str
-    config: Mapping[str, Any]
-    """Every key but the seed, defaults included."""
-    described: Mapping[str, Any]
-    """The config as plain data, with a fingerprint of each plugin of the user's."""
+    settings: Settings
     seed: int
     memory_limit_mb: float | None
 
-    @property
+    @cached_property
     def key(self) -> str:
-        """Changes with anything that could change the outcome, and is safe as a file name."""
+        """Changes with all that the user chose, but not with bnp's defaults. A safe file name."""
         case = self.case
-        identity = [case.name, case.digest, self.config_name, self.described, self.seed]
+        identity = [case.name, case.digest, self.config_name, self.settings.chosen, self.seed]
         text = json.dumps([*identity, self.memory_limit_mb], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+    @property
+    def old_key(self) -> str:
+        case, config = self.case, self.settings.old_description
+        return old_key(
+            case.name, case.old_digest, self.config_name, config, self.seed, self.memory_limit_mb
+        )
 
 
 def plan(keys: Mapping[str, Any], folder: Path) -> list[Run]:
@@ -69,7 +89,7 @@ def plan(keys: Mapping[str, Any], folder: Path) -> list[Run]:
             for case in cases_of(entry, folder, position):
                 if cases.setdefault(case.name, case).digest != case.digest:
                     name = f"{case.name} (entry {position})"
-                    cases[name] = Case(name, case.group, case.digest, case.problem, case.error)
+                    cases[name] = replace(case, name=name)
     seeds = list(dict.fromkeys(experiment.seeds or ()))
     if len(cases) * len(experiment.configs) * len(seeds or [0]) > MAX_RUNS:
         raise InputError(f"the experiment has more runs than the limit of {MAX_RUNS:,}")
@@ -85,19 +105,30 @@ def plan(keys: Mapping[str, Any], folder: Path) -> list[Run]:
     runs = []
     for case in cases.values():
         for name, by_kind in configs.items():
-            config, described, own_seed = by_kind[type(case.problem)]
-            limit = experiment.memory_limit_mb
-            runs += [Run(case, name, config, described, s, limit) for s in seeds or [own_seed]]
+            settings, limit = by_kind[type(case.problem)], experiment.memory_limit_mb
+            runs += [Run(case, name, settings, seed, limit) for seed in seeds or [settings.seed]]
     return runs
 
 
-def _checked(
-    kind: type[Any], keys: Mapping[str, Any]
-) -> tuple[dict[str, Any], dict[str, Any], int]:
-    """A config completed for one class of problem, its description and its seed."""
-    config, name = Config(**keys), None
+def _checked(kind: type[Any], keys: Mapping[str, Any]) -> Settings:
+    config = chosen = Config(**keys)
+    name = None
     if issubclass(kind, Problem):
         config, name = complete(kind, keys), kind.name
         prepare(kind, config)
+        chosen = Config(**merged(_own_preset(config.preset, name), chosen.given()))
     full = {key: value for key, value in config if key != "seed"}
-    return full, describe_plugins(full, name), config.seed
+    given = {key: value for key, value in chosen.given().items() if key != "seed"}
+    return Settings(
+        config=full,
+        described=describe_plugins(full, name),
+        chosen=describe_plugins(given, name),
+        old_description=old_description(kind, keys),
+        seed=config.seed,
+    )
+
+
+def _own_preset(preset: str | None, problem: str) -> Mapping[str, Any]:
+    if preset is None or preset in registry.built_in_names("preset"):
+        return {}
+    return nested(registry.find("preset", preset, problem))

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from bnp.errors import located
-from bnp.experiments.backends import run_locally, run_on_dask
+from bnp.experiments.backends import run_locally
+from bnp.experiments.cluster import run_on_dask
 from bnp.experiments.plan import Run, plan
 from bnp.experiments.progress import progress_bar
 from bnp.experiments.shipping import PLUGIN_KEYS, environment
@@ -37,7 +38,7 @@ def run(
     store.begin(runs)
     missing = []
     for planned in runs:
-        stored = store.get(planned.key)
+        stored = store.get(store.name_of(planned))
         if planned.case.problem is None:
             store.put(planned, {"error": planned.case.error})
         elif stored is None or (retry_failed and "error" in stored):
@@ -60,6 +61,6 @@ def run(
 
 def _user_objects(runs: Sequence[Run]) -> Iterable[Any]:
     """The plugins and problem classes that the workers will need, each once."""
-    plugins = (plugin for run in runs for key in PLUGIN_KEYS for plugin in run.config[key])
+    plugins = (plugin for run in runs for key in PLUGIN_KEYS for plugin in run.settings.config[key])
     classes = {type(run.case.problem) for run in runs}
     return {id(thing): thing for thing in (*plugins, *classes)}.values()

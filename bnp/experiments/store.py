@@ -24,10 +24,13 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._old_files: dict[str, str] = {}
+        """For runs that release 0.1 did, the key that their file is named by."""
 
     def begin(self, runs: Sequence[Run]) -> None:
         if (self.folder / MANIFEST).exists():
             self._manifest()
+            self._recognise_old_files(runs)
         elif (self.folder / "results.csv").exists():
             raise InputError(
                 f"{self.folder}: holds a results.csv of its own; choose another folder"
@@ -36,10 +39,21 @@ class Store:
             (self.folder / "runs").mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{self.folder}: cannot be made: {error.strerror}") from None
-        groups = {run.key: run.case.group for run in runs}
-        write_atomically(
-            self.folder / MANIFEST, json.dumps({"version": FOLDER_VERSION, "runs": groups})
-        )
+        groups = {self.name_of(run): run.case.group for run in runs}
+        manifest = {"version": FOLDER_VERSION, "runs": groups, "old_files": self._old_files}
+        write_atomically(self.folder / MANIFEST, json.dumps(manifest))
+
+    def name_of(self, run: Run) -> str:
+        return self._old_files.get(run.key, run.key)
+
+    def _recognise_old_files(self, runs: Sequence[Run]) -> None:
+        """Old keys miss some changes to a plugin, so a file serves only the first run to ask."""
+        unclaimed = {path.stem for path in (self.folder / "runs").glob("*.json")}
+        unclaimed -= set(self._old_files.values())
+        for run in runs:
+            is_known = run.key in unclaimed or run.key in self._old_files
+            if not is_known and run.old_key in unclaimed:
+                self._old_files[run.key] = run.old_key
 
     def _manifest(self) -> dict[str, str]:
         path = self.folder / MANIFEST
@@ -48,10 +62,14 @@ class Store:
         content = read_json(path)
         with located(path):
             require_version(content, FOLDER_VERSION)
-            if not isinstance(content.get("runs"), dict) or not all(
-                map(str.isalnum, content["runs"])
-            ):
+            runs, old_files = content.get("runs"), content.get("old_files", {})
+            if not isinstance(runs, dict) or not all(map(str.isalnum, runs)):
                 raise InputError("runs: is damaged")
+            if not isinstance(old_files, dict) or not all(
+                str(n).isalnum() for n in old_files.values()
+            ):
+                raise InputError("old_files: is damaged")
+        self._old_files = old_files
         return dict(content["runs"])
 
     def get(self, key: str) -> Row | None:
@@ -71,11 +89,11 @@ class Store:
             "instance_hash": run.case.digest,
             "maximize": isinstance(run.case.problem, KnapsackProblem),
             "config_name": run.config_name,
-            "config": run.described,
+            "config": run.settings.described,
             "seed": run.seed,
             **outcome,
         }
-        write_atomically(self.folder / "runs" / f"{run.key}.json", json.dumps(record))
+        write_atomically(self.folder / "runs" / f"{self.name_of(run)}.json", json.dumps(record))
 
     def records(self) -> tuple[list[Row], int]:
         """The plan's finished runs, and how many are missing."""

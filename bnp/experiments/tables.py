@@ -7,21 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from bnp.errors import printable
+from bnp.experiments.latex import latex_text
 from bnp.experiments.measures import HEADINGS, LEGEND
 from bnp.experiments.store import Row
 
 NAME_COLUMNS = 2
 MOST_LISTED = 50
-LATEX_SIGNS = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    **{sign: f"{{{sign}}}" for sign in "[]*"},
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-}
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto; padding: 0 1rem;
        color: #1c2430; background: white }
@@ -108,8 +99,7 @@ def markdown_table(report: Report) -> str:
 
 
 def latex_table(report: Report) -> str:
-    signs = str.maketrans(LATEX_SIGNS)
-    header, *rows = (" & ".join(c.translate(signs) for c in row) + r" \\" for row in _grid(report))
+    header, *rows = (" & ".join(map(latex_text, row)) + r" \\" for row in _grid(report))
     columns = "l" * NAME_COLUMNS + "r" * (len(HEADINGS) - NAME_COLUMNS)
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
     return "\n".join([*lines, r"\end{tabular}", ""])

@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+import subprocess
 
 import pytest
 
@@ -63,3 +64,17 @@ def test_a_later_format_is_refused(folder):
     (folder / "experiment.json").write_text('{"version": 99, "runs": {}}')
     with pytest.raises(bnp.InputError, match="version: 99"):
         bnp.experiments.report(folder)
+
+
+def test_names_in_any_script_compile_in_latex(folder):
+    for path in (folder / "runs").iterdir():
+        if (record := json.loads(path.read_text()))["config_name"] == "limited":
+            path.write_text(json.dumps(record | {"config_name": "λή Жук Łódź 東"}))
+    bnp.experiments.report(folder)
+    table = (folder / "report.tex").read_text(encoding="ascii")
+    assert all(part in table for part in (r"$\lambda$$\eta$", r"\char17", r"\L{}\'{o}", "U+6771"))
+    if shutil.which("pdflatex"):
+        page = r"\documentclass{article}\begin{document}\input{report}\end{document}"
+        (folder / "page.tex").write_text(page)
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "page"]
+        assert subprocess.run(command, cwd=folder, capture_output=True).returncode == 0
