@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint wheel-check
+.PHONY: demo test test-lowest lint wheel-check
 
 demo: $(READY)
 	$(BIN)/bnp solve instances/samples/cloud-400.json --time-limit 60
@@ -14,6 +14,15 @@ lint: $(READY)-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The tests again, on the lowest version that pyproject.toml admits of each dependency.
+test-lowest: $(READY)
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(PYTHON) -m venv "$$scratch"; \
+	sed -n '/^dependencies/,/^dev/p' pyproject.toml | grep -o '"[^"]*>=[^",]*' \
+		| sed 's/"//; s/>=/==/' > "$$scratch/lowest.txt"; \
+	"$$scratch/bin/pip" install -q -r "$$scratch/lowest.txt" -e '.[dev]'; \
+	OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR="$$scratch/cache" "$$scratch/bin/pytest" -q -n auto
 
 # The wheel must hold everything, and run away from the checkout.
 wheel-check: $(READY)

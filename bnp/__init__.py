@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 # Python started in a checkout finds this folder first; the plugin folders are in the installed one.
 __path__ = pkgutil.extend_path(__path__, __name__)
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from bnp import experiments as experiments

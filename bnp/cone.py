@@ -6,10 +6,18 @@ from typing import Any
 from pyscipopt import quicksum
 
 from bnp.arrays import Floats
+from bnp.scip import without_dust
+
+SCALE = 100.0
+"""The capacity in the model, which keeps SCIP's absolute tolerances small beside it."""
+LOOSENING = 1 + 1e-6
+"""So that no tolerance cuts off a bin that fits. The caller cuts off those that do not."""
 
 
-def add_cone(model: Any, x: Sequence[Any], means: Floats, variances: Floats, capacity: Any) -> None:
-    """Σ mean·x + √(Σ variance·x²) ≤ capacity, which for binary x is the true constraint."""
+def add_cone(model: Any, x: Sequence[Any], means: Floats, variances: Floats, room: Any) -> None:
+    """Σ mean·x + √(Σ variance·x²) ≤ room, in capacities. For binary x it is the true constraint."""
+    means, variances = SCALE * without_dust(means), SCALE**2 * without_dust(variances)
+    capacity = SCALE * LOOSENING * room
     load = quicksum(mean * variable for mean, variable in zip(means.tolist(), x))
     if not variances.any():
         model.addCons(load <= capacity)

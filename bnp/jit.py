@@ -7,18 +7,26 @@ import numba
 from numba.core import event
 
 from bnp.compilation import compilation
+from bnp.kernel_cache import cache_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+def _compiled(function: Function, **options: Any) -> Function:
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
+        cache_on_disk(dispatcher)
+    return cast(Function, dispatcher)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. Division by zero gives infinity, as in NumPy."""
-    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    return _compiled(function)
 
 
 def inline(function: Function) -> Function:
     """A kernel for inner loops: inlining spares the reference counts on its array arguments."""
-    return cast(Function, numba.njit(cache=True, error_model="numpy", inline="always")(function))
+    return _compiled(function, inline="always")
 
 
 class _Clock(event.Listener):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numba
 
 from bnp.jit import kernel
-from bnp.problems.base import FIT_TOLERANCE
 from bnp.problems.overfill import Shift
+from bnp.tolerances import FIT_TOLERANCE
 
 NO_FUNCTION = -1
 _shifts: "weakref.WeakValueDictionary[int, Shift]" = weakref.WeakValueDictionary()

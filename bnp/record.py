@@ -4,15 +4,32 @@ import dataclasses
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from bnp.budget import Budget
 from bnp.errors import InputError, PluginError
 from bnp.problems.bins import Bin, Packing
+from bnp.problems.inspection import MonotoneWatch
 from bnp.problems.packing import PackingProblem
 from bnp.result import Milestone, Progress, Result, Statistics, Status
+from bnp.tolerances import optimality_tolerance
 
-OPTIMALITY_TOLERANCE = 1e-6
+
+class Scale(NamedTuple):
+    """How an LP sees costs. Its tolerances are absolute, so they must suit what is really paid.
+
+    Bounds come from the true costs, and so are valid on any scale.
+    """
+
+    unit: float
+    ceiling: float
+    """A dearer column counts as this dear, which still keeps it out of any better packing."""
+
+    def of(self, cost: float) -> float:
+        return max(min(cost, self.ceiling), -1e3 * self.ceiling) / self.unit
+
+    def suits(self, needed: "Scale") -> bool:
+        return needed.unit >= self.unit / 100 and needed.ceiling <= 30 * self.ceiling
 
 
 class Record:
@@ -33,7 +50,11 @@ class Record:
         self.bound = -math.inf
         self.stopped_by: Status | None = None
         self.integral = problem.integral
-        self.unit = problem.cost_unit
+        self.tolerance = 0.0
+        """How much better than `best` a packing must be to count."""
+        self._typical_cost = unit = problem.cost_unit
+        self.scale = Scale(unit, 1e4 * unit * (len(problem) + 1))
+        self.watch = MonotoneWatch(problem)
         self._gap = gap
         self._listener = listener
         self._history: list[Milestone] = []
@@ -43,13 +64,33 @@ class Record:
     def offer(self, bins: Packing) -> bool:
         """Keep a packing if it is the best so far. `InputError` if it is not feasible."""
         objective = self.problem.check(bins)
+        if math.isnan(objective):
+            raise PluginError(f"{type(self.problem).__name__}: the cost of a bin is NaN")
         if objective >= self.objective:
             return False
+        for bin in bins:
+            self.watch.see(bin)
+        self._adapt_to(bins, objective)
         if self.best is None:
             self.statistics.first_objective = objective
         self.best, self.objective = list(bins), objective
         self._note()
         return True
+
+    def _adapt_to(self, bins: Packing, objective: float) -> None:
+        paid = self.problem._paid(bins)
+        self.tolerance = optimality_tolerance(objective, paid, self._typical_cost)
+        paid = max(paid, 1e6 * self.tolerance if paid < 1e3 * self.tolerance else 0.0)
+        parts = len(bins) + len(self.problem.skipped(bins))
+        self.scale = Scale(paid / max(parts, 1), 100 * paid)
+
+    def scales(self) -> Iterator[Scale]:
+        """The scale for a search, and another each time that a better packing outgrows it."""
+        while not self.done:
+            self.problem = self.problem._without_never_costs(self.objective)
+            yield (scale := self.scale)
+            if scale.suits(self.scale):
+                return
 
     def consider(self, bins: Packing | None) -> bool:
         """Offer a packing that may well be infeasible."""
@@ -71,16 +112,12 @@ class Record:
 
     @property
     def cutoff(self) -> float:
-        """Packings that cost this much or more are no real improvement."""
-        if self.best is None:
-            return math.inf
-        if self.integral:
-            return self.objective - 0.5
-        return self.objective - OPTIMALITY_TOLERANCE * max(abs(self.objective), 0.1 * self.unit)
+        """Packings that cost this much or more are no improvement."""
+        return self.objective - 0.5 * self.integral
 
     def closes(self, bound: float) -> bool:
-        """Whether this bound rules out any improvement."""
-        return self.rounded(bound) >= self.cutoff
+        """Whether this bound rules out any improvement that counts."""
+        return self.rounded(bound) >= min(self.cutoff, self.objective - self.tolerance)
 
     def suffices(self, bound: float) -> bool:
         """Whether this bound is within the gap that the user asked for."""
@@ -108,7 +145,7 @@ class Record:
 
     def _milestone(self) -> Milestone:
         objective = None if self.best is None else self._tidy(self.objective)
-        bound = self.objective if self.closes(self.bound) else self.bound
+        bound = min(self.bound, self.objective)
         shown = self._tidy(bound) if math.isfinite(bound) else None
         return Milestone(self.budget.elapsed, objective, shown)
 
@@ -136,7 +173,7 @@ class Record:
         return self.stopped_by or ("unknown" if self.best is None else "feasible")
 
     def result(self) -> Result:
-        if self.bound - self.objective > 10 * (self.objective - self.cutoff) * (not self.integral):
+        if self.bound - self.objective > 10 * self.tolerance:
             raise PluginError(
                 f"a bound or oracle proved {self.bound}, yet a packing costs {self.objective}"
             )

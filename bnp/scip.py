@@ -1,13 +1,19 @@
-"""What every SCIP model here needs: silence, our own Ctrl-C, and no lost exceptions."""
+"""What every SCIP model here needs: silence, our own Ctrl-C and clock, and no lost exceptions."""
 
+import ctypes
 import functools
+import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
+import numpy as np
+import pyscipopt.scip
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
 
+from bnp.arrays import Floats
 from bnp.budget import Budget
+from bnp.compilation import compilation
 from bnp.errors import InputError, unknown
 from bnp.result import Status
 
@@ -21,6 +27,18 @@ LIMITS: dict[str, Status] = {
 }
 
 
+OBJECTIVE_SIZE = 1e4
+"""Scale a model so that its optimum is at least this, far above SCIP's absolute tolerances."""
+DUAL_TOLERANCE = 1e-7
+FINEST_TOLERANCE = 1e-7
+"""On rows. With a finer one, SoPlex prints complaints that cannot be switched off."""
+
+
+def without_dust(shares: Floats) -> Floats:
+    """Shares of a capacity, less those that SCIP cannot tell from zero. That relaxes the row."""
+    return np.where(shares < 1e-7, 0.0, shares)
+
+
 class Session:
     """One SCIP model, solved within a budget."""
 
@@ -28,6 +46,9 @@ class Session:
         self.model: Any = Model()
         self.budget = budget
         self.failure: BaseException | None = None
+        """What a callback raised."""
+        self.has_failed = False
+        """Whether SCIP gave up on the numbers. Nothing may then be read from the model."""
         self._parameters = parameters or {}
         self.model.hideOutput()
         # SCIP's own handler would hide Ctrl-C from an outer model and from a batch of runs.
@@ -45,28 +66,66 @@ class Session:
         set_parameters(self.model, self._parameters)
         try:
             self.model.optimize()
-        finally:
-            if self.failure is not None:
-                raise self.failure
+        except Exception:  # PySCIPOpt has no narrower type for SCIP's errors.
+            self.has_failed = True
+        if self.failure is not None:
+            raise self.failure
+
+    def extend_time_limit(self, seconds: float) -> None:
+        self.model.setParam("limits/time", min(self.model.getParam("limits/time") + seconds, 1e20))
 
     def limit_reached(self) -> Status | None:
         """The limit that stopped SCIP, if one did."""
-        return LIMITS.get(self.model.getStatus())
+        return None if self.has_failed else LIMITS.get(self.model.getStatus())
 
-    def proven_bound(self) -> float:
-        """SCIP's dual bound, with a true infinity where it has none."""
-        bound = float(self.model.getDualbound())
-        return bound * float("inf") if self.model.isInfinity(abs(bound)) else bound
+    def solutions(self) -> list[Any]:
+        """The best first. They hold to SCIP's tolerances only, so check them."""
+        return [] if self.has_failed else list(self.model.getSols())
+
+    def safe_bound(self) -> float:
+        """SCIP's dual bound, less what its tolerances can hide in variables of about unit range.
+
+        It is infinite where SCIP has none. Against an objective limit, that is the most proven.
+        """
+        model = self.model
+        sign = 1 if model.getObjectiveSense() == "minimize" else -1
+        if self.has_failed:
+            return -sign * math.inf
+        bound = min(sign * float(model.getDualbound()), sign * float(model.getObjlimit()))
+        if model.isInfinity(abs(bound)):
+            # Every model here has a solution, so "infeasible" is numerical trouble.
+            return -sign * math.inf
+        hidden = DUAL_TOLERANCE * model.getNVars(transformed=False) + 1e-10 * abs(bound)
+        return float(sign * (bound - hidden))
+
+
+@functools.cache
+def _library() -> ctypes.CDLL:
+    return ctypes.CDLL(pyscipopt.scip.__file__)
+
+
+_open_sessions: list[Session] = []
 
 
 @contextmanager
 def session(budget: Budget, parameters: Mapping[str, Any] | None = None) -> Iterator[Session]:
-    """A session that is freed at the end: a model and its plugins form a cycle."""
-    opened = Session(budget, parameters)
+    """A session that is freed at the end: a model and its plugins form a cycle.
+
+    SCIP prints errors through one hook for the whole process, which PySCIPOpt does not wrap. It is
+    off while any session is open, on the systems where a library shows its dependencies' names.
+    """
+    _open_sessions.append(opened := Session(budget, parameters))
+    with suppress(OSError, AttributeError):
+        _library().SCIPmessageSetErrorPrinting(None, None)
     try:
         yield opened
     finally:
-        opened.model.free()
+        with suppress(Exception):
+            opened.model.free()
+        _open_sessions.remove(opened)
+        with suppress(OSError, AttributeError):
+            if not _open_sessions:
+                _library().SCIPmessageSetErrorPrintingDefault()
 
 
 def set_parameters(model: Any, parameters: Mapping[str, Any]) -> None:
@@ -95,8 +154,13 @@ def guarded(result: object = None) -> Callable[[Callback], Callback]:
         @functools.wraps(callback)
         def guard(plugin: Any, *arguments: Any) -> Any:
             if plugin.session.failure is None:
+                compiled_before = compilation.seconds
                 try:
-                    return callback(plugin, *arguments)
+                    answer = callback(plugin, *arguments)
+                    # SCIP's clock runs on while kernels compile, and ours does not.
+                    if compilation.seconds > compiled_before:
+                        plugin.session.extend_time_limit(compilation.seconds - compiled_before)
+                    return answer
                 except BaseException as error:
                     plugin.session.failure = error
                     plugin.session.model.interruptSolve()

@@ -10,6 +10,7 @@ from bnp.compilation import compilation
 from bnp.config import Config, merged, nested
 from bnp.errors import InputError, located
 from bnp.problems.base import Problem
+from bnp.problems.inspection import require_valid_members
 from bnp.problems.packing import as_packing
 from bnp.record import Record
 from bnp.result import Progress, Result
@@ -28,6 +29,7 @@ class Job:
 
     def open_record(self) -> Record:
         """The record of a packing solve, holding the starting solution if there is one."""
+        require_valid_members(self.problem)
         record = Record(self.problem, self.budget, self.setup.config.gap, self.listener)
         if self.start is not None:
             with located("start"):

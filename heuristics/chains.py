@@ -10,6 +10,7 @@ from bnp.arrays import Flags, Floats, Ints
 from bnp.jit import kernel
 from bnp.plugins.search import Search
 from bnp.problems.bins import Bin
+from bnp.tolerances import typical
 from bnp.validation import Positive
 
 from .annealing import Stream, accepts, below, cooling, new_stream
@@ -112,17 +113,16 @@ class Chains:
 
     def __call__(self, search: Search) -> None:
         problem, size = search.problem, len(search.problem)
-        slack = problem.least_bins * problem.capacity - problem.total_size
+        capacity = problem.whole_room
+        slack = max(problem.least_bins * capacity - problem.total_size, 0)
         extra = problem.most_bins - problem.least_bins
-        line = Line(
-            problem.sizes, problem.split_costs, problem.capacity, problem.bin_cost, slack, extra
-        )
-        order, starts = _fullest_bins_first(problem.sizes, problem.capacity), np.empty(size, bool)
+        line = Line(problem.sizes, problem.split_costs, capacity, problem.bin_cost, slack, extra)
+        order, starts = _fullest_bins_first(problem.sizes, capacity), np.empty(size, bool)
         state = np.append(
             order, min((0, extra), key=lambda bins: lay(line, order, bins, starts)[0])
         )
         best, best_cost, stream = state.copy(), math.inf, new_stream(search)
-        unit, move_work = float(problem.split_costs.mean()) or 1.0, 5.0 * size + 30
+        unit, move_work = typical(problem.split_costs) or 1.0, 5.0 * size + 30
         moves = self._rounds * min(3000 * size, MOST_FIRST_WORK / move_work)
         for heat, count in cooling(search, 0.3 * unit, 0.03 * unit, moves, move_work):
             best_cost = anneal(line, state, best, best_cost, stream, heat, count, unit)

@@ -169,7 +169,7 @@ def _start(problem: RobustExtensibleBinPacking, bins: int) -> tuple[Ints, Ints, 
 
 def _promising_counts(search: Search) -> list[int]:
     """Numbers of bins by the cost of their start, found on an ever finer grid."""
-    low, high = search.problem.bin_range(search.objective + 1e-6)
+    low, high = search.problem.bin_range(search.objective * (1 + 1e-6))
     costs: dict[int, float] = {}
     while low <= high:
         step = 1 + (high - low) // 8

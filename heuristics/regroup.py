@@ -11,6 +11,7 @@ from bnp.problems.grouping import Grouping
 from bnp.result import Progress
 from bnp.setup import complete, prepare
 from bnp.solver import Job
+from bnp.tolerances import FIT_TOLERANCE
 
 MOST_TABLE_CELLS = 20_000_000
 NODES_IF_INEXACT = 20
@@ -26,7 +27,9 @@ def _groups(bins: Packing) -> list[Bin]:
 def regroup(search: Search, nodes: Annotated[int, Field(ge=1)] = 100_000) -> None:
     """Its bound is valid for any split costs, and with equal ones its chains meet that bound."""
     problem = search.problem
-    if not search.is_starting or len(problem) * problem.capacity > MOST_TABLE_CELLS:
+    # The table counts whole loads, so the fit tolerances of all bins must add up to less than 1.
+    is_coarse = problem.most_bins * problem.capacity * FIT_TOLERANCE < 1
+    if not (search.is_starting and is_coarse) or len(problem) * problem.capacity > MOST_TABLE_CELLS:
         return
     is_exact = problem.split_costs.min() == problem.split_costs.max()
     keys = {

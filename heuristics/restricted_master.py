@@ -34,7 +34,7 @@ class RestrictedMaster:
             return
         newest = search.columns[-self._columns :]
         bins = list(dict.fromkeys([*(bin for bin, _ in search.lp), *(search.best or ()), *newest]))
-        formulation, root = Formulation(problem), Node(problem)
+        formulation, root = Formulation(problem, search._record.scale), Node(problem)
         formulation.side_rows = list(problem.rows)
         parameters = {"limits/nodes": self._nodes, "separating/maxroundsroot": 2}
         with session(search.budget, parameters | {"presolving/maxrestarts": 0}) as scip:
@@ -59,6 +59,8 @@ class RestrictedMaster:
                 model.setObjlimit(cutoff / formulation.unit)
             scip.watch()
             scip.optimize()
+            if scip.has_failed:
+                return
             if model.getNSols():
                 weights = map(model.getVal, variables)
                 search.consider(

@@ -23,8 +23,7 @@ def enumerate_bins(request: Pricing) -> Priced:
     best = request.threshold
     improving: list[list[int]] = []
 
-    def extensions(chosen: list[int], start: int) -> Iterator[tuple[list[int], int]]:
-        value = request.value(request.bin(chosen))
+    def extensions(chosen: list[int], start: int, value: float) -> Iterator[tuple[list[int], int]]:
         for position in range(start, len(order)):
             if problem.monotone and value + still_to_gain[position] <= best:
                 return
@@ -32,7 +31,7 @@ def enumerate_bins(request: Pricing) -> Priced:
             if not any(frozenset((group, other)) in conflicts for other in chosen):
                 yield [*chosen, group], position + 1
 
-    stack = [extensions([], 0)]
+    stack = [extensions([], 0, 0.0)]
     while stack:
         if request.budget.expired:
             return request.reply(improving)
@@ -41,10 +40,10 @@ def enumerate_bins(request: Pricing) -> Priced:
             stack.pop()
             continue
         bin = request.bin(step[0])
-        value = request.value(bin) if problem.fits(bin) else -math.inf
+        value = request._value_if_fitting(bin) if problem.fits(bin) else -math.inf
         if value > best:
             best = value
             improving.append(step[0])
         if value > -math.inf or not problem.monotone:
-            stack.append(extensions(*step))
+            stack.append(extensions(*step, value))
     return request.reply(improving, best)

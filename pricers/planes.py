@@ -16,6 +16,7 @@ import numpy as np
 from bnp.arrays import Adjacency, Floats, Ints
 from bnp.budget import Budget
 from bnp.jit import inline, kernel
+from bnp.tolerances import ROUNDING
 
 from .selection import Found, Goal
 from .trail import CURSOR, DEPTH, Trail, advance, best_positions, block_rivals, new_trail
@@ -65,7 +66,9 @@ def arrange(reduced: Floats, constants: Floats, uses: Floats, most: Floats, grou
             taking = data[at, plane] + gain_from[next_group[at], plane]
             gain_from[at, plane] = max(gain_from[at + 1, plane], taking)
             best_from[at, plane] = max(best_from[at + 1, plane], data[at, plane])
-    return Planes(order, data, constants, most, next_group, gain_from, best_from)
+    # Large terms can cancel, so each plane is lifted by their rounding errors.
+    lifted = constants + 4 * ROUNDING * (np.abs(constants) + gain_from[0])
+    return Planes(order, data, lifted, most, next_group, gain_from, best_from)
 
 
 @inline

@@ -1,11 +1,30 @@
-"""Optima by enumeration, straight from the definitions. Nothing here imports bnp."""
+"""Optima by enumeration in exact fractions, from the definitions. Nothing here imports bnp.
+
+Only the tail of the normal distribution is a float.
+"""
 
 import functools
 import itertools
 import math
-from statistics import NormalDist
+from fractions import Fraction
 
-SLACK = 1 + 1e-9
+SLACK = 1 + Fraction(1, 10**9)
+
+
+def exact(value):
+    if isinstance(value, float) and math.isfinite(value):
+        return int(value) if value.is_integer() else Fraction(value)
+    if isinstance(value, dict):
+        return {key: exact(entry) for key, entry in value.items()}
+    return list(map(exact, value)) if isinstance(value, list | tuple) else value
+
+
+def in_fractions(function):
+    @functools.wraps(function)
+    def converted(*arguments, **fields):
+        return function(*exact(arguments), **exact(fields))
+
+    return converted
 
 
 def subsets(items):
@@ -28,9 +47,16 @@ def total(values, items):
     return sum(values[item] for item in items)
 
 
+def has_margin(mean, variance, factor, limit):
+    """Whether mean + factor·√variance fits, without taking the root."""
+    left = limit * SLACK - mean
+    return left >= 0 and factor**2 * variance <= left**2
+
+
 def submodular_fits(items, means, variances, capacity, sigma, conflicts=()):
-    load = total(means, items) + sigma * math.sqrt(total(variances, items))
-    return load <= capacity * SLACK and not any(a in items and b in items for a, b in conflicts)
+    return not any(a in items and b in items for a, b in conflicts) and has_margin(
+        total(means, items), total(variances, items), sigma, capacity
+    )
 
 
 def fewest_bins(size, fits):
@@ -46,10 +72,12 @@ def fewest_bins(size, fits):
     return needed(frozenset(range(size)))
 
 
+@in_fractions
 def submodular_bin_packing(**fields):
     return fewest_bins(len(fields["means"]), lambda items: submodular_fits(items, **fields))
 
 
+@in_fractions
 def submodular_knapsack(profits, **fields):
     return max(
         total(profits, s) for s in subsets(range(len(profits))) if submodular_fits(s, **fields)
@@ -58,20 +86,20 @@ def submodular_knapsack(profits, **fields):
 
 def overfill_cost(mean, variance, capacity, max_overfill=None, beta=0, penalty=None):
     """Infinite if the chance constraint is broken."""
-    deviation = math.sqrt(variance)
-    if max_overfill is not None and mean + beta * deviation > (capacity + max_overfill) * SLACK:
+    if max_overfill is not None and not has_margin(mean, variance, beta, capacity + max_overfill):
         return math.inf
-    overfill = max(mean - capacity, 0)
-    if deviation:
+    overfill = mean - capacity if mean > capacity * SLACK else 0
+    if deviation := math.sqrt(variance):
         z = (mean - capacity) / deviation
-        overfill = max(deviation * (NormalDist().pdf(z) + z * NormalDist().cdf(z)), 0)
+        density, tail = math.exp(-z * z / 2) / math.sqrt(math.tau), math.erfc(-z / math.sqrt(2)) / 2
+        overfill = exact(max(deviation * (density + z * tail), 0.0))
     if callable(penalty):
-        return penalty(overfill)
-    return (penalty or {}).get("linear", 0) * overfill + (penalty or {}).get(
-        "quadratic", 0
-    ) * overfill**2
+        return exact(penalty(float(overfill)))
+    linear, quadratic = ((penalty or {}).get(term, 0) for term in ("linear", "quadratic"))
+    return linear * overfill + quadratic * overfill**2
 
 
+@in_fractions
 def stochastic_knapsack(profits, means, variances, groups=None, copies=None, **shift):
     def value(x):
         labels = [label for label, amount in zip(groups or (), x) if amount and label is not None]
@@ -85,6 +113,7 @@ def stochastic_knapsack(profits, means, variances, groups=None, copies=None, **s
     return max(map(value, itertools.product(*(range(c + 1) for c in copies or [1] * len(profits)))))
 
 
+@in_fractions
 def stochastic_assignment(bin_types, skip_costs=None):
     size = len(bin_types[0]["means"])
 
@@ -110,9 +139,10 @@ def stochastic_assignment(bin_types, skip_costs=None):
     return least(0, frozenset(range(size)))
 
 
+@in_fractions
 def fractional_knapsack(profits, weights, capacity, penalty_start, penalty_end, penalty_curvature):
     """Each item is out, in or split. The split ones are stationary at one price of weight."""
-    size, best = len(profits), 0.0
+    size, best = len(profits), 0
 
     def earned(item, x):
         start, end = penalty_start[item], penalty_end[item]
@@ -135,7 +165,8 @@ def fractional_knapsack(profits, weights, capacity, penalty_start, penalty_end, 
 
         def parts(price):
             x = at_price(price)
-            return x | {i: (left - sum(weights[j] * x[j] for j in x)) / weights[i] for i in others}
+            rest = Fraction(left - sum(weights[j] * x[j] for j in x))
+            return x | {i: rest / weights[i] for i in others}
 
         def residual(price):
             x = parts(price)
@@ -143,39 +174,52 @@ def fractional_knapsack(profits, weights, capacity, penalty_start, penalty_end, 
                 return slope_at_zero(i) + 2 * penalty_curvature[i] * x[i] - price * weights[i]
             return left - sum(weights[i] * x[i] for i in x)
 
-        if len(others) <= 1 and all(weights[i] for i in others):
-            yield parts(0.0)
-            if abs(change := residual(1.0) - residual(0.0)) > 1e-12:
-                yield parts(-residual(0.0) / change)
+        if all(weights[i] for i in others):
+            zero, one = Fraction(0), Fraction(1)
+            yield parts(zero)
+            if change := residual(one) - residual(zero):
+                yield parts(-residual(zero) / change)
 
     for states in itertools.product("01s", repeat=size):
         whole, split = ([i for i in range(size) if states[i] == state] for state in "1s")
-        for x in candidates(split, capacity - total(weights, whole)):
-            load = total(weights, whole) + sum(weights[i] * x[i] for i in x)
-            if all(0 < part < 1 for part in x.values()) and load <= capacity * SLACK:
+        is_hopeless = sum(penalty_curvature[i] >= 0 for i in split) > 1
+        if is_hopeless or total(weights, whole) > capacity * SLACK:
+            continue
+        left = max(capacity - total(weights, whole), 0)
+        for x in candidates(split, left):
+            if all(0 < p < 1 for p in x.values()) and sum(weights[i] * x[i] for i in x) <= left:
                 best = max(best, total(profits, whole) + sum(earned(i, x[i]) for i in x))
     return best
 
 
-def convex_knapsack(intercepts, slopes, limits, capacity):
+def best_vertex(intercepts, slopes, limits, capacity, slack):
     """Some optimum is a vertex: full items, and one that takes the rest."""
     items, best = range(len(limits)), -math.inf
     for full in subsets(items):
-        left = capacity - total(limits, full)
-        for last in (None, *items) if left >= -1e-9 * capacity else ():
-            x = [
-                limits[i] if i in full else min(limits[i], max(left, 0)) * (i == last)
+        if (used := total(limits, full)) <= capacity * slack:
+            left = max(capacity - used, 0)
+            earned = [max(0, intercepts[i] + slopes[i] * limits[i] * (i in full)) for i in items]
+            gains = (
+                intercepts[i] + slopes[i] * min(limits[i], left) - earned[i]
                 for i in items
-            ]
-            best = max(best, sum(max(0, g + b * a) for g, b, a in zip(intercepts, slopes, x)))
+                if i not in full
+            )
+            best = max(best, sum(earned) + max([0, *gains]))
     return best
 
 
+@in_fractions
+def convex_knapsack(intercepts, slopes, limits, capacity):
+    return best_vertex(intercepts, slopes, limits, capacity, SLACK)
+
+
+@in_fractions
 def worst_case(bins, costs, sizes, deviations, capacity, budget):
     intercepts = [cost * (total(sizes, bin) - capacity) for bin, cost in zip(bins, costs)]
-    return convex_knapsack(intercepts, costs, [total(deviations, bin) for bin in bins], budget)
+    return best_vertex(intercepts, costs, [total(deviations, bin) for bin in bins], budget, 1)
 
 
+@in_fractions
 def robust_bin_packing(overtime_cost, max_bins=None, **fields):
     size, best = len(fields["sizes"]), math.inf
     for bins in partitions(list(range(size))):
@@ -187,23 +231,52 @@ def robust_bin_packing(overtime_cost, max_bins=None, **fields):
                 else [[overtime_cost] * len(bins)]
             )
             for costs in choices:
-                best = min(best, len(bins) + worst_case(bins, costs, **fields))
+                best = min(best, len(bins) + worst_case.__wrapped__(bins, costs, **fields))
     return best
 
 
+@in_fractions
 def fragmented_bin_packing(sizes, capacity, split_costs, bin_cost, max_bins):
     """Choose the bins that each item touches. By Hall's theorem the pieces then fit or not."""
     best = math.inf if sizes else 0
-    for count in range(1, max_bins + 1):
-        masks = range(1, 2**count)
-        for touched in itertools.product(masks, repeat=len(sizes)):
-            cost = bin_cost * count + sum(
-                k * (m.bit_count() - 1) for k, m in zip(split_costs, touched)
-            )
-            if cost < best and all(
-                sum(s for s, m in zip(sizes, touched) if m & ~bins == 0)
-                <= capacity * bins.bit_count()
-                for bins in masks
-            ):
-                best = cost
+
+    def extend(item, confined, cost, masks, holds):
+        """`confined[bins]` is the size of the items that touch no other bins."""
+        nonlocal best
+        if item == len(sizes):
+            best = cost
+            return
+        for touched in masks:
+            more = cost + split_costs[item] * (touched.bit_count() - 1)
+            loads = [c + sizes[item] * (touched & ~bins == 0) for bins, c in enumerate(confined)]
+            if more < best and all(load <= most for load, most in zip(loads, holds)):
+                extend(item + 1, loads, more, masks, holds)
+
+    for count in range(1, max_bins + 1) if sizes else ():
+        holds = [math.floor(capacity * SLACK * bins.bit_count()) for bins in range(2**count)]
+        extend(0, [0] * 2**count, bin_cost * count, range(1, 2**count), holds)
     return best
+
+
+@in_fractions
+def own_problem(size, costs, types, skip_costs, max_bins):
+    """`costs[type][items]` is an allowed bin's extra cost. A type is (fixed cost, least, most)."""
+
+    @functools.cache
+    def least(left, counts):
+        if not left:
+            return 0 if all(count >= kind[1] for count, kind in zip(counts, types)) else math.inf
+        first, *others = left
+        options = [math.inf]
+        if skip_costs and skip_costs[first] is not None:
+            options.append(skip_costs[first] + least(tuple(others), counts))
+        for kind, (fixed_cost, _, most) in enumerate(types):
+            if counts[kind] != most and sum(counts) != max_bins:
+                more = tuple(count + (at == kind) for at, count in enumerate(counts))
+                for company in subsets(others):
+                    if (cost := costs[kind].get((first, *company))) is not None:
+                        rest = tuple(item for item in others if item not in company)
+                        options.append(fixed_cost + cost + least(rest, more))
+        return min(options)
+
+    return least(tuple(range(size)), (0,) * len(types))

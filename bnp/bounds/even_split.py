@@ -10,6 +10,8 @@ from bnp.plugins.search import Search
 from bnp.problems.robust import RobustExtensibleBinPacking
 
 MOST_GRID_STEPS = 10**6
+NOISE = 1e-13
+"""The rounding error of sums of loads, which a dear overtime would magnify."""
 
 
 def _grid(sizes: Floats) -> float:
@@ -53,6 +55,7 @@ def even_split(search: Search) -> float:
     )
     largest = np.cumsum(np.sort(problem.sizes)[::-1])
     total, step = math.fsum(sizes), _grid(problem.sizes)
+    budget = min(problem.budget, math.fsum(deviations))
     least, most = problem.bin_range(math.inf)
     counts = np.arange(least, most + 1)
     floors = problem.least_cost(counts)
@@ -66,12 +69,11 @@ def even_split(search: Search) -> float:
         if step:
             each, left_over = divmod(round(total / step), bins)
             loads = step * (attacked * each + np.minimum(attacked, left_over))
-        loads = np.maximum(loads, largest[:bins])
+        loads = np.maximum(loads, largest[:bins]) * (1 - NOISE)
         overtime = (
-            loads
-            - attacked * problem.capacity
-            + np.minimum(np.interp(loads, *curve), problem.budget)
+            loads - attacked * problem.capacity + np.minimum(np.interp(loads, *curve), budget)
         )
-        worst = max(overtime.max(), _highest_peak(curve, problem.budget, bins) - problem.capacity)
+        peak = _highest_peak(curve, budget, bins) - NOISE * (total + bins * budget)
+        worst = max(overtime.max() - NOISE * budget, peak - problem.capacity)
         best = min(best, max(floors[at], bins + problem.overtime_costs.min() * worst))
     return best

@@ -13,7 +13,7 @@ def split_bound(search: Search) -> float:
     """
     problem = search.problem
     forced = problem.split_costs @ (problem.least_pieces - 1)
-    is_large = (2 * problem.sizes > problem.capacity) & (problem.sizes <= problem.capacity)
+    is_large = (2 * problem.sizes > problem.whole_room) & (problem.least_pieces == 1)
     cheapest = np.append(0.0, np.cumsum(np.sort(problem.split_costs[is_large])))
     bins = np.arange(problem.least_bins, problem.most_bins + 1)
     return float(

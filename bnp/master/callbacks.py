@@ -31,7 +31,7 @@ class TreePlugin:
 
     def answer(self, result: Any) -> Any:
         self.tree.publish_bound()
-        if self.tree.record.done:
+        if self.tree.is_over:
             self.session.model.interruptSolve()
         return {"result": result}
 
@@ -80,9 +80,10 @@ class DecisionsAndScenarios(TreePlugin, Conshdlr):
     def consenfolp(self, *_: Any) -> Any:
         return self.answer(OUTCOMES[self.tree.settle()])
 
+    @guarded(SCIP_RESULT.CUTOFF)
     def consenfops(self, *_: Any) -> Any:
-        """Reached only if the LP failed. The node stays in the ledger."""
-        return {"result": SCIP_RESULT.CUTOFF}
+        """Reached only if the LP failed."""
+        return self.answer(OUTCOMES[self.tree.last_resort()])
 
     def conscheck(self, *_: Any) -> Any:
         """Solutions go to the record, which checks them against the problem itself."""

@@ -6,7 +6,7 @@
          Σ n − total = 0
          θ (if elastic) + switch (if conditional) − Σ usage·λ ≥ −limit  a row per side row
 
-A node differs from the root only in the bounds of variables. Costs are in `cost_unit`s.
+A node differs from the root only in the bounds of variables. Costs are on the record's scale.
 """
 
 import math
@@ -20,8 +20,9 @@ from bnp.arrays import Floats
 from bnp.master.lagrangian import Prices
 from bnp.plugins.node import Node
 from bnp.problems.bins import Bin, Row
-from bnp.problems.packing import PackingProblem
+from bnp.problems.packing import PackingProblem, may_cover_twice, skip_prices
 from bnp.problems.pools import Pools
+from bnp.record import Scale
 
 Entries: TypeAlias = list[tuple[int, float]]
 
@@ -32,31 +33,36 @@ class Variable(NamedTuple):
 
 
 class Formulation:
-    def __init__(self, problem: PackingProblem, pools: Pools | None = None) -> None:
+    def __init__(self, problem: PackingProblem, scale: Scale, pools: Pools | None = None) -> None:
         self.problem = problem
-        self.unit = problem.cost_unit
+        # Where a constant refunds costs, even the best packing's bins carry them.
+        self._scale = scale._replace(ceiling=scale.ceiling + abs(problem.constant_cost))
+        self.unit = scale.unit
+        self._is_cover = may_cover_twice(problem)
         self.classes, self._weights = pools or Pools(np.arange(len(problem)), np.ones(len(problem)))
         self.class_count = int(self.classes.max(initial=-1)) + 1
         self.total_row = self.class_count + len(problem.types)
         self.side_rows: list[Row] = []
         self._class_list: list[int] = self.classes.tolist()
         self._weight_list: list[float] = self._weights.tolist()
-        skips = problem.skip_costs
-        self._skippable = np.flatnonzero(np.isfinite(skips)) if skips is not None else np.arange(0)
+        self._skip_costs = skip_prices(problem)
+        self._skippable = np.flatnonzero(np.isfinite(self._skip_costs))
 
     def sides(self, node: Node) -> list[tuple[float, float]]:
         """The lower and upper side of every row."""
         demands = np.bincount(
             self.classes, node.unpacked * self._weights, self.class_count
         ).tolist()
-        is_cover = self.problem.monotone
-        sides = [(demand, math.inf if is_cover else demand) for demand in demands]
+        sides = [(demand, math.inf if self._is_cover else demand) for demand in demands]
         sides += [(0.0, 0.0)] * (len(self.problem.types) + 1)
         return sides + [(-node.slack(row) / self.scale(row), math.inf) for row in self.side_rows]
 
     def scale(self, row: Row) -> float:
         """An elastic row is measured in costs."""
         return self.unit if row.elastic else 1.0
+
+    def coefficient(self, row: Row, bin: Bin) -> float:
+        return -self._scale.of(row.usage(bin)) if row.elastic else -row.usage(bin)
 
     def helpers(self) -> list[Variable]:
         """The variables that are not bins: θ, the total, the counts and the skips."""
@@ -65,10 +71,9 @@ class Formulation:
         variables = [Variable(1.0, elastic), Variable(0.0, [(self.total_row, -1.0)])]
         for row in range(self.class_count, self.total_row):
             variables.append(Variable(0.0, [(row, -1.0), (self.total_row, 1.0)]))
-        if (skip_costs := self.problem.skip_costs) is not None:
-            for item in self._skippable.tolist():
-                entries = [(self._class_list[item], self._weight_list[item])]
-                variables.append(Variable(skip_costs[item] / self.unit, entries))
+        for item in self._skippable.tolist():
+            entries = [(self._class_list[item], self._weight_list[item])]
+            variables.append(Variable(self._scale.of(self._skip_costs[item]), entries))
         return variables
 
     def helper_bounds(self, node: Node) -> list[tuple[float, float]]:
@@ -86,14 +91,14 @@ class Formulation:
             covered[self._class_list[item]] += share * self._weight_list[item]
         entries = [*sorted(covered.items()), (self.class_count + bin.type, 1.0)]
         for index, row in enumerate(self.side_rows, self.total_row + 1):
-            entries.append((index, -row.usage(bin) / self.scale(row)))
-        return Variable(self.problem.cost(bin) / self.unit, [e for e in entries if e[1]])
+            entries.append((index, self.coefficient(row, bin)))
+        return Variable(self._scale.of(self.problem.cost(bin)), [e for e in entries if e[1]])
 
     def prices(self, node: Node, duals: Sequence[float], cost_weight: float = 1.0) -> Prices:
         """LP duals in the problem's own terms, moved into the range where bounds are valid."""
         values: Floats = np.array(duals) * self.unit
         items = values[self.classes] * self._weights * node.unpacked
-        if self.problem.monotone:
+        if self._is_cover:
             items = np.maximum(items, 0)
         rows = np.maximum(values[self.total_row + 1 :], 0)
         rows *= [node.enforces(row) / self.scale(row) for row in self.side_rows]

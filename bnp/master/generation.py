@@ -14,10 +14,11 @@ from bnp.config import Config
 from bnp.errors import PluginError
 from bnp.master.lagrangian import Lagrangian, Prices
 from bnp.master.smoothing import Smoother
-from bnp.master.stages import Findings, ask
+from bnp.master.stages import Findings, ask, ask_without_empty_bin
 from bnp.plugins.node import Node
 from bnp.plugins.oracle import Pricing
 from bnp.problems.bins import Bin
+from bnp.problems.packing import empty_bins_are_harmless
 from bnp.record import Record
 from bnp.setup import Plugin
 
@@ -39,6 +40,8 @@ class Generator:
         """Where the next node's smoothing starts."""
         self.interlude: Callable[[], None] = lambda: None
         self.exact_stage = stages[-1]
+        self.has_oracle_bounds = False
+        """Whether the oracles have ever proven anything."""
 
     def start_from(self, item_prices: Floats) -> None:
         fixed = np.array([kind.fixed_cost for kind in self.record.problem.types], np.float64)
@@ -60,7 +63,11 @@ class Generation:
         self._record = generator.record
         self._node = node
         self._lagrangian = Lagrangian(node)
-        self._tolerance = REDUCED_COST_TOLERANCE * self._record.unit
+        self._unit = self._record.scale.unit
+        # Each bin of a packing may hide this much, and together they must not spoil a proof.
+        spare = 0.1 * self._record.tolerance / max(node.most_bins, 1) or math.inf
+        self._tolerance = min(REDUCED_COST_TOLERANCE * self._unit, spare)
+        self._takes_empty_bins = empty_bins_are_harmless(node.problem)
         self._allowance = FIRST_ALLOWANCE
         self.bound = bound
         """Proven for this node, and not rounded."""
@@ -72,8 +79,8 @@ class Generation:
         self._smoother = Smoother(generator.config.smoothing, centre, merit)
 
     def objective(self, lp_cost: float) -> float:
-        """An LP's value in the problem's terms."""
-        return lp_cost * self._record.unit + self._lagrangian.constant
+        """An LP's value with the costs that are outside it."""
+        return lp_cost + self._lagrangian.constant
 
     def price(self, duals: Prices, lp_cost: float, is_known: Callable[[Bin], bool]) -> list[Bin]:
         """Columns that improve the LP. An empty list ends the pricing at this node."""
@@ -156,6 +163,11 @@ class Generation:
             improves = any(found.best > thresholds[kind] for kind, found in findings.items())
             if improves and not self._could_raise_bound(point, findings):
                 break
+        for kind, found in findings.items():
+            if not self._takes_empty_bins and found.best <= thresholds[kind] < 0:
+                request = self._request(point, kind, float(thresholds[kind]), budget)
+                found.absorb(ask_without_empty_bin(self._generator.stages[-1], request), False)
+            self._generator.has_oracle_bounds |= found.bound < math.inf
         return findings
 
     def _worth(self, point: Prices, findings: dict[int, Findings]) -> Floats:
@@ -225,10 +237,10 @@ class Generation:
         for kind, found in findings.items():
             request = self._request(duals, kind, float(duals.thresholds[kind]), budget)
             candidates = list(found.values)
-            if request.threshold < 0 and not request.required.any():
+            if request.threshold < 0 and self._takes_empty_bins and not request.required.any():
                 candidates.append(Bin((), kind))
             for bin in candidates:
-                gain = request.value(bin) - request.threshold
+                gain = request._value_if_fitting(bin) - request.threshold
                 if gain > self._tolerance / 2 and not is_known(bin):
                     gains[bin] = gain
         chosen: list[Bin] = []
@@ -238,6 +250,8 @@ class Generation:
                 chosen.append(bin)
                 uses.update(bin.items)
         chosen = chosen[: self._generator.config.columns_per_round]
+        for bin in chosen:
+            self._record.watch.see(bin)
         statistics = self._record.statistics
         statistics.columns += len(chosen)
         statistics.exact_columns += sum(bin in findings[bin.type].exact_bins for bin in chosen)
@@ -249,9 +263,9 @@ class Generation:
         """An oracle that proves nothing and offers what the master has is stuck, not finished."""
         for kind, found in findings.items():
             threshold = duals.thresholds[kind]
-            is_open = found.bound > threshold + 1e-6 * (abs(threshold) + self._record.unit)
+            is_open = found.bound > threshold + 1e-6 * (abs(threshold) + self._unit)
             for bin, value in found.values.items():
-                if is_open and found.best <= threshold + self._tolerance and is_known(bin):
+                if is_open and found.best <= threshold and is_known(bin):
                     names = " or ".join(repr(stage.name) for stage in self._generator.stages)
                     raise PluginError(
                         f"oracle {names} repeated the column {list(bin.items)}, worth {value:g}: "

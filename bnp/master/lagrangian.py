@@ -9,6 +9,7 @@ import numpy as np
 from bnp.arrays import Floats
 from bnp.plugins.node import Node
 from bnp.problems.bins import Row
+from bnp.tolerances import ROUNDING
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,15 @@ class Lagrangian:
             return -math.inf
         skippable = np.isfinite(node.skip_costs) & node.unpacked
         savings = np.minimum(0, weight * node.skip_costs[skippable] - prices.items[skippable])
-        return (
-            weight * self.constant
-            + math.fsum(prices.items)
-            + math.fsum(savings)
-            - math.fsum(price * node.slack(row) for row, price in prices.active_rows())
-            + math.fsum(counts[used] * (weight * self._fixed - worth)[used])
+        terms = np.concatenate(
+            (
+                [weight * self.constant],
+                prices.items,
+                savings,
+                [-price * node.slack(row) for row, price in prices.active_rows()],
+                counts[used] * weight * self._fixed[used],
+                -counts[used] * worth[used],
+            )
         )
+        # Large prices can cancel, and leave their rounding errors as a bound.
+        return math.fsum(terms) - 10 * ROUNDING * float(np.abs(terms).sum())

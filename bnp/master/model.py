@@ -9,6 +9,10 @@ from bnp.master.formulation import Formulation, Variable
 from bnp.master.lagrangian import Prices
 from bnp.plugins.node import Node
 from bnp.problems.bins import Bin, Row, WeightedBins
+from bnp.record import Scale
+
+MAGNIFICATION = 100
+"""Larger costs make SCIP's dual tolerance finer. Set finer itself, SoPlex prints complaints."""
 
 
 def switch_off_reductions(model: Any) -> None:
@@ -23,7 +27,6 @@ def switch_off_reductions(model: Any) -> None:
     model.setParam("conflict/enable", False)
     model.setParam("misc/usesymmetry", 0)
     model.setParam("misc/scaleobj", False)
-    model.setParam("numerics/dualfeastol", 1e-9)
     # Every priced column enters at once, and pricing sees no LP that lacks one.
     model.setParam("pricing/maxvars", 2**29)
     model.setParam("pricing/maxvarsroot", 2**29)
@@ -31,9 +34,11 @@ def switch_off_reductions(model: Any) -> None:
 
 
 class MasterModel:
-    def __init__(self, model: Any, node: Node, seeds: list[Bin]) -> None:
+    def __init__(self, model: Any, node: Node, scale: Scale, seeds: list[Bin]) -> None:
         self._model = model
-        self._formulation = formulation = Formulation(node.problem)
+        self._formulation = formulation = Formulation(
+            node.problem, scale._replace(unit=scale.unit / MAGNIFICATION)
+        )
         formulation.side_rows = list(node.problem.rows)
         self._is_solving = False
         self._rows = [self._add_constraint(*sides) for sides in formulation.sides(node)]
@@ -95,8 +100,8 @@ class MasterModel:
             slack = Variable(0.0, [(len(self._rows) - 1, 1.0)])
             self._switches[row] = self._add_variable(slack, "C", 0, math.inf)
         for bin, variable in self.variables.items():
-            if usage := row.usage(bin):
-                model.addCoefLinear(constraint, variable, -usage / scale)
+            if coefficient := self._formulation.coefficient(row, bin):
+                model.addCoefLinear(constraint, variable, coefficient)
 
     def restrict(self, node: Node) -> None:
         """Tighten the bounds to the node's, also of columns born elsewhere in the tree."""
@@ -128,6 +133,9 @@ class MasterModel:
     def solution(self) -> WeightedBins:
         weights = ((bin, variable.getLPSol()) for bin, variable in self.variables.items())
         return [(bin, weight) for bin, weight in weights if weight > 1e-7]
+
+    def cost(self) -> float:
+        return float(self._model.getLPObjVal()) * self._formulation.unit
 
     def excess(self) -> float:
         """What the LP pays for its elastic rows."""

@@ -16,6 +16,7 @@ from bnp.master.formulation import Entries, Formulation
 from bnp.master.generation import Generation, Generator
 from bnp.plugins.node import Node
 from bnp.problems.bins import Bin, Packing, WeightedBins
+from bnp.problems.packing import empty_bins_are_harmless
 from bnp.problems.pools import Pools
 
 UNCOVERED_COST = 1e3
@@ -45,7 +46,7 @@ class Relaxation:
         self.bound = -math.inf
         """Proven for the packings that extend the fixed bins."""
         self.value = math.inf
-        self._formulation = Formulation(problem, pools)
+        self._formulation = Formulation(problem, generator.record.scale, pools)
         self._formulation.side_rows = list(problem.rows)
         self._bins: list[Bin] = []
         self._keys: dict[tuple[tuple[int, float], ...], int] = {}
@@ -70,7 +71,8 @@ class Relaxation:
             self._lp.addCol([(row, 1.0)], UNCOVERED_COST)
         self._first_bin = self._lp.ncols()
         self._restrict()
-        self._add(Bin((), kind) for kind in self.node.open_types)
+        if empty_bins_are_harmless(self.node.problem):
+            self._add(Bin((), kind) for kind in self.node.open_types)
         for bin in seeds:
             if len(self._bins) >= COLUMNS_PER_ROW * self._rows:
                 break
@@ -139,7 +141,7 @@ class Relaxation:
             return False
         generation = Generation(self._generator, self.node, self.bound)
         while self._optimize(budget):
-            cost = self._lp.getObjVal()
+            cost = self._lp.getObjVal() * self._formulation.unit
             duals = self._formulation.prices(self.node, self._lp.getDual())
             columns = generation.price(duals, cost, lambda bin: self._key(bin) in self._keys)
             self.bound = generation.bound

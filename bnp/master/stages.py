@@ -1,7 +1,9 @@
 """Calls to oracles, with every reply checked before the master relies on it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from bnp.errors import InputError, PluginError
 from bnp.plugins.oracle import Priced, Pricing
@@ -45,15 +47,35 @@ def ask(oracle: Plugin, request: Pricing) -> Findings:
     for bin in reply.bins:
         if fault := _fault(bin, request):
             raise PluginError(f"oracle {oracle.name!r} returned a bad column: {fault}")
-        values[bin] = request.value(bin)
+        if not bin.items:
+            continue
+        values[bin] = request._value_if_fitting(bin)
+        if math.isnan(values[bin]):
+            raise PluginError(f"{type(request.problem).__name__}: the cost of {bin} is NaN")
     bound = math.inf if reply.bound is None else float(reply.bound)
     best = max(values.values(), default=-math.inf)
-    slack = 1e-6 * (abs(best) + request.problem.cost_unit)
+    slack = 1e-6 * (abs(best) + abs(request.threshold) + np.abs(request.item_prices).max(initial=0))
     if math.isnan(bound) or best - slack > bound:
         raise PluginError(f"oracle {oracle.name!r} gave the bound {bound} with a bin worth {best}")
     # The empty bin is a column too, which oracles need not know.
     empty = -math.inf if request.required.any() else 0.0
     return Findings(values, bound=max(bound, best, empty), stopped_by=reply.stopped_by)
+
+
+def ask_without_empty_bin(oracle: Plugin, request: Pricing) -> Findings:
+    """Price against a negative threshold, under which an oracle cannot see past the empty bin.
+
+    Each group in turn gets a bonus that lifts the threshold to zero for the bins that hold it.
+    """
+    found, bonus = Findings(bound=request.threshold), -request.threshold
+    for group in request.groups:
+        prices = request.item_prices.copy()
+        prices[group[0]] += bonus
+        reply = ask(oracle, replace(request, item_prices=prices, threshold=0.0))
+        values = {bin: request._value_if_fitting(bin) for bin in reply.values if bin.items}
+        found.values |= {bin: v for bin, v in values.items() if v > request.threshold}
+        found.bound, found.stopped_by = max(found.bound, reply.bound - bonus), reply.stopped_by
+    return found
 
 
 def _fault(bin: object, request: Pricing) -> str | None:

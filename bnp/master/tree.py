@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args
 from bnp.errors import PluginError
 from bnp.master.generation import Generation, Generator
 from bnp.master.lagrangian import Prices
+from bnp.master.last_resort import any_split, sole_packing
 from bnp.master.model import MasterModel
 from bnp.master.relaxation import lp_work
 from bnp.master.schedule import Schedule, run_plugin
@@ -16,9 +17,11 @@ from bnp.plugins.decisions import Decision
 from bnp.plugins.node import Node
 from bnp.plugins.search import Search, Separator
 from bnp.problems.bins import Bin
+from bnp.record import Scale
 from bnp.setup import Setup
 
 ROOT = 1
+MOST_LAST_RESORTS = 3000
 
 
 @dataclass
@@ -47,6 +50,7 @@ class Tree:
         schedule: Schedule,
         separator: Separator | None,
         seeds: list[Bin],
+        scale: Scale,
     ) -> None:
         self._model = model
         self._setup = setup
@@ -55,13 +59,21 @@ class Tree:
         self._schedule = schedule
         self._separator = separator
         self.record = record = generator.record
-        self.master = MasterModel(model, Node(record.problem), seeds)
+        self._scale = scale
+        self.master = MasterModel(model, Node(record.problem), self._scale, seeds)
         search.columns = self.master.columns
         self.leaves = {ROOT: Leaf((), record.bound, generator.centre)}
         self._waiting: list[tuple[float, int]] = []
+        self._least_closed = math.inf
+        """The weakest bound that closed a leaf. Within the tolerance, it is below the objective."""
+        self._last_resorts = 0
         self._number = 0
         self._pivots = 0
         self._generation = Generation(generator, search.node, record.bound)
+
+    @property
+    def is_over(self) -> bool:
+        return self.record.done or not self._scale.suits(self.record.scale)
 
     def enter(self, number: int) -> bool:
         """Restrict the master to a node. Says whether the node is worth solving."""
@@ -95,6 +107,7 @@ class Tree:
         if (leaf := self.leaves.get(self._number)) is None:
             return
         if self.record.closes(leaf.bound):
+            self._least_closed = min(self._least_closed, leaf.bound)
             del self.leaves[self._number]
         else:
             heapq.heappush(self._waiting, (leaf.bound, self._number))
@@ -106,7 +119,8 @@ class Tree:
             if leaf is not None and leaf.bound == bound and number != self._number:
                 break
             heapq.heappop(self._waiting)
-        bounds = [self.record.objective, *(bound for bound, _ in self._waiting[:1])]
+        bounds = [self.record.objective, self._least_closed]
+        bounds += [bound for bound, _ in self._waiting[:1]]
         if self._number in self.leaves or self._number == 0:
             bounds.append(self.leaves[self._number or ROOT].bound)
         self.record.prove(min(bounds))
@@ -119,7 +133,7 @@ class Tree:
         self._pivots = pivots
         self._search.lp = ()
         duals = master.prices(self._search.node, farkas)
-        cost = 0.0 if farkas else model.getLPObjVal()
+        cost = 0.0 if farkas else master.cost()
         columns = self._generation.price(duals, cost, master.variables.__contains__)
         leaf = self.leaves[self._number]
         leaf.bound, leaf.centre = self._generation.bound, self._generator.centre
@@ -144,7 +158,7 @@ class Tree:
         search.lp = self.master.solution()
         packing = record.problem.assemble(search.lp)
         record.consider(packing)
-        if record.done or record.suffices(leaf.bound):
+        if self.is_over or record.suffices(leaf.bound):
             return "dropped"
         is_integral = all(abs(weight - round(weight)) < 1e-6 for _, weight in search.lp)
         if self._separate(packing if is_integral else None):
@@ -153,13 +167,28 @@ class Tree:
             if children := run_plugin("branching rule", rule, search):
                 self._branch(leaf, children, rule.name)
                 return "branched"
-        return "cut" if not is_integral and self._separate(packing) else "dropped"
+        if not is_integral and self._separate(packing):
+            return "cut"
+        return self.last_resort() if self._generator.has_oracle_bounds else "dropped"
+
+    def last_resort(self) -> Literal["dropped", "branched"]:
+        """Go on where the LP can tell no more. See `last_resort.py`."""
+        leaf, node = self.leaves[self._number], self._search.node
+        self._last_resorts += 1
+        if not self._setup.branching or self._last_resorts > MOST_LAST_RESORTS:
+            return "dropped"
+        if children := any_split(node, self._search.lp):
+            self._branch(leaf, children, "last resort")
+            return "branched"
+        self.record.consider(sole_packing(node))
+        leaf.bound = math.inf  # Nothing here is better than the best packing now.
+        return "dropped"
 
     def _separate(self, packing: Sequence[Bin] | None) -> bool:
         if self._separator is None:
             return False
         record, master, search = self.record, self.master, self._search
-        paid = master.excess() + 1e-7 * record.unit
+        paid = master.excess() + min(1e-7 * self._scale.unit, 0.1 * record.tolerance or math.inf)
         with record.timing("pricing_seconds"):
             violated = [
                 row

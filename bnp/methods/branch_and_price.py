@@ -8,6 +8,7 @@ from bnp.master.model import switch_off_reductions
 from bnp.master.schedule import Schedule, run_plugin
 from bnp.master.tree import Tree
 from bnp.master.warm_up import warm_up
+from bnp.plugins.node import Node
 from bnp.plugins.search import Search, Separator
 from bnp.problems.bins import Bin
 from bnp.problems.packing import PackingProblem
@@ -30,20 +31,26 @@ def branch_and_price(job: Job) -> Result:
     generator.interlude = schedule.run
     presolve(job, record, search, schedule)
 
-    seeds = _first_columns(record)
+    seeds: list[Bin] = []
     is_static = separator is None and not job.problem.splits_items
-    if config.warm_up and is_static and config.node_limit != 0 and not record.done:
-        seeds = warm_up(generator, search, schedule, seeds) + _first_columns(record)
-    if not record.done:
-        with session(job.budget, config.scip) as scip:
-            switch_off_reductions(scip.model)
-            scip.model.setParam("randomization/randomseedshift", config.seed)
-            tree = Tree(scip.model, job.setup, search, generator, schedule, separator, seeds)
-            install(scip, tree)
-            with record.timing("lp_seconds"):
-                scip.optimize()
-            tree.publish_bound()
-            record.stopped_by = record.stopped_by or scip.limit_reached()
+    for scale in record.scales():
+        seeds = _first_columns(record) + seeds
+        if config.warm_up and is_static and config.node_limit != 0:
+            seeds = warm_up(generator, search, schedule, seeds) + _first_columns(record)
+        if not record.done and scale.suits(record.scale):
+            with session(job.budget, config.scip) as scip:
+                switch_off_reductions(scip.model)
+                scip.model.setParam("randomization/randomseedshift", config.seed)
+                tree = Tree(
+                    scip.model, job.setup, search, generator, schedule, separator, seeds, scale
+                )
+                install(scip, tree)
+                with record.timing("lp_seconds"):
+                    scip.optimize()
+                tree.publish_bound()
+                record.stopped_by = record.stopped_by or scip.limit_reached()
+            seeds = tree.master.columns
+        generator.centre, search.node, search.lp = None, Node(record.problem), ()
     return record.result()
 
 
@@ -62,6 +69,7 @@ def presolve(job: Job, record: Record, search: Search, schedule: Schedule) -> No
         record.consider([])
         record.prove(record.objective)
         return
+    record.watch.probe()
     with record.timing("bound_seconds"):
         for bound in job.setup.bounds:
             if (value := run_plugin("bound", bound, search)) is not None:

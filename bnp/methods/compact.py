@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from bnp.errors import InputError
 from bnp.limits import MAX_MODEL_VARIABLES
@@ -11,12 +11,20 @@ from bnp.master.schedule import Schedule
 from bnp.methods.branch_and_price import presolve
 from bnp.plugins.search import Search
 from bnp.problems.bins import Packing
-from bnp.record import Record
+from bnp.record import Record, Scale
 from bnp.result import Result
 from bnp.scip import Session, session
 from bnp.solver import Job
 
-Decoder = Callable[[Any], Packing | None]
+
+class Built(NamedTuple):
+    unit: float
+    """The cost that the model's objective counts as 1."""
+    decode: Callable[[Any], Packing | None]
+
+
+Builder = Callable[[Session, Record], Built | None]
+"""States a model, or gives None if the budget expires first."""
 
 
 def started_record(job: Job) -> Record:
@@ -38,31 +46,36 @@ def scip_limits(job: Job) -> dict[str, Any]:
     return {"limits/nodes": nodes, "randomization/randomseedshift": config.seed, **config.scip}
 
 
-def solve_compact(job: Job, build: Callable[[Session, Record], Decoder | None]) -> Result:
-    """`build` states the model in cost units, or gives None if the budget expires first."""
+def solve_compact(job: Job, build: Builder) -> Result:
     record = started_record(job)
-    if record.done:
-        return record.result()
-    with session(job.budget, scip_limits(job)) as scip:
-        model = scip.model
-        if (decode := build(scip, record)) is None:
-            return record.result()
-        seen = math.inf
-
-        def observe() -> None:
-            nonlocal seen
-            if model.getNSols() and model.getSolObjVal(model.getBestSol()) < seen:
-                seen = model.getSolObjVal(model.getBestSol())
-                record.consider(decode(model.getBestSol()))
-            record.statistics.nodes = model.getNNodes()
-            record.prove(min(scip.proven_bound() * record.unit, record.objective))
-            record.report()
-            if record.done:
-                model.interruptSolve()
-
-        scip.watch(observe)
-        with record.timing("lp_seconds"):
-            scip.optimize()
-        observe()
-        record.stopped_by = scip.limit_reached()
+    for scale in record.scales():
+        with session(job.budget, scip_limits(job)) as scip:
+            _solve_on_scale(scip, record, scale, build)
     return record.result()
+
+
+def _solve_on_scale(scip: Session, record: Record, scale: Scale, build: Builder) -> None:
+    model, seen = scip.model, math.inf
+    nodes_before = record.statistics.nodes
+    if (built := build(scip, record)) is None:
+        return
+
+    def observe() -> None:
+        nonlocal seen
+        if model.getNSols() and model.getSolObjVal(model.getBestSol()) < seen:
+            seen = model.getSolObjVal(model.getBestSol())
+            record.consider(built.decode(model.getBestSol()))
+        record.statistics.nodes = nodes_before + model.getNNodes()
+        # On a scale that the best packing has outgrown, SCIP's bound says nothing.
+        if suits := scale.suits(record.scale):
+            record.prove(min(scip.safe_bound() * built.unit, record.objective))
+        record.report()
+        if record.done or not suits:
+            model.interruptSolve()
+
+    scip.watch(observe)
+    with record.timing("lp_seconds"):
+        scip.optimize()
+    if not scip.has_failed:
+        observe()
+    record.stopped_by = scip.limit_reached()

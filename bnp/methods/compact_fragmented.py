@@ -5,12 +5,14 @@ from typing import Any, ClassVar
 
 from pyscipopt import quicksum
 
-from bnp.methods.compact import Decoder, require_small, solve_compact
+from bnp.cone import LOOSENING
+from bnp.methods.compact import Built, require_small, solve_compact
 from bnp.problems.bins import Bin, Packing
 from bnp.record import Record
 from bnp.result import Result
-from bnp.scip import Session
+from bnp.scip import FINEST_TOLERANCE, OBJECTIVE_SIZE, Session, without_dust
 from bnp.solver import Job
+from bnp.tolerances import room
 
 
 class Compact:
@@ -20,34 +22,34 @@ class Compact:
         return solve_compact(job, _build)
 
 
-def _build(scip: Session, record: Record) -> Decoder | None:
+def _build(scip: Session, record: Record) -> Built | None:
     model = scip.model
     problem: Any = record.problem
     require_small(len(problem), problem.most_bins)
-    sizes, costs = (
-        (problem.sizes / problem.capacity).tolist(),
-        (problem.split_costs / record.unit).tolist(),
-    )
+    unit = record.objective / OBJECTIVE_SIZE
+    sizes = without_dust(problem.sizes / room(problem.capacity)).tolist()
+    costs = (problem.split_costs / unit).tolist()
     shares, touches, used = [], [], []
     for index in range(problem.most_bins):
         if scip.budget.expired:
             return None
         used.append(
-            model.addVar(
-                vtype="B", lb=index < problem.least_bins, obj=problem.bin_cost / record.unit
-            )
+            model.addVar(vtype="B", lb=index < problem.least_bins, obj=problem.bin_cost / unit)
         )
         shares.append([model.addVar(ub=1.0) for _ in sizes])
         touches.append([model.addVar(vtype="B", obj=cost) for cost in costs])
-        model.addCons(quicksum(size * share for size, share in zip(sizes, shares[-1])) <= used[-1])
+        load = quicksum(size * share for size, share in zip(sizes, shares[-1]))
+        model.addCons(load <= LOOSENING * used[-1])
         for share, touch, size in zip(shares[-1], touches[-1], sizes):
-            model.addCons(max(size, 1.0) * share <= touch)
+            model.addCons(max(size / LOOSENING, 1.0) * share <= touch)
+            if size < 1e-3:  # It would fit in an unused bin, within SCIP's tolerance.
+                model.addCons(touch <= used[-1])
         if index:
             model.addCons(used[-1] <= used[-2])
     for item in range(len(problem)):
         model.addCons(quicksum(row[item] for row in shares) == 1)
-    model.addObjoffset(problem.constant_cost / record.unit)
-    model.setParam("numerics/feastol", 1e-8)
+    model.addObjoffset(problem.constant_cost / unit)
+    model.setParam("numerics/feastol", FINEST_TOLERANCE)
 
     def decode(solution: Any) -> Packing | None:
         contents = ([i for i, touch in enumerate(row) if solution[touch] > 0.5] for row in touches)
@@ -57,4 +59,4 @@ def _build(scip: Session, record: Record) -> Decoder | None:
         )
         return packing
 
-    return decode
+    return Built(unit, decode)

@@ -9,15 +9,13 @@ from pyscipopt import quicksum
 from bnp.arrays import Floats
 from bnp.cone import add_cone
 from bnp.lazy import LazyCuts
-from bnp.methods.compact import Decoder, require_small, solve_compact
+from bnp.methods.compact import Built, require_small, solve_compact
 from bnp.problems.bins import Bin, bins_from_homes
 from bnp.problems.submodular import SubmodularBinPacking
 from bnp.record import Record
 from bnp.result import Result
 from bnp.scip import Session
 from bnp.solver import Job
-
-SCALE = 100.0
 
 
 class Compact:
@@ -29,7 +27,7 @@ class Compact:
         return solve_compact(job, _build)
 
 
-def _build(scip: Session, record: Record) -> Decoder | None:
+def _build(scip: Session, record: Record) -> Built | None:
     model, problem = scip.model, cast(SubmodularBinPacking, record.problem)
     assert record.best is not None
     size, bins = len(problem), len(record.best)
@@ -41,7 +39,7 @@ def _build(scip: Session, record: Record) -> Decoder | None:
             return None
         x.append([model.addVar(vtype="B") for _ in range(size)])
         used = model.addVar(vtype="B", obj=1.0)
-        add_cone(model, x[-1], means * SCALE, variances * SCALE**2, SCALE * used)
+        add_cone(model, x[-1], means, variances, used)
         # A tiny item would otherwise fit in an unused bin, within SCIP's tolerance.
         for item in np.flatnonzero(means + np.sqrt(variances) < 1e-3).tolist():
             model.addCons(x[-1][item] <= used)
@@ -59,4 +57,6 @@ def _build(scip: Session, record: Record) -> Decoder | None:
 
     LazyCuts(scip, [variable for row in x for variable in row], cuts).install()
     model.setObjlimit(record.cutoff)
-    return lambda solution: bins_from_homes(np.argmax([[solution[v] for v in row] for row in x], 0))
+    return Built(
+        1.0, lambda found: bins_from_homes(np.argmax([[found[v] for v in row] for row in x], 0))
+    )

@@ -3,14 +3,15 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bnp.errors import InputError, PluginError, located
 from bnp.plugins.oracle import Answer, Task
 from bnp.problems.knapsack import KnapsackProblem
-from bnp.record import OPTIMALITY_TOLERANCE
 from bnp.result import Milestone, Progress, Result, Statistics, Status
 from bnp.setup import Plugin
 from bnp.solver import Job
+from bnp.tolerances import optimality_tolerance
 
 
 def ask_knapsack(oracle: Plugin, task: Task) -> tuple[Answer, float]:
@@ -22,13 +23,14 @@ def ask_knapsack(oracle: Plugin, task: Task) -> tuple[Answer, float]:
         value = task.problem.check(answer.x)
     except InputError as error:
         raise PluginError(f"oracle {oracle.name!r} returned a bad solution: {error}") from None
-    if answer.bound is not None and not answer.bound >= value - 10 * _tolerance(value):
+    slack = 10 * _tolerance(task.problem, answer.x, value)
+    if answer.bound is not None and not answer.bound >= value - slack:
         raise PluginError(f"oracle {oracle.name!r} gave the bound {answer.bound} below its {value}")
     return answer, value
 
 
-def _tolerance(value: float) -> float:
-    return OPTIMALITY_TOLERANCE * abs(value)
+def _tolerance(problem: KnapsackProblem, x: ArrayLike, value: float) -> float:
+    return optimality_tolerance(value, problem._paid(np.asarray(x, np.float64)), problem._unit)
 
 
 def solve_knapsack(job: Job) -> Result:
@@ -48,12 +50,11 @@ def solve_knapsack(job: Job) -> Result:
         if answer.bound is not None:
             statistics.exact_calls += 1
             bound = min(bound, float(answer.bound))
-        if bound <= objective * (1 + 1e-9):
-            bound = objective
+        bound = max(bound, objective)
         history.append(Milestone(budget.elapsed, objective, bound if bound < math.inf else None))
         if job.listener is not None:
             job.listener(Progress(*history[-1], nodes=0, columns=0))
-        is_closed = bound <= objective + _tolerance(objective)
+        is_closed = bound <= objective + _tolerance(problem, x, objective)
         if is_closed or bound <= objective * (1 + job.setup.config.gap + 1e-12):
             status = "optimal" if is_closed else "gap_limit"
             break

@@ -17,10 +17,12 @@ from bnp.problems.robust import RobustExtensibleBinPacking
 from bnp.problems.scenarios import Scenario
 from bnp.record import Record
 from bnp.result import Result
-from bnp.scip import session
+from bnp.scip import FINEST_TOLERANCE, OBJECTIVE_SIZE, session, without_dust
 from bnp.setup import Plugin
 from bnp.solver import Job
 from bnp.validation import NonNegative
+
+STEEPEST_RATE = 1e4
 
 
 def worst_growth(
@@ -57,21 +59,21 @@ class RowAndColumn:
         scenarios, gap = [Scenario(problem, problem.sizes)], max(self._first_gap, last_gap)
         packing = record.best
         while packing is not None and not record.done:
+            objective = record.objective
             packing, paid = self._solve_master(job, record, scenarios, gap, packing)
             if packing is None:
                 break
-            record.consider(packing)
             with record.timing("pricing_seconds"):
                 growth = worst_growth(problem, packing, job.setup.oracles, job.budget)
             record.statistics.pricing_calls += 1
             worst = Scenario(problem, problem.sizes + growth)
             known = max(sum(map(scenario.usage, packing)) for scenario in scenarios)
-            if sum(map(worst.usage, packing)) > max(paid, known) + 1e-9:
+            if sum(map(worst.usage, packing)) > max(paid, known) + 1e-3 * record.tolerance:
                 scenarios.append(worst)
                 record.statistics.rows += 1
             elif gap > last_gap:
                 gap = last_gap
-            else:
+            elif record.objective >= objective / 2:  # Or else solve again on a finer scale.
                 break
         return record.result()
 
@@ -80,15 +82,22 @@ class RowAndColumn:
     ) -> tuple[Packing | None, float]:
         """A packing, and the θ that the model pays for it."""
         problem, limits = job.problem, scip_limits(job)
-        types = problem.cheapest_types(problem.bin_range(record.objective + 1e-6)[1])
+        types = problem.cheapest_types(problem.bin_range(record.objective + record.tolerance)[1])
         require_small(len(problem), len(types))
         if limits["limits/nodes"] >= 0:
             limits["limits/nodes"] = max(limits["limits/nodes"] - record.statistics.nodes, 0)
-        with session(job.budget, {"limits/gap": gap, "numerics/feastol": 1e-8} | limits) as scip:
+        # Loads are counted in the largest length, and costs in the best objective so far. A rate
+        # past SCIP's precision is lowered, which keeps the bound valid.
+        length = max(problem.capacity, *(scenario.sizes.max() for scenario in scenarios))
+        unit = record.objective
+        rates = np.minimum(problem.overtime_costs[types] * length / unit, STEEPEST_RATE)
+        with session(
+            job.budget, {"limits/gap": gap, "numerics/feastol": FINEST_TOLERANCE} | limits
+        ) as scip:
             model = scip.model
-            opened = [model.addVar(vtype="B", obj=1.0) for _ in types]
+            opened = [model.addVar(vtype="B", obj=OBJECTIVE_SIZE / unit) for _ in types]
             placed = [[model.addVar(vtype="B") for _ in range(len(problem))] for _ in types]
-            theta = model.addVar(obj=1.0)
+            theta = model.addVar(obj=OBJECTIVE_SIZE)
             for homes in zip(*placed):
                 if job.budget.expired:
                     return None, math.inf
@@ -96,17 +105,15 @@ class RowAndColumn:
                 for home, is_open in zip(homes, opened):
                     model.addCons(home <= is_open)
             for scenario in scenarios:
-                sizes, overtimes = (
-                    (scenario.sizes / problem.capacity).tolist(),
-                    [model.addVar() for _ in types],
-                )
+                sizes = without_dust(scenario.sizes / length).tolist()
+                capacity = max(problem.capacity / length, 1e-7)
+                overtimes = [model.addVar() for _ in types]
                 for contents, is_open, overtime in zip(placed, opened, overtimes):
-                    model.addCons(
-                        quicksum(s * z for s, z in zip(sizes, contents)) <= is_open + overtime
-                    )
-                costs = (problem.overtime_costs[types] * problem.capacity).tolist()
+                    load = quicksum(s * z for s, z in zip(sizes, contents))
+                    model.addCons(load <= capacity * is_open + overtime)
+                costs = without_dust(rates).tolist()
                 model.addCons(quicksum(c * a for c, a in zip(costs, overtimes)) <= theta)
-            self._strengthen(model, problem, opened, theta)
+            self._strengthen(model, problem, opened, theta, unit)
             if self._warm_start:
                 _suggest(
                     model,
@@ -116,23 +123,36 @@ class RowAndColumn:
             scip.watch()
             with record.timing("lp_seconds"):
                 scip.optimize()
+            if scip.has_failed:
+                return None, math.inf
             record.statistics.nodes += model.getNNodes()
             record.stopped_by = scip.limit_reached()
-            record.prove(min(scip.proven_bound(), record.objective))
+            # SCIP knows a load only to its epsilon, and each bin's error is paid at its rate.
+            bound = (scip.safe_bound() / OBJECTIVE_SIZE - model.epsilon() * rates.sum()) * unit
             if not model.getNSols():
+                record.prove(min(bound, record.objective))
                 return None, math.inf
             homes_found = np.array([list(map(model.getVal, row)) for row in placed]).argmax(axis=0)
-            return bins_from_homes(homes_found, types), model.getVal(theta)
+            record.consider(packing := bins_from_homes(homes_found, types))
+            if record.objective >= unit / 100:
+                record.prove(min(bound, record.objective))
+            return packing, model.getVal(theta) * unit
 
     def _strengthen(
-        self, model: Any, problem: RobustExtensibleBinPacking, opened: list[Any], theta: Any
+        self,
+        model: Any,
+        problem: RobustExtensibleBinPacking,
+        opened: list[Any],
+        theta: Any,
+        unit: float,
     ) -> None:
         for bins in range(1, len(opened)):
             if self._ordered_bins:
                 model.addCons(opened[bins] <= opened[bins - 1])
             if self._overtime_bound:
                 least_overtime = float(problem.least_cost(np.array([bins]))[0]) - bins
-                model.addCons(least_overtime * (1 - opened[bins]) <= theta)
+                if (share := min(least_overtime / unit, 2.0)) > 1e-7:
+                    model.addCons(share * (1 - opened[bins]) <= theta)
 
 
 def _suggest(model: Any, placed: list[list[Any]], packing: Packing) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from bnp.arrays import Flags, Floats, Ints, pairs_among
 from bnp.plugins.decisions import SKIPPED, Apart, Count, Decision, Forbid, Require, Together
 from bnp.problems.bins import Bin, Packing, Row
-from bnp.problems.packing import PackingProblem
+from bnp.problems.packing import PackingProblem, skip_prices
 
 
 @dataclass(frozen=True)
@@ -113,10 +113,18 @@ class Node:
     @functools.cached_property
     def skip_costs(self) -> Floats:
         """The price of leaving each item out here; infinite where that is not allowed."""
-        if self.problem.skip_costs is None:
-            return np.full(len(self.problem), np.inf)
         must_place = np.isin(self.group_of, list(self._forbidden[SKIPPED]))
-        return np.where(must_place, np.inf, self.problem.skip_costs)
+        return np.where(must_place, np.inf, skip_prices(self.problem))
+
+    def forbids(self, item: int, bin_type: int) -> bool:
+        return int(self.group_of[item]) in self._forbidden[bin_type]
+
+    def requires(self, item: int, bin_type: int) -> bool:
+        return int(self.group_of[item]) in self._required[bin_type]
+
+    def separates(self, first: int, second: int) -> bool:
+        low, high = sorted(self.group_of[[first, second]].tolist())
+        return high in self._rivals.get(low, ())
 
     def enforces(self, row: Row) -> bool:
         return row.max_bins is None or self.most_bins + len(self.packed) <= row.max_bins

@@ -79,16 +79,25 @@ class Pricing:
         return Bin(tuple(item for group in chosen for item in groups[group]), self.bin_type)
 
     def value(self, bin: Bin) -> float:
-        """What a bin is worth."""
+        """What a bin is worth. One that does not fit has no extra cost to ask for: it gets −∞."""
+        problem = self.node.problem
+        if problem.has_extra_costs and bin.items and not problem.fits(bin):
+            return -math.inf
+        return self._value_if_fitting(bin)
+
+    def _value_if_fitting(self, bin: Bin) -> float:
         price = self.item_prices.item
         value = math.fsum(price(item) * share for item, share in bin.pieces())
         value -= sum(price * row.usage(bin) for row, price in self.row_prices)
+        if not (bin.items and self.cost_weight):
+            return value
         return value - self.cost_weight * self.node.problem.extra_cost(bin)
 
     def reply(self, choices: Iterable[Iterable[int]], bound: float | None = None) -> Priced:
         """The reply that offers those choices of groups which beat the threshold."""
         bins = [self.bin(chosen) for chosen in choices]
-        return Priced([bin for bin in bins if self.value(bin) > self.threshold], bound)
+        # A bin that does not fit stays in, so that the master reports it.
+        return Priced([b for b in bins if not -math.inf < self.value(b) <= self.threshold], bound)
 
 
 @dataclass(frozen=True)

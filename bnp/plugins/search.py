@@ -25,7 +25,6 @@ class Search:
     def __init__(self, record: "Record", generator: "Generator", seed: int) -> None:
         self._record = record
         self._generator = generator
-        self.problem: Any = record.problem
         self.budget: Budget = record.budget
         self.rng = np.random.default_rng(seed)
         """The source of all randomness, so that the seed repeats a solve."""
@@ -37,6 +36,10 @@ class Search:
         """Whether this is the heuristics' first turn, before any LP."""
         self.columns: Sequence[Bin] = ()
         """The bins that the master knows, oldest first."""
+
+    @property
+    def problem(self) -> Any:
+        return self._record.problem
 
     @property
     def best(self) -> Packing | None:

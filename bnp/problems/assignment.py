@@ -12,9 +12,11 @@ from bnp import validation as valid
 from bnp.arrays import Floats
 from bnp.errors import InputError, located
 from bnp.limits import MAX_BINS
+from bnp.problems.base import overridable
 from bnp.problems.bins import Bin, BinType
 from bnp.problems.overfill import PenaltyLike, Shift
-from bnp.problems.packing import PackingProblem
+from bnp.problems.packing import PackingProblem, skip_prices
+from bnp.tolerances import typical
 
 ITEM_COLUMNS = ("means", "variances", "costs")
 
@@ -150,22 +152,28 @@ class StochasticAssignment(PackingProblem):
     def monotone(self) -> bool:
         return all((costs >= 0).all() for costs in self._cost_lists())
 
-    @property
+    @overridable
     def integral(self) -> bool:
         is_whole = all((costs == np.rint(costs)).all() for costs in self._cost_lists())
         return is_whole and not any(day.shift.has_penalty for day in self.days)
 
     @functools.cached_property
     def cost_unit(self) -> float:
-        """The least of the typical costs of each kind, so that a huge skip cost does not count."""
+        """The least of the typical costs of each kind."""
         overruns = [
             d.shift.penalty(d.shift.capacity + d.means.sum() / (len(self) + 1), 0)
             for d in self.days
         ]
-        kinds = [np.abs(costs[costs != 0]) for costs in (*self._cost_lists(), np.array(overruns))]
-        return min((float(np.median(costs)) for costs in kinds if len(costs)), default=1.0)
+        return min(
+            filter(None, map(typical, (*self._cost_lists(), np.array(overruns)))), default=1.0
+        )
 
-    @property
+    def _paid(self, bins: Sequence[Bin]) -> float:
+        gains = (np.minimum(self.days[bin.type].costs[list(bin.items)], 0).sum() for bin in bins)
+        skips = np.minimum(skip_prices(self)[self.skipped(bins)], 0)
+        return self.objective(bins) - 2 * math.fsum([*gains, *skips])
+
+    @overridable
     def least_objective(self) -> float:
         options = [day.costs for day in self.days] + (
             [] if self.skip_costs is None else [self.skip_costs]

@@ -2,16 +2,22 @@
 
 import inspect
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from bnp.validation import plain
 
-FIT_TOLERANCE = 1e-9
+if TYPE_CHECKING:
+    overridable = property
+else:
 
+    class overridable:
+        """A property that gives way to an attribute of the same name on the instance."""
 
-def room(capacity: float) -> float:
-    """The greatest load that fits."""
-    return capacity * (1 + FIT_TOLERANCE)
+        def __init__(self, compute):
+            self._compute, self.__doc__ = compute, compute.__doc__
+
+        def __get__(self, instance, owner=None):
+            return self if instance is None else self._compute(instance)
 
 
 class Problem:

@@ -30,6 +30,7 @@ class ConvexKnapsack(KnapsackProblem):
         self.slopes = valid.numbers("slopes", slopes, valid.Real, len(self))
         self.limits = valid.numbers("limits", limits, size=len(self))
         self.capacity = valid.number("capacity", capacity)
+        self.profits = np.maximum(self.intercepts + self.slopes * self.limits, 0)
         self.names = valid.item_names(names, len(self))
 
     def __len__(self) -> int:
@@ -38,6 +39,9 @@ class ConvexKnapsack(KnapsackProblem):
     @property
     def upper_limits(self) -> Floats:
         return self.limits
+
+    def _paid(self, x: Floats) -> float:
+        return math.fsum(np.abs(self.slopes * x)[self.intercepts + self.slopes * x > 0])
 
     def objective(self, x: Floats) -> float:
         require_fit(math.fsum(x), self.capacity)

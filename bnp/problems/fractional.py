@@ -100,11 +100,16 @@ class FractionalKnapsack(KnapsackProblem):
             values: Floats = np.vectorize(self._function_profit, otypes=[np.float64])(items, x)
             return values
         start, end = self.penalty_start[items], self.penalty_end[items]
-        values = (
-            x * (self.profits[items] - end + start - self.penalty_curvature[items] * (1 - x))
-            - start
+        # In this form a huge start cancels neither the profit nor itself as x nears 1.
+        rest = 1 - x
+        values = x * (self.profits[items] - end) - rest * (
+            start + x * self.penalty_curvature[items]
         )
         return values
+
+    def _paid(self, x: Floats) -> float:
+        curved = np.abs(self.penalty_curvature) * x * (1 - x)
+        return super()._paid(x) + float(curved.sum())
 
     def _function_profit(self, item: int, x: float) -> float:
         item, x = int(item), float(x)

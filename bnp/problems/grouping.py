@@ -52,7 +52,7 @@ class Grouping(PackingProblem):
 
     def bins_for(self, group: Bin) -> int:
         size = sum(map(self.source.sizes.item, group.items))
-        return max(-(-size // self.source.capacity), min(len(group), 1))
+        return max(self.source.bins_for(size), min(len(group), 1))
 
     def fits(self, bin: Bin) -> bool:
         return True

@@ -7,7 +7,8 @@ import numpy as np
 
 from bnp.arrays import Floats
 from bnp.errors import InputError
-from bnp.problems.base import Problem, room
+from bnp.problems.base import Problem
+from bnp.tolerances import room, typical
 from bnp.validation import NonNegative, numbers
 
 
@@ -16,6 +17,8 @@ class KnapsackProblem(Problem):
 
     defaults: ClassVar[Mapping[str, Any]] = {"oracle": ["default"]}
     whole_amounts: ClassVar[bool] = False
+    profits: Floats
+    """Of each item taken whole."""
 
     @property
     def upper_limits(self) -> Floats:
@@ -24,6 +27,14 @@ class KnapsackProblem(Problem):
     def objective(self, x: Floats) -> float:
         """The profit of amounts within their limits; `InputError` if they break a constraint."""
         raise NotImplementedError
+
+    def _paid(self, x: Floats) -> float:
+        """The size of the profits in the objective, before penalties cancel them."""
+        return float(np.abs(self.profits) @ x)
+
+    @property
+    def _unit(self) -> float:
+        return typical(self.profits) or 1.0
 
     def describe(self, x: Floats) -> dict[str, Any]:
         return {}

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from bnp import validation as valid
 from bnp.errors import InputError, located, unknown
-from bnp.problems.base import room
+from bnp.tolerances import room
 
 PenaltyLike: TypeAlias = Mapping[str, float] | Callable[[float], float] | None
 

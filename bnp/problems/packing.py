@@ -9,9 +9,10 @@ import numpy as np
 
 from bnp.arrays import Floats, Ints, no_pairs
 from bnp.errors import InputError, located
-from bnp.problems.base import Problem
+from bnp.problems.base import Problem, overridable
 from bnp.problems.bins import Bin, BinType, Packing, Row, WeightedBins
 from bnp.problems.pools import Pools
+from bnp.tolerances import typical
 
 
 class PackingProblem(Problem):
@@ -27,7 +28,7 @@ class PackingProblem(Problem):
     conflicts: Ints = no_pairs()
     """Pairs of items that may not share a bin. Oracles get them with the branching conflicts."""
     skip_costs: Floats | None = None
-    """The price of leaving each item out; infinite where it must be placed."""
+    """The price of leaving each item out; None or infinite where it must be placed."""
     max_bins: int | None = None
     rows: Sequence[Row] = ()
     splits_items: ClassVar[bool] = False
@@ -40,14 +41,14 @@ class PackingProblem(Problem):
         raise NotImplementedError(f"{type(self).__name__} must define fits")
 
     def extra_cost(self, bin: Bin) -> float:
-        """What the bin costs beyond its type's fixed cost. Zero for an empty bin."""
+        """What the bin costs beyond its type's fixed cost. Asked only of items that fit."""
         return 0.0
 
-    @property
+    @overridable
     def has_extra_costs(self) -> bool:
-        return type(self).extra_cost is not PackingProblem.extra_cost
+        return getattr(self.extra_cost, "__func__", None) is not PackingProblem.extra_cost
 
-    @property
+    @overridable
     def monotone(self) -> bool:
         """Whether a bin that loses an item still fits and costs no more.
 
@@ -55,23 +56,38 @@ class PackingProblem(Problem):
         """
         return False
 
-    @property
+    @overridable
     def integral(self) -> bool:
         """Whether every packing has a whole objective, so that bounds may be rounded up."""
-        costs = [self.constant_cost, *(kind.fixed_cost for kind in self.types)]
-        if self.skip_costs is not None:
-            costs.extend(self.skip_costs[np.isfinite(self.skip_costs)])
-        return not self.has_extra_costs and all(float(cost).is_integer() for cost in costs)
+        costs = self._listed_costs()
+        return not self.has_extra_costs and bool((costs == np.rint(costs)).all())
 
-    @property
+    @overridable
     def cost_unit(self) -> float:
-        """A typical cost. The LP is scaled by it, and tolerances near zero refer to it."""
-        return max(kind.fixed_cost for kind in self.types) or 1.0
+        """A typical cost, which scales the LP until a first solution shows what is paid."""
+        return typical([kind.fixed_cost for kind in self.types]) or 1.0
 
-    @property
+    @overridable
     def least_objective(self) -> float:
         """A bound that holds without any work."""
-        return -math.inf if self.has_extra_costs else self.constant_cost
+        fixed = min(kind.fixed_cost for kind in self.types)
+        if (self.has_extra_costs and not self.monotone) or fixed < 0:
+            return -math.inf
+        return self.constant_cost + math.fsum(np.minimum(skip_prices(self), 0))
+
+    def _listed_costs(self) -> Floats:
+        skips = skip_prices(self)
+        fixed = [kind.fixed_cost for kind in self.types]
+        return np.concatenate(([self.constant_cost], fixed, skips[np.isfinite(skips)]))
+
+    def _paid(self, bins: Packing) -> float:
+        """The sum of the packing's costs without their signs."""
+        costs = [*(self.types[bin.type].fixed_cost for bin in bins), *map(self.extra_cost, bins)]
+        return math.fsum(map(abs, [*costs, *skip_prices(self)[self.skipped(bins)]]))
+
+    def _without_never_costs(self, objective: float) -> "PackingProblem":
+        """A problem with smaller numbers, and the same packings that cost `objective` or less."""
+        return self
 
     def item_classes(self) -> Ints:
         """A number per item, counting from 0. Items with the same number are interchangeable."""
@@ -90,22 +106,18 @@ class PackingProblem(Problem):
         return False
 
     def cost(self, bin: Bin) -> float:
-        return self.types[bin.type].fixed_cost + self.extra_cost(bin)
+        return self.types[bin.type].fixed_cost + (self.extra_cost(bin) if bin.items else 0.0)
 
     def objective(self, bins: Packing) -> float:
-        costs = [self.constant_cost, *map(self.cost, bins)]
-        if self.skip_costs is not None:
-            costs.extend(self.skip_costs[self.skipped(bins)])
-        return math.fsum(costs)
+        skips = skip_prices(self)[self.skipped(bins)]
+        return math.fsum([self.constant_cost, *map(self.cost, bins), *skips])
 
     def skipped(self, bins: Packing) -> list[int]:
         return sorted(set(range(len(self))).difference(*(bin.items for bin in bins)))
 
     def trivial_packing(self) -> Packing:
         """A packing found without search. It is checked before use, so it may be wrong."""
-        if self.skip_costs is None:
-            return [Bin((item,)) for item in range(len(self))]
-        return [Bin((item,)) for item in np.flatnonzero(np.isinf(self.skip_costs)).tolist()]
+        return [Bin((item,)) for item in np.flatnonzero(np.isinf(skip_prices(self))).tolist()]
 
     def assemble(self, columns: WeightedBins) -> Packing | None:
         """The packing that an LP solution stands for, if any: each item stays in its first bin."""
@@ -162,10 +174,11 @@ class PackingProblem(Problem):
             for item, share in bin.pieces():
                 homes[item] = index
                 placed[item] += share
+        skips = skip_prices(self)
         for item in np.flatnonzero(np.abs(placed - 1) > 1e-9).tolist():
             if placed[item] > 0:
                 raise InputError(f"{self.label(item)} is placed {placed[item]:g} times")
-            if self.skip_costs is None or math.isinf(self.skip_costs[item]):
+            if math.isinf(skips[item]):
                 raise InputError(f"{self.label(item)} is in no bin")
         for first, second in np.asarray(self.conflicts).tolist():
             if first in homes and homes[first] == homes.get(second):
@@ -184,6 +197,25 @@ class PackingProblem(Problem):
         for row in self.rows:
             if not row.elastic and sum(map(row.usage, bins)) > row.limit + 1e-9 * abs(row.limit):
                 raise InputError(f"the packing breaks {row}")
+
+
+def skip_prices(problem: PackingProblem) -> Floats:
+    """What leaving each item out costs, and infinity where it must be placed."""
+    if problem.skip_costs is None:
+        return np.full(len(problem), np.inf)
+    prices = np.asarray(problem.skip_costs, np.float64)  # None becomes NaN.
+    return np.where(np.isnan(prices), np.inf, prices)
+
+
+def empty_bins_are_harmless(problem: PackingProblem) -> bool:
+    """Whether a packing stays feasible, and gets no dearer, when its empty bins are dropped."""
+    return all(kind.least == 0 and kind.fixed_cost >= 0 for kind in problem.types)
+
+
+def may_cover_twice(problem: PackingProblem) -> bool:
+    """Whether bins that overlap can always be trimmed to a packing that costs no more."""
+    is_trimmable = problem.monotone and empty_bins_are_harmless(problem)
+    return is_trimmable and bool((skip_prices(problem) >= 0).all())
 
 
 def as_packing(bins: Iterable[Any]) -> list[Bin]:

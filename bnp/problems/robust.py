@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from bnp import validation as valid
 from bnp.arrays import Floats, Ints
 from bnp.errors import InputError
+from bnp.problems.base import overridable
 from bnp.problems.bins import Bin, BinType, Packing
 from bnp.problems.convex import ConvexKnapsack
 from bnp.problems.packing import PackingProblem
 from bnp.problems.scenarios import Scenario
 from bnp.problems.worst_case import worst_extras
+from bnp.tolerances import ROUNDING
 
 PAPER_PARAMETERS = {
     "deviations": "deviations of 0.4·size",
@@ -91,11 +93,11 @@ class RobustExtensibleBinPacking(PackingProblem):
     def fits(self, bin: Bin) -> bool:
         return True
 
-    @property
+    @overridable
     def monotone(self) -> bool:
         return True
 
-    @property
+    @overridable
     def integral(self) -> bool:
         return False
 
@@ -108,6 +110,7 @@ class RobustExtensibleBinPacking(PackingProblem):
     def least_cost(self, bins: Ints) -> Floats:
         """The paper's inequality (5): what does not fit in so many bins is overtime."""
         load = math.fsum(self.sizes) + min(self.budget, math.fsum(self.deviations))
+        load *= 1 - ROUNDING
         costs: Floats = bins + self.overtime_costs.min() * np.maximum(
             load - bins * self.capacity, 0
         )
@@ -122,13 +125,13 @@ class RobustExtensibleBinPacking(PackingProblem):
 
     def excess_and_deviation(self, bin: Bin) -> tuple[float, float]:
         """The nominal load less the capacity, and the most that the load can grow."""
-        load = math.fsum(map(self.sizes.item, bin.items))
-        return load - self.capacity, math.fsum(map(self.deviations.item, bin.items))
+        excess = math.fsum([-self.capacity, *map(self.sizes.item, bin.items)])
+        return excess, math.fsum(map(self.deviations.item, bin.items))
 
     def is_hopeless(self, bin: Bin, least_bins: int, cutoff: float) -> bool:
         excess, deviation = self.excess_and_deviation(bin)
-        own_cost = self.overtime_costs.item(bin.type) * (excess + min(deviation, self.budget))
-        return least_bins + own_cost > cutoff
+        overtime = excess + min(deviation, self.budget) - ROUNDING * self.capacity
+        return least_bins + self.overtime_costs.item(bin.type) * overtime > cutoff
 
     def trivial_packing(self) -> Packing:
         types = self.cheapest_types(
@@ -149,8 +152,10 @@ class RobustExtensibleBinPacking(PackingProblem):
 
     def growth(self, bins: Packing, extras: ArrayLike) -> Floats:
         """The bins' extra loads, put on their items with the largest deviations first."""
-        growth = np.zeros(len(self))
+        growth, left = np.zeros(len(self)), self.budget
         for bin, extra in zip(bins, np.asarray(extras).tolist()):
+            # A knapsack may pass its capacity by the fit rule, but a scenario not its budget.
+            left -= (extra := min(extra, left))
             for item in sorted(bin.items, key=self.deviations.item, reverse=True) if extra else ():
                 growth[item] = min(extra, self.deviations[item])
                 extra -= growth[item]
@@ -160,8 +165,10 @@ class RobustExtensibleBinPacking(PackingProblem):
         """Per bin, the extra load and the overtime in a worst scenario."""
         excesses, deviations, costs = self._loads(bins)
         extras = worst_extras(excesses, deviations, costs, self.budget)
-        overtimes = excesses + extras
-        return extras, np.where(overtimes > 1e-12 * self.capacity, overtimes, 0.0)
+        return extras, np.maximum(excesses + extras, 0.0)
+
+    def _paid(self, bins: Packing) -> float:
+        return self.objective(bins)
 
     def objective(self, bins: Packing) -> float:
         return len(bins) + math.fsum(self._loads(bins)[2] * self._worst(bins)[1])
@@ -174,7 +181,7 @@ class RobustExtensibleBinPacking(PackingProblem):
             {
                 "load": math.fsum(map(self.sizes.item, bin.items)),
                 "growth": extra,
-                "overtime": overtime,
+                "overtime": overtime if overtime > ROUNDING * self.capacity else 0.0,
             }
             for bin, extra, overtime in zip(
                 bins, *(values.tolist() for values in self._worst(bins))

@@ -12,11 +12,12 @@ from bnp import validation as valid
 from bnp.arrays import Floats, Ints
 from bnp.errors import InputError
 from bnp.grid import without_last_bits
-from bnp.problems.base import room
+from bnp.problems.base import overridable
 from bnp.problems.bins import Bin
 from bnp.problems.knapsack import KnapsackProblem, require_fit
 from bnp.problems.packing import PackingProblem
 from bnp.problems.pools import Pools, similar_items
+from bnp.tolerances import room
 
 RiskModel = Literal["gaussian", "hoeffding", "robust"]
 POOL_COUNTS = (20, 60, 180)
@@ -82,7 +83,7 @@ class SubmodularBinPacking(PackingProblem):
     def __len__(self) -> int:
         return len(self.means)
 
-    @property
+    @overridable
     def monotone(self) -> bool:
         return True
 

@@ -18,6 +18,7 @@ from bnp.jit import kernel
 from bnp.plugins.oracle import Priced, Pricing
 from bnp.problems.scenarios import RandomAttack, Scenario
 from bnp.setup import Plugin
+from bnp.tolerances import ROUNDING
 
 from ..planes import PLANES, SLOPE_FACTORS, Planes, Region, RegionSearch, arrange, next_candidate
 from ..selection import Goal
@@ -53,26 +54,29 @@ def descend(
 
 
 def _multipliers(prices: Floats, weights: Floats, offsets: Floats, rates: Floats) -> Floats:
-    lp = LP(sense="maximize")
+    """Any multipliers give a valid bound, so numbers too large for the LP are just cut down."""
+    lp, unit = LP(sense="maximize"), prices.max()
+    prices, weights, offsets = prices / unit, weights.clip(0, 1e6), offsets.clip(-1e6, 1e6)
     for offset in offsets.tolist():
         lp.addRow([], -lp.infinity(), offset)
     columns = [[entry for entry in enumerate(row) if entry[1]] for row in weights.tolist()]
     for entries, price in zip(columns, prices.tolist()):
         lp.addCol(entries, price, 0.0, 1.0)
     for hinge in np.flatnonzero(np.isfinite(rates)).tolist():
-        lp.addCol([(hinge, -1.0)], -rates[hinge])
+        lp.addCol([(hinge, -1.0)], -min(rates[hinge] / unit, 1e6))
     try:
         lp.solve()
-    except Exception:  # SoPlex gave up. Any multipliers give a valid bound.
+    except Exception:  # SoPlex gave up.
         return np.zeros(len(rates))
-    multipliers: Floats = np.abs(lp.getDual()) if lp.isOptimal() else np.zeros(len(rates))
+    multipliers: Floats = unit * np.abs(lp.getDual()) if lp.isOptimal() else np.zeros(len(rates))
     return multipliers
 
 
 class Regime(Region):
     def __init__(self, prices: Floats, hinges: Sequence[Hinge], rivals: Adjacency) -> None:
         weights = np.column_stack([hinge.weights for hinge in hinges])
-        self._offsets = np.array([hinge.offset for hinge in hinges])
+        # Loads are summed with rounding errors, which a dear overtime would magnify.
+        self._offsets = np.array([h.offset + 10 * ROUNDING * (1 + abs(h.offset)) for h in hinges])
         self._rates = np.array([hinge.rate for hinge in hinges])
         self._rivals = rivals
         best = _multipliers(prices, weights, self._offsets, self._rates)
@@ -81,7 +85,7 @@ class Regime(Region):
         most = np.append(np.where(np.isinf(self._rates), self._offsets, np.inf), np.inf)
         uses = np.column_stack((weights, prices))
         self._planes = arrange(reduced, constants, uses, most, np.arange(len(prices)))
-        self.bound = float((constants + self._planes.gain_from[0]).min())
+        self.bound = float((self._planes.constants + self._planes.gain_from[0]).min())
 
     def planes(self) -> Planes:
         return self._planes

@@ -9,6 +9,7 @@ from bnp.arrays import Floats, Ints
 from bnp.plugins.oracle import Answer
 from bnp.problems.convex import ConvexKnapsack
 from bnp.problems.fractional import FractionalKnapsack
+from bnp.tolerances import room
 
 
 class Ramps(NamedTuple):
@@ -45,10 +46,8 @@ class Ramps(NamedTuple):
 
 
 def ramps_of(problem: ConvexKnapsack) -> Ramps:
-    losses, limits = (
-        np.maximum(-problem.intercepts, 0),
-        np.minimum(problem.limits, problem.capacity),
-    )
+    losses = np.maximum(-problem.intercepts, 0)
+    limits = np.where(problem.limits <= room(problem.capacity), problem.limits, problem.capacity)
     items = np.flatnonzero(problem.slopes * limits > losses)
     items = items[np.lexsort((-limits[items], -problem.slopes[items]))]
     return Ramps(problem, items, problem.slopes[items], losses[items], limits[items])

@@ -2,9 +2,15 @@
 
 Start from the items before the critical one. Flip items in or out, nearest to the critical ratio
 first, and keep a list of the undominated changes whose linear bound beats the best solution. Then
-each state may be filled up by a part of an item that is out, or trimmed by a part of one that is
-in. That item must not have been flipped. If the best completion breaks this rule, branch on
-whether the item is the split one. Weights need not be whole.
+each state is filled up with an item that is out, or trimmed by a part of one that is in. Weights
+need not be whole.
+
+Why a dominated state may go. The state that beats it can have flipped the very item that the
+optimum splits. So completions are *relaxed*: the split item is a fresh copy, whether it was flipped
+or not, and takes all the free room, up to the whole item. A convex profit that is positive grows
+with the part, so more room and more profit never give a worse relaxed completion. The best one over
+the list is therefore a bound. If it uses an item twice, branch: that item is the split one and is
+never flipped, or it is not the split one.
 """
 
 import bisect
@@ -15,12 +21,12 @@ import numpy as np
 from bnp.arrays import Floats, Ints
 from bnp.limits import MEMORY_MB
 from bnp.plugins.oracle import Answer, Task
-from bnp.problems.base import room
 from bnp.problems.fractional import FractionalKnapsack
+from bnp.tolerances import ROUNDING, room
 
 from ..recursions import Stopped
 from .counting import still_open
-from .greedy import add_best_part, by_ratio, continuous_bound, greedy
+from .greedy import add_best_part, best_alone, by_ratio, continuous_bound, greedy
 from .states import Indices, Outlook, States, flip
 
 TIE = 1e-12
@@ -37,8 +43,10 @@ class CoreSearch:
         self._budget, self._may_split, self._memory = task.budget, may_split, memory_mb * 2**20
         self._tie: float = max(TIE, task.gap)
         problem = self._problem
-        self._base = greedy(problem, stop_at_critical=True)
         self._items = by_ratio(problem)
+        # An item far over the capacity, of which no part pays, would only spoil the bounds.
+        self._items = self._items[best_alone(problem, self._items) > 0]
+        self._base = greedy(problem, stop_at_critical=True, items=self._items)
         self._items = self._items[problem.weights[self._items] > 0]
         self._ratios = np.zeros(len(problem))
         self._ratios[self._items] = problem.profits[self._items] / problem.weights[self._items]
@@ -52,9 +60,12 @@ class CoreSearch:
         if may_split:
             add_best_part(problem, self._x)
         self._best: float = problem.objective(self._x)
+        self._unrealised = 0.0
+        """The best completion that rounding kept from becoming a solution."""
 
     def solve(self) -> Answer:
-        branches = [(self._items, self._items[: len(self._items) * self._may_split])]
+        fitting = self._items[self._problem.weights[self._items] <= self._limit]
+        branches = [(fitting, self._items[: len(self._items) * self._may_split])]
         try:
             while branches:
                 flippable, splittable = branches.pop()
@@ -64,7 +75,7 @@ class CoreSearch:
         except Stopped as stop:
             bound = continuous_bound(self._problem)
             return Answer(self._x, bound, "memory_limit" if stop.out_of_memory else None)
-        return Answer(self._x, self._target)
+        return Answer(self._x, max(self._target, self._unrealised))
 
     @property
     def _target(self) -> float:
@@ -73,7 +84,8 @@ class CoreSearch:
     def _split_rates(self, items: Ints) -> Floats:
         """Per unit of weight: the most that adding a part earns, or the least that trimming costs.
 
-        By convexity the extreme is at the largest part added, or the smallest part kept.
+        By convexity the extreme is at the largest part added, or the smallest part kept. Rates
+        need hold only for true parts: if a state beats another, so does its bound.
         """
         problem, is_in = self._problem, self._base[items] == 1
         if problem.has_function:
@@ -97,7 +109,7 @@ class CoreSearch:
         part_add, part_drop = rates[~is_in].max(initial=0.0), rates[is_in].min(initial=math.inf)
         critical = ratios[self._items[base[self._items] == 0]].max(initial=0.0)
         weight, profit = float(problem.weights @ base), float(problem.profits @ base)
-        ceiling = profit + (self._limit - weight) * critical
+        ceiling = profit + (self._limit * (1 + 10 * ROUNDING) - weight) * critical
         losses = np.abs(problem.profits - critical * problem.weights).tolist()
         states = States(np.array([weight]), np.array([profit]), np.zeros(1, np.int32))
         self._log: list[tuple[int, Indices]] = []
@@ -128,7 +140,13 @@ class CoreSearch:
                 self._probe(states, self._hopeful, critical)
                 if self._is_closed_by_counting():
                     return None
-        return self._complete(states, splittable, rates)
+        value, item = self._complete(states, splittable, rates)
+        if value <= self._target:
+            return None
+        if item in flippable:
+            return item
+        self._unrealised = max(self._unrealised, value)
+        return None
 
     def _is_closed_by_counting(self) -> bool:
         if self._problem.has_function or self._best == self._counted_at:
@@ -158,12 +176,13 @@ class CoreSearch:
             self._x, self._best = x, value
 
     def _gains(self, items: Ints | int, free: Floats) -> tuple[Floats, Floats]:
-        """What splitting each item gains a state with this much free room, and the parts."""
+        """What each item gains a state as the one that fills or trims it, and the amounts."""
         problem, taken = self._problem, self._base[items]
         parts = taken + free / problem.weights[items]
-        is_split = (parts > 0) & (parts < 1)
-        earned = problem.split_profit(items, np.where(is_split, parts, 0.5))
-        return np.where(is_split, earned - taken * problem.profits[items], -np.inf), parts
+        is_possible = (parts > 0) & ((parts < 1) | (taken == 0))
+        parts = parts.clip(0, 1)
+        earned = problem.profit(items, parts)
+        return np.where(is_possible, earned - taken * problem.profits[items], -np.inf), parts
 
     def _split(self, states: States, at: int, splittable: Ints) -> None:
         """Complete one state with the best item that it has not flipped."""
@@ -185,11 +204,11 @@ class CoreSearch:
             )
             self._split(states, sample[totals.argmax()], splittable)
 
-    def _complete(self, states: States, splittable: Ints, rates: Floats) -> int | None:
-        """Find the best split over all states, and say which item it used twice, if any."""
+    def _complete(self, states: States, splittable: Ints, rates: Floats) -> tuple[float, int]:
+        """The best relaxed completion over all states, and its item."""
         capacity, is_in = self._problem.capacity, self._base[splittable] == 1
         free = capacity - states.weights
-        best, culprit = self._target, None
+        best, culprit = self._target, -1
         for side, sign in ((~is_in, 1), (is_in, -1)):
             hopeful = np.flatnonzero(sign * free > 0)
             for index in np.flatnonzero(side)[
@@ -203,4 +222,4 @@ class CoreSearch:
                 if totals.max() > best:
                     best, culprit = totals.max(), int(splittable[index])
                     self._split(states, hopeful[totals.argmax()], splittable)
-        return culprit if best > self._target else None
+        return best, culprit

@@ -10,8 +10,8 @@ import numpy as np
 
 from bnp.arrays import Floats, Ints
 from bnp.jit import kernel
-from bnp.problems.base import room
 from bnp.problems.fractional import FractionalKnapsack
+from bnp.tolerances import ROUNDING, room
 
 MOST_SPLITS_EXAMINED = 12
 
@@ -26,7 +26,7 @@ def priced(
     for rank, item in enumerate(np.argsort(-reduced)):
         if rank < count or reduced[item] > 0:
             value, slope = value + reduced[item], slope - weights[item]
-    return value, slope
+    return value + 10 * ROUNDING * price * capacity, slope
 
 
 def _needed(profits: Floats, target: float) -> int:

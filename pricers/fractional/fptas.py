@@ -6,8 +6,8 @@ from bnp.arrays import Floats, Ints
 from bnp.jit import kernel
 from bnp.limits import MEMORY_MB
 from bnp.plugins.oracle import Answer, Task
-from bnp.problems.base import room
 from bnp.problems.fractional import FractionalKnapsack
+from bnp.tolerances import room
 from bnp.validation import Positive, Probability
 
 from .greedy import add_best_part, continuous_bound, greedy

@@ -15,8 +15,8 @@ import numpy as np
 from bnp.arrays import Flags, Floats
 from bnp.jit import inline, kernel
 from bnp.plugins.oracle import Answer, Task
-from bnp.problems.base import room
 from bnp.problems.fractional import FractionalKnapsack
+from bnp.tolerances import ROUNDING, room
 
 from .heuristics import h3
 
@@ -115,7 +115,6 @@ class BranchAndBound:
         self._classes = np.unique(np.column_stack(self._curves), axis=0, return_inverse=True)[
             1
         ].ravel()
-        self._capacity = (problem.capacity + room(problem.capacity)) / 2
         self._price = (
             float(np.abs([problem.profits, linear]).sum() / (problem.weights.sum() or 1.0)) or 1.0
         )
@@ -139,6 +138,9 @@ class BranchAndBound:
             if not domains.allowed.any(axis=1).all():
                 continue
             bound, x, losses, critical = self._relax(domains)
+            if critical < 0:  # Then only the room that the fit rule adds can be at fault.
+                is_open = (x > 0) & (x < 1) & (domains.allowed.sum(axis=1) > 1)
+                critical = int(is_open.argmax()) if is_open.any() else -1
             if bound > self._target and critical >= 0:
                 domains = domains._replace(allowed=domains.allowed & (bound - losses > self._best))
                 for child in _children(domains, critical, x[critical]):
@@ -163,21 +165,29 @@ class BranchAndBound:
     def _relax(self, domains: Domains) -> tuple[float, Floats, Floats, int]:
         """Bound a node, and try its solution with all its split items adjusted together."""
         self._task.budget.charge(1e5 + 500 * len(self._x))
-        bound, x, losses, critical = relax(self._curves, domains, self._capacity, self._price)
+        bound, x, losses, critical = self._bound(domains)
         if bound > self._best:
             self._keep(x)
             kinds = np.column_stack((x == 0, (x > 0) & (x < 1), x == 1))
-            value, polished, *_ = relax(
-                self._curves, domains._replace(allowed=kinds), self._capacity, self._price
-            )
+            value, polished, *_ = self._bound(domains._replace(allowed=kinds))
             if value > self._best:
                 self._keep(polished)
         return bound, x, losses, critical
 
+    def _bound(self, domains: Domains) -> tuple[float, Floats, Floats, int]:
+        must_split = ~domains.allowed[:, OUT] & ~domains.allowed[:, WHOLE]
+        return relax(self._curves, domains, self._room(must_split) * (1 - ROUNDING), self._price)
+
+    def _room(self, is_split: Flags) -> float:
+        """Whole items fit by the fit rule, but a part fills no more than the capacity."""
+        problem = self._task.problem
+        has_part = problem.weights[is_split].any()
+        return float(problem.capacity * (1 + 4 * ROUNDING) if has_part else room(problem.capacity))
+
     def _keep(self, x: Floats) -> None:
         problem, x = self._task.problem, x.clip(0, 1)
         value = problem.profit(np.arange(len(x)), x).sum()
-        if value > self._best and math.fsum(problem.weights * x) <= room(problem.capacity):
+        if value > self._best and math.fsum(problem.weights * x) <= self._room((x > 0) & (x < 1)):
             self._x, self._best = x, float(value)
 
     def _split_the_undecided(self, root: Domains) -> float:

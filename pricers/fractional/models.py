@@ -5,22 +5,21 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
-from bnp.arrays import Floats
+from bnp.arrays import Floats, Ints
 from bnp.errors import InputError
 from bnp.lazy import LazyCuts
 from bnp.limits import MAX_MODEL_VARIABLES
 from bnp.plugins.oracle import Answer, Task
-from bnp.problems.base import room
 from bnp.problems.fractional import FractionalKnapsack
-from bnp.scip import Session, session
+from bnp.scip import FINEST_TOLERANCE, OBJECTIVE_SIZE, Session, session, without_dust
+from bnp.tolerances import room
 
+from .greedy import best_alone, best_parts, largest_parts
 from .whole import require_whole_weights
 
 SCALE = 1000.0
-
-
-def _profit_unit(problem: FractionalKnapsack) -> float:
-    return float(np.abs(problem.profits).max(initial=0)) / SCALE or 1.0
+WIDEST_RANGE = 1e6
+"""Of a term of the objective to the optimum. Past it, SCIP's tolerances swallow the answer."""
 
 
 def _maximize(
@@ -35,9 +34,27 @@ def _maximize(
 
     LazyCuts(scip, binaries, cuts).install()
     scip.model.setMaximize()
-    scip.model.setParams({"limits/gap": max(task.gap, 1e-7), "numerics/feastol": 1e-8})
+    scip.model.setParams({"limits/gap": max(task.gap, 1e-7), "numerics/feastol": FINEST_TOLERANCE})
     scip.watch()
     scip.optimize()
+
+
+def _terms(problem: FractionalKnapsack, items: Ints, unit: float) -> Floats:
+    """Per item: the largest part, and its profit, start, end and curvature on that range."""
+    most = largest_parts(problem)[items]
+    start, end, curvature = (
+        # An item of which no part pays is taken whole or not at all, whatever its penalty.
+        np.where(best_parts(problem) > 0, terms, 0.0)[items]
+        for terms in (problem.penalty_start, problem.penalty_end, problem.penalty_curvature)
+    )
+    linear = (problem.profits[items] - end + start - curvature) * most
+    terms: Floats = np.column_stack((linear, start, end * (most == 1), curvature * most**2)) / unit
+    for at in np.flatnonzero(np.abs(terms).max(axis=1) > WIDEST_RANGE * OBJECTIVE_SIZE):
+        raise InputError(
+            f"oracle: for mgen, the profit and penalty of {problem.label(items[at])} are too large "
+            "beside what any item earns; the default oracle takes them"
+        )
+    return terms
 
 
 def mgen(task: Task) -> Answer:
@@ -45,40 +62,37 @@ def mgen(task: Task) -> Answer:
     problem: FractionalKnapsack = task.problem
     if problem.has_function:
         raise InputError("oracle: mgen needs the penalty's terms, not a function")
-    unit, weights = _profit_unit(problem), problem.weights
-    terms = problem.profits, problem.penalty_start, problem.penalty_end, problem.penalty_curvature
+    x, alone = np.zeros(len(problem)), best_alone(problem, np.arange(len(problem)))
+    if not len(items := np.flatnonzero(alone > 0)):
+        return Answer(x, 0.0)
+    unit, most = alone.max() / OBJECTIVE_SIZE, largest_parts(problem)[items]
+    terms, splits = _terms(problem, items, unit), best_parts(problem)[items] > 0
+    weights = problem.weights[items]
     with session(task.budget) as scip:
         model, parts, empty, whole = scip.model, [], [], []
-        for profit, start, end, curvature in (np.column_stack(terms) / unit).tolist():
-            parts.append(part := model.addVar(ub=1.0, obj=profit - end + start - curvature))
+        for (linear, start, end, curvature), may_split, fits in zip(terms, splits, most == 1):
+            parts.append(part := model.addVar(ub=1.0, obj=linear))
             empty.append(model.addVar(vtype="B", obj=start))
-            whole.append(model.addVar(vtype="B", obj=end))
+            whole.append(model.addVar(vtype="B", obj=end, ub=float(fits)))
             model.addObjoffset(-start)
             model.addCons(empty[-1] <= 1 - part)
-            model.addCons(whole[-1] <= part)
+            model.addCons(whole[-1] <= part if may_split else whole[-1] == part)
             if curvature:
-                model.addCons(model.addVar(lb=None, obj=1.0) <= curvature * part * part)
-        scale = SCALE / (problem.capacity or weights.max(initial=0) or 1.0)
-        model.addCons(
-            quicksum(w * p for w, p in zip((weights * scale).tolist(), parts))
-            <= problem.capacity * scale
-        )
+                square = model.addVar(lb=-1.0, ub=1.0, obj=abs(curvature))
+                model.addCons(square <= np.sign(curvature) * part * part)
+        shares = SCALE * without_dust(weights * most / (problem.capacity or 1.0))
+        model.addCons(quicksum(w * p for w, p in zip(shares.tolist(), parts)) <= room(SCALE))
         _maximize(scip, task, whole, weights, room(problem.capacity))
-        x = np.zeros(len(problem))
-        if model.getNSols() and len(problem):
-            x, is_empty, is_whole = (
-                np.array(list(map(model.getVal, row))) for row in (parts, empty, whole)
+        for solution in scip.solutions()[:1]:
+            part, is_empty, is_whole = (
+                np.array([solution[variable] for variable in row]) for row in (parts, empty, whole)
             )
-            x = np.where(is_whole > 0.5, 1.0, x.clip(0, 1) * (is_empty < 0.5))
-            if weights @ x > room(problem.capacity):
-                # Over by SCIP's tolerance: the split items give way.
-                loose = is_whole < 0.5
-                x[loose] *= max(problem.capacity - weights[~loose].sum(), 0) / (
-                    weights @ (x * loose)
-                )
-        bound = scip.proven_bound()
-        # No relative tolerance would close a gap of rounding error above a profit of nothing.
-        return Answer(x, bound * unit if bound > 1e-6 else problem.objective(x))
+            part = most * part.clip(0, 1) * (is_empty < 0.5) * splits * (is_whole < 0.5)
+            # Where SCIP's tolerance lets the load pass the capacity, the split items give way.
+            left = max(problem.capacity - weights @ (is_whole > 0.5), 0.0)
+            part[weights > 0] *= left / load if (load := weights @ part) > left else 1.0
+            x[items] = np.where(is_whole > 0.5, 1.0, part * (problem.profit(items, part) > 0))
+        return Answer(x, scip.safe_bound() * unit)
 
 
 def mint(task: Task) -> Answer:
@@ -87,7 +101,8 @@ def mint(task: Task) -> Answer:
     weights, capacity, limit = require_whole_weights(problem)
     if (count := np.minimum(weights, limit).sum()) > MAX_MODEL_VARIABLES:
         raise InputError(f"oracle: mint would need {count:,.0f} variables; the default needs none")
-    unit, x = _profit_unit(problem), np.zeros(len(problem))
+    x, alone = np.zeros(len(problem)), best_alone(problem, np.arange(len(problem)))
+    unit = float(alone.max(initial=0)) / OBJECTIVE_SIZE or 1.0
     with session(task.budget) as scip:
         model, options = scip.model, []
         for item, weight in enumerate(weights.tolist()):
@@ -102,10 +117,12 @@ def mint(task: Task) -> Answer:
             ]
             model.addCons(quicksum(variable for variable, *_ in own) <= 1)
             options += own
+        if not options:
+            return Answer(x, 0.0 if problem.is_convex else None)
         used = np.rint([weights[item] * part for _, item, part in options])
         binaries = [variable for variable, *_ in options]
         model.addCons(quicksum(k * y for k, y in zip(used.tolist(), binaries)) <= capacity)
         _maximize(scip, task, binaries, used, capacity)
-        for variable, item, part in options if model.getNSols() else ():
+        for variable, item, part in options if scip.solutions() else ():
             x[item] += part * round(model.getVal(variable))
-        return Answer(x, scip.proven_bound() * unit if problem.is_convex else None)
+        return Answer(x, scip.safe_bound() * unit if problem.is_convex else None)

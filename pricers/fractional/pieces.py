@@ -12,6 +12,7 @@ from bnp.problems.bins import Bin
 from bnp.problems.fractional import FractionalKnapsack
 from bnp.problems.fragmented import EnoughPieces
 from bnp.setup import Plugin
+from bnp.tolerances import FIT_TOLERANCE, ROUNDING, room
 
 
 def price_pieces(oracle: Plugin, request: Pricing) -> Priced:
@@ -27,14 +28,18 @@ def price_pieces(oracle: Plugin, request: Pricing) -> Priced:
     costs = request.total(item_costs)
     required = request.required | (costs < 0)
     due = np.where(required, 0.0, costs)
+    is_fine = problem.most_bins * problem.capacity * FIT_TOLERANCE >= 1
     knapsack = FractionalKnapsack(
         profits=request.prices - due,
         weights=request.total(problem.sizes),
-        capacity=problem.capacity,
+        # Pieces may fill all that the fit rule allows, where that can add up to a unit.
+        capacity=room(problem.capacity) if is_fine else problem.capacity,
         penalty_start=due,
     )
     answer, _ = ask_knapsack(oracle, Task(knapsack, request.budget))
     x = np.asarray(answer.x, np.float64)
+    if is_fine and (load := float(knapsack.weights @ x)) > 0:
+        x = x * min(1.0, knapsack.capacity * (1 - 10 * ROUNDING) / load)
     touched = np.flatnonzero((x > 0) | required).tolist()
     bin = Bin(tuple(request.groups[g][0] for g in touched), request.bin_type, tuple(x[touched]))
     bound = None if answer.bound is None else answer.bound - costs[required].sum()

@@ -9,8 +9,8 @@ from bnp.arrays import Floats
 from bnp.errors import InputError
 from bnp.grid import common_denominator
 from bnp.limits import MAX_INTEGER
-from bnp.problems.base import room
 from bnp.problems.fractional import FractionalKnapsack
+from bnp.tolerances import room
 
 MOST_UNITS = 10**7
 

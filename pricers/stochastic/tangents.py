@@ -13,6 +13,7 @@ import numpy as np
 from bnp.arrays import Adjacency, Floats, Ints
 from bnp.jit import kernel
 from bnp.normal import Terms, is_allowed, load_penalty, tail_and_density
+from bnp.tolerances import ROUNDING
 
 from ..planes import PLANES, SLOPE_FACTORS, Planes, arrange, next_candidate
 from ..trail import DEPTH, Trail, keep_as_best
@@ -81,7 +82,7 @@ def _bound(
     for item, group in enumerate(knapsack.groups):
         cost = per_mean * knapsack.means[item] + per_variance * knapsack.variances[item]
         gains[group] = max(gains[group], knapsack.profits[item] - cost)
-    return constant + float(gains.sum())
+    return constant + float(gains.sum()) + 4 * ROUNDING * (abs(constant) + float(gains.sum()))
 
 
 @kernel

@@ -16,8 +16,8 @@ def tightened_range(whole: Knapsack) -> tuple[float, float]:
     With divisible items, a bin is filled in order of variance per mean, from either end.
     """
     order = np.argsort(np.arctan2(whole.variances, whole.means), kind="stable")
-    high = min(_mean_when_full(whole, order) + 1e-6, whole.room)
-    return min(max(_mean_when_full(whole, order[::-1]) - 1e-6, 0.0), high), high
+    high = _mean_when_full(whole, order) + 1e-4
+    return min(max(_mean_when_full(whole, order[::-1]) - 1e-4, 0.0), high), high
 
 
 def _mean_when_full(whole: Knapsack, order: Ints) -> float:

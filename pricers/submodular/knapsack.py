@@ -6,7 +6,7 @@ import numpy as np
 
 from bnp.arrays import Floats, Ints, pairs_among
 from bnp.plugins.oracle import Answer, Pricing, Task
-from bnp.problems.base import room
+from bnp.tolerances import room
 
 from ..selection import Goal, SelectionOracle
 

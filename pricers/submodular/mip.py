@@ -1,6 +1,5 @@
 """What the two SCIP models of the knapsack share."""
 
-import math
 from abc import abstractmethod
 from typing import Any
 
@@ -9,13 +8,10 @@ from pyscipopt import quicksum
 
 from bnp.arrays import Floats, Ints
 from bnp.lazy import LazyCuts
-from bnp.scip import Session, session
+from bnp.scip import OBJECTIVE_SIZE, Session, session
 
 from ..selection import Found, Goal
 from .knapsack import Knapsack, SubmodularOracle
-
-SCALE = 100.0
-"""The models' capacity and greatest profit, which keep SCIP's absolute tolerances small."""
 
 
 def weighted(coefficients: Floats, x: list[Any]) -> Any:
@@ -36,9 +32,9 @@ class MipOracle(SubmodularOracle):
         return quicksum(x[item] for item in overfull) <= len(overfull) - 1
 
     def search(self, instance: Knapsack, goal: Goal) -> Found:
-        if not len(instance.profits):
+        if instance.profits.sum() <= goal.threshold:
             return Found([], goal.threshold)
-        unit = instance.profits.max() / SCALE
+        unit = instance.profits.max() / OBJECTIVE_SIZE
         with session(goal.budget) as scip:
             model = scip.model
             x = [model.addVar(vtype="B", obj=profit) for profit in instance.profits / unit]
@@ -59,9 +55,8 @@ class MipOracle(SubmodularOracle):
             scip.optimize()
             selections = [
                 np.flatnonzero([solution[variable] > 0.5 for variable in x])
-                for solution in model.getSols()
+                for solution in scip.solutions()
             ]
-            is_empty = model.getStatus() == "infeasible"
-            bound = -math.inf if is_empty else scip.proven_bound() * unit
+            bound = scip.safe_bound() * unit
         bound = max(goal.threshold, min(bound, float(instance.profits.sum())))
         return Found([chosen for chosen in selections if instance.fits(chosen)], bound)

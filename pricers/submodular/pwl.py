@@ -13,15 +13,16 @@ from pydantic import Field
 from pyscipopt import quicksum
 
 from bnp.arrays import Floats, Ints
+from bnp.cone import LOOSENING, SCALE
 from bnp.plugins.oracle import Priced, Pricing
-from bnp.scip import Session
+from bnp.scip import Session, without_dust
 from bnp.validation import Positive
 
 from ..selection import Found, Goal
 from .breakpoints import NearestNeighbours, tightened_range
 from .greedy import fixing_greedy
 from .knapsack import Knapsack
-from .mip import SCALE, MipOracle, weighted
+from .mip import MipOracle, weighted
 
 
 def logarithmic_weights(model: Any, points: int) -> list[Any]:
@@ -78,16 +79,17 @@ class PiecewiseLinear(MipOracle):
     def constrain(self, scip: Session, knapsack: Knapsack, x: list[Any]) -> None:
         points = self._breakpoints() * SCALE
         weights = logarithmic_weights(scip.model, len(points))
-        scip.model.addCons(weighted(knapsack.means * SCALE, x) == weighted(points, weights))
-        allowed = weighted((knapsack.room * SCALE - points) ** 2 / SCALE, weights)
-        scip.model.addCons(weighted(knapsack.variances * SCALE, x) <= allowed)
+        means, variances = without_dust(knapsack.means), without_dust(knapsack.variances)
+        scip.model.addCons(weighted(means * SCALE, x) == weighted(points, weights))
+        allowed = (knapsack.room * SCALE - points) ** 2 / SCALE + (LOOSENING - 1) * SCALE
+        scip.model.addCons(weighted(variances * SCALE, x) <= weighted(allowed, weights))
 
     def cut(self, knapsack: Knapsack, x: list[Any], overfull: Ints) -> Any:
         """The tangent of the cone at the overfull selection."""
         mean, margin = knapsack.means[overfull].sum(), math.sqrt(knapsack.variances[overfull].sum())
         self._overfull_means.append(float(mean))
-        if margin == 0 or mean + margin < knapsack.room + 1e-5:
+        if margin == 0 or mean + margin < knapsack.room + 1e-4:
             return super().cut(knapsack, x, overfull)
         slopes = knapsack.means.copy()
         slopes[overfull] += knapsack.variances[overfull] / margin
-        return weighted(slopes * SCALE, x) <= knapsack.room * SCALE
+        return weighted(without_dust(slopes) * SCALE, x) <= knapsack.room * SCALE * LOOSENING

@@ -6,10 +6,9 @@ from bnp.cone import add_cone
 from bnp.scip import Session
 
 from .knapsack import Knapsack
-from .mip import SCALE, MipOracle
+from .mip import MipOracle
 
 
 class SecondOrderCone(MipOracle):
     def constrain(self, scip: Session, knapsack: Knapsack, x: list[Any]) -> None:
-        means, variances = knapsack.means * SCALE, knapsack.variances * SCALE**2
-        add_cone(scip.model, x, means, variances, knapsack.room * SCALE)
+        add_cone(scip.model, x, knapsack.means, knapsack.variances, knapsack.room)

@@ -1,0 +1,214 @@
+"""Small instances in which each number has a magnitude of its own, from 1 to 1e13."""
+
+import itertools
+import math
+import random
+
+NEVER = (1e8, 1e12, 1e13)
+
+
+class Dice:
+    """An instance's numbers are all wild, or ordinary with some wild or huge ones among them."""
+
+    def __init__(self, seed):
+        self.rng = random.Random(seed)
+        self.pick = lambda *options: self.rng.choice(options)
+        self.is_whole = self.chance(0.6)
+        self._wild, self._zeros = self.pick(0.15, 0.4, 1, 1), self.pick(0, 0, 0.15)
+
+    def chance(self, share):
+        return self.rng.random() < share
+
+    def positive(self):
+        value = 10 ** self.rng.uniform(0, 13 if self.chance(self._wild) else 2)
+        return round(value) if self.is_whole else self.pick(value, round(value, 1))
+
+    def number(self):
+        return 0 if self.chance(self._zeros) else self.positive()
+
+    def numbers(self, size):
+        return [self.number() for _ in range(size)]
+
+    def cost(self, negative=0):
+        value = self.pick(*NEVER) if self.chance(0.15) else self.number()
+        return -value if self.chance(negative) else value
+
+    def capacity(self, sizes):
+        """Of a size of its own, or filled by some of the items: exactly, or all but a unit."""
+        some = sum(size for size in sizes if self.chance(0.5))
+        share = round(sum(sizes) * self.rng.uniform(0.2, 0.8))
+        return max(1, self.pick(self.positive(), share, share, some + self.pick(-1, 0, 0, 1)))
+
+    def variances(self, means):
+        near = [mean**2 * self.rng.uniform(0, 0.2) for mean in means]
+        return self.pick([0] * len(means), near, self.numbers(len(means)))
+
+    def conflicts(self, size):
+        density = self.pick(0, 0, 0.15, 0.4)
+        return [(a, b) for a in range(size) for b in range(a) if self.chance(density)]
+
+
+def submodular_knapsack(dice, size):
+    means = dice.numbers(size)
+    return {
+        "profits": [dice.cost(negative=0.1) for _ in means],
+        "means": means,
+        "variances": dice.variances(means),
+        "capacity": dice.capacity(means),
+        "sigma": dice.pick(0, 1, 1.645),
+        "conflicts": dice.conflicts(size),
+    }
+
+
+def submodular_bin_packing(dice, size):
+    fields = submodular_knapsack(dice, size)
+    del fields["profits"]
+    loads = (m + fields["sigma"] * v**0.5 for m, v in zip(fields["means"], fields["variances"]))
+    return fields | {"capacity": max([fields["capacity"], *map(math.ceil, loads)])}
+
+
+def shift(dice, size):
+    means, rate = dice.numbers(size), dice.pick(dice.cost(), 1 / dice.positive())
+    return {
+        "means": means,
+        "variances": dice.variances(means),
+        "capacity": dice.capacity(means),
+        "max_overfill": dice.pick(None, None, 0, dice.number()),
+        "beta": dice.pick(0, 1, 1.5),
+        "penalty": dice.pick(
+            None,
+            {"linear": rate},
+            {"quadratic": rate},
+            {"linear": dice.number(), "quadratic": rate},
+        ),
+    }
+
+
+def stochastic_knapsack(dice, size):
+    return shift(dice, size) | {
+        "profits": [dice.cost(negative=0.1) for _ in range(size)],
+        "groups": dice.pick(None, [dice.pick(None, "a", "b") for _ in range(size)]),
+        "copies": dice.pick(None, [dice.pick(0, 1, 1, 2) for _ in range(size)]),
+    }
+
+
+def stochastic_assignment(dice, size):
+    negative = dice.pick(0, 0, 0, 0.2)
+
+    def costs(absent):
+        return [None if dice.chance(absent) else dice.cost(negative) for _ in range(size)]
+
+    def bin_type():
+        return shift(dice, size) | {
+            "costs": dice.pick(None, costs(0.1), costs(0)),
+            "count": dice.pick(1, 1, 2, 3),
+            "fixed_cost": dice.pick(0, dice.cost()),
+        }
+
+    return {
+        "bin_types": [bin_type() for _ in range(dice.pick(1, 2, 3))],
+        "skip_costs": dice.pick(None, costs(0.3), costs(0)),
+    }
+
+
+def fractional_knapsack(dice, size):
+    profits, weights = [dice.cost(negative=0.05) for _ in range(size)], dice.numbers(size)
+    starts = [dice.pick(0, abs(profit), dice.cost()) for profit in profits]
+    return {
+        "profits": profits,
+        "weights": weights,
+        "capacity": dice.capacity(weights),
+        "penalty_start": starts,
+        "penalty_end": dice.pick(starts, starts, [0] * size, dice.numbers(size)),
+        "penalty_curvature": dice.pick([0] * size, [0] * size, dice.numbers(size)),
+    }
+
+
+def concave_knapsack(dice, size):
+    """The penalty stays positive, so that the optimum is attained."""
+    fields, bends = fractional_knapsack(dice, size), dice.numbers(size)
+    return fields | {
+        "penalty_curvature": [dice.pick(-bend, -bend, bend) for bend in bends],
+        **{
+            side: [value + bend / 4 for value, bend in zip(fields[side], bends)]
+            for side in ("penalty_start", "penalty_end")
+        },
+    }
+
+
+def convex_knapsack(dice, size):
+    slopes, limits = [dice.cost(negative=0.05) for _ in range(size)], dice.numbers(size)
+
+    def intercept(slope, limit):
+        late = -round(slope * limit * dice.rng.uniform(0.5, 1.05))
+        return dice.pick(0, late, late, late, -dice.number(), dice.number())
+
+    return {
+        "intercepts": list(map(float, map(intercept, slopes, limits))),
+        "slopes": slopes,
+        "limits": limits,
+        "capacity": dice.capacity(limits),
+    }
+
+
+def robust_bin_packing(dice, size):
+    sizes = dice.numbers(size)
+    capacity = dice.capacity(sizes)
+
+    def rate():
+        return dice.pick(dice.cost(), 1.5 / capacity, 1 / dice.positive())
+
+    return {
+        "sizes": sizes,
+        "deviations": dice.pick([0.4 * value for value in sizes], dice.numbers(size)),
+        "capacity": capacity,
+        "budget": dice.pick(dice.number(), round(0.1 * sum(sizes))),
+        "overtime_cost": dice.pick(rate(), rate(), [rate() for _ in range(dice.pick(1, 2, 3))]),
+        "max_bins": dice.pick(None, None, 2, 3),
+    }
+
+
+def fragmented_bin_packing(dice, size):
+    unit = dice.positive()
+    alike = [round(unit * dice.rng.randint(3, 9)) + dice.pick(0, 0, 1) for _ in range(size)]
+    sizes = dice.pick(alike, list(map(round, dice.numbers(size))))
+    fill = -(-sum(sizes) // dice.pick(2, 3))
+    return {
+        "sizes": sizes,
+        "capacity": max(1, dice.pick(fill, fill - 1, round(fill * dice.rng.uniform(1, 1.4)))),
+        "split_costs": dice.pick(*[[dice.cost() for _ in sizes]] * 3, [dice.cost()] * size),
+        "bin_cost": dice.pick(0, dice.number(), dice.cost()),
+        "max_bins": 3,
+    }
+
+
+def own_problem(dice, size):
+    """Any table of costs, or one in which a bin that loses an item fits and costs no more."""
+    bins = [c for count in range(1, size + 1) for c in itertools.combinations(range(size), count)]
+    is_monotone, negative = dice.chance(0.5), dice.pick(0, 0, 0.2)
+
+    def table():
+        if not is_monotone:
+            return {bin: dice.cost(negative) for bin in bins if dice.chance(0.7)}
+        sizes, costs = dice.numbers(size), dice.pick([0] * size, [dice.cost() for _ in range(size)])
+        capacity = dice.capacity(sizes)
+        return {
+            bin: max(costs[item] for item in bin)
+            for bin in bins
+            if sum(sizes[item] for item in bin) <= capacity
+        }
+
+    def bin_type():
+        least = dice.pick(0, 0, 0, 1, 2)
+        return dice.pick(1, dice.cost(negative)), least, dice.pick(None, None, least + 1)
+
+    types = [bin_type() for _ in range(dice.pick(1, 2, 3))]
+    skips = [dice.pick(None, dice.cost(negative)) for _ in range(size)]
+    return {
+        "size": size,
+        "costs": [table() for _ in types],
+        "types": types,
+        "skip_costs": dice.pick(None, skips),
+        "max_bins": dice.pick(None, None, 2, 3),
+        "monotone": is_monotone,
+    }
