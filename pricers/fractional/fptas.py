@@ -64,7 +64,7 @@ def fptas(task: Task, epsilon: Probability = 0.1, memory_mb: Positive = MEMORY_M
     tops = np.array([problem.profit(item, _samples(problem, item)).max() for item in range(size)])
     if not tops.any():
         return Answer(np.zeros(size), None if problem.has_function else 0.0)
-    step, limit = epsilon * tops.max() / size, problem.capacity * (1 + 1e-10)
+    step, limit = epsilon * tops.max() / size, room(problem.capacity)
     lightest, history = np.zeros(1), []
     numbers = 0.0
     for item in range(size):
