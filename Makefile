@@ -14,6 +14,7 @@ lint: $(READY)-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # The tests again, on the lowest version that pyproject.toml admits of each dependency.
 test-lowest: $(READY)

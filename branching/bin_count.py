@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from bnp.plugins.decisions import Count, Decision
-from bnp.plugins.search import Search
+from bnp.model.decisions import Count, Decision
+from bnp.model.search import Search
 
 
 def _either_side(bin_type: int | None, count: float) -> list[list[Decision]]:

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from bnp.plugins.decisions import SKIPPED, Decision, Forbid
-from bnp.plugins.search import Search
+from bnp.model.abilities import splits_items
+from bnp.model.decisions import SKIPPED, Decision, Forbid
+from bnp.model.search import Search
 
 
 def item_type(search: Search) -> list[list[Decision]] | None:
     """Branch on the item that is most evenly spread. Being left out counts as a type."""
     problem = search.problem
-    if problem.splits_items or not len(problem):
+    if splits_items(problem) or not len(problem):
         return None
     options = [*range(len(problem.types)), SKIPPED]
     spread = np.zeros((len(problem), len(options)))

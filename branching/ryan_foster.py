@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from bnp.errors import InputError
-from bnp.plugins.decisions import Apart, Decision, Together
-from bnp.plugins.search import Search
+from bnp.model.abilities import splits_items
+from bnp.model.decisions import Apart, Decision, Together
+from bnp.model.search import Search
+from bnp.support.errors import InputError
 
 
 def ryan_foster(search: Search) -> list[list[Decision]] | None:
@@ -13,7 +14,7 @@ def ryan_foster(search: Search) -> list[list[Decision]] | None:
     With covering rows that weight can be whole in a fractional solution, so any pair serves that
     the LP packs both together and apart. Without such a pair the LP's bins are disjoint.
     """
-    if search.problem.splits_items:
+    if splits_items(search.problem):
         raise InputError("branching: ryan-foster does not apply where items split")
     columns = [(bin, weight) for bin, weight in search.lp if bin.items]
     if not columns:

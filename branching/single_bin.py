@@ -6,8 +6,8 @@ another anonymous bin, so whatever is forbidden to type 0 is forbidden to it too
 
 from collections import defaultdict
 
-from bnp.plugins.decisions import Count, Decision, Forbid, Require
-from bnp.plugins.search import Search
+from bnp.model.decisions import Count, Decision, Forbid, Require
+from bnp.model.search import Search
 
 
 def _distance(weight: float) -> float:

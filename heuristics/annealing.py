@@ -1,18 +1,36 @@
 """What the annealing kernels share: random numbers, and a cooling schedule run in slices."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bnp.jit import inline
-from bnp.plugins.search import Search
+from bnp.model.search import Search
+from bnp.support.jit import inline
+from bnp.support.validation import Positive
 
 WORK_PER_SLICE = 2e7
 LEAST_SLICES = 25
 
 Stream = NDArray[np.uint64]
+
+
+class Annealer(ABC):
+    """A heuristic that anneals for twice as long at each call."""
+
+    def __init__(self, effort: Positive = 0.3) -> None:
+        self.effort = effort
+        self._length = 1.0
+
+    @abstractmethod
+    def run(self, search: Search, length: float) -> None:
+        """Anneal for `length` times as long as at the first call."""
+
+    def __call__(self, search: Search) -> None:
+        self.run(search, self._length)
+        self._length *= 2
 
 
 def new_stream(search: Search) -> Stream:

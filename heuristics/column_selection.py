@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bnp.plugins.search import Search
+from bnp.model.abilities import assemble, splits_items
+from bnp.model.search import Search
 
 
 class ColumnSelection:
@@ -13,7 +14,7 @@ class ColumnSelection:
 
     def __call__(self, search: Search) -> None:
         columns = search.columns
-        if len(columns) == self._seen or search.problem.splits_items:
+        if len(columns) == self._seen or splits_items(search.problem):
             return
         self._seen = len(columns)
         items = np.array([item for bin in columns for item in bin.items], np.int64)
@@ -26,4 +27,4 @@ class ColumnSelection:
             gains = np.bincount(owners, unpacked[items], len(columns))
             if gains[pick := int(gains.argmax())] == 0:
                 break
-        search.consider(search.problem.assemble(chosen))
+        search.consider(assemble(search.problem, chosen))

@@ -9,10 +9,12 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from bnp.master.relaxation import Relaxation
-from bnp.plugins.search import Search
-from bnp.problems.bins import Bin
-from bnp.validation import Positive
+from bnp.master.pricing.relaxation import Relaxation
+from bnp.master.tree.search import RunningSearch
+from bnp.model.abilities import splits_items
+from bnp.model.bins import Bin
+from bnp.model.search import Search
+from bnp.support.validation import Positive
 
 STEPS_TO_THE_BOTTOM = 12
 """Fixing a twelfth of the LP's bins at once keeps a dive on hundreds of bins short."""
@@ -32,8 +34,8 @@ class Diving:
         self._discrepancies = discrepancies
         self.effort = effort
 
-    def __call__(self, search: Search) -> None:
-        if not search.lp or search.problem.splits_items:
+    def __call__(self, search: RunningSearch) -> None:
+        if not search.lp or splits_items(search.problem):
             return
         relaxation = search.relaxation()
         branches = [Branch([], [])]

@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 
-from bnp.plugins.search import Search
-from bnp.problems.bins import Bin
+from bnp.model.abilities import splits_items
+from bnp.model.bins import Bin
+from bnp.model.search import Search
 
 
 def first_fit(search: Search) -> None:
     """Put each item, in turn, where it adds the least cost: an open bin, a new one, or none."""
     problem, node = search.problem, search.node
-    if not search.is_starting or problem.splits_items:
+    if not search.is_starting or splits_items(problem):
         return
     bins: list[Bin] = []
     for item in range(len(problem)):

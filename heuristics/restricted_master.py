@@ -6,12 +6,13 @@ from typing import Annotated
 from pydantic import Field
 from pyscipopt import ExprCons, quicksum
 
-from bnp.master.formulation import Formulation
-from bnp.master.relaxation import lp_work
-from bnp.plugins.node import Node
-from bnp.plugins.search import Search
-from bnp.scip import session
-from bnp.validation import Positive
+from bnp.master.columns.formulation import Formulation
+from bnp.master.pricing.relaxation import lp_work
+from bnp.master.tree.search import RunningSearch
+from bnp.model.abilities import assemble, constant_cost, side_rows
+from bnp.model.node import Node
+from bnp.support.scip import session
+from bnp.support.validation import Positive
 
 MOST_ROWS = 300
 """Past this many items, SCIP's own heuristics take long and find little."""
@@ -28,14 +29,14 @@ class RestrictedMaster:
         self._columns = columns
         self.effort = effort
 
-    def __call__(self, search: Search) -> None:
+    def __call__(self, search: RunningSearch) -> None:
         problem = search.problem
         if not search.lp or len(problem) > MOST_ROWS:
             return
         newest = search.columns[-self._columns :]
         bins = list(dict.fromkeys([*(bin for bin, _ in search.lp), *(search.best or ()), *newest]))
-        formulation, root = Formulation(problem, search._record.scale), Node(problem)
-        formulation.side_rows = list(problem.rows)
+        formulation, root = Formulation(problem, search.record.scale), Node(problem)
+        formulation.side_rows = list(side_rows(problem))
         parameters = {"limits/nodes": self._nodes, "separating/maxroundsroot": 2}
         with session(search.budget, parameters | {"presolving/maxrestarts": 0}) as scip:
             model = scip.model
@@ -55,7 +56,7 @@ class RestrictedMaster:
                 model.addCons(ExprCons(quicksum(row_terms), lhs=low, rhs=min(high, 1e20)))
             if search.best is not None:
                 margin = 0.5 if problem.integral else 0.0
-                cutoff = search.objective - problem.constant_cost - margin
+                cutoff = search.objective - constant_cost(problem) - margin
                 model.setObjlimit(cutoff / formulation.unit)
             scip.watch()
             scip.optimize()
@@ -64,7 +65,7 @@ class RestrictedMaster:
             if model.getNSols():
                 weights = map(model.getVal, variables)
                 search.consider(
-                    problem.assemble([(b, w) for b, w in zip(bins, weights) if w > 0.5])
+                    assemble(problem, [(b, w) for b, w in zip(bins, weights) if w > 0.5])
                 )
             pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
             search.budget.charge(1e8 + 3 * lp_work(pivots, len(sides), bins))

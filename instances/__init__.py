@@ -1,17 +1,15 @@
-"""Seeded generators. `bnp generate` and experiment files know them by the names in `bnp list`."""
+"""Seeded generators, a file per family. They may use the core.
+
+`bnp generate` and experiment files know them by the names in `bnp list`.
+"""
 
 from .fractional import fragmentation, pisinger
 from .robust import convex_knapsack, robust
 from .stochastic import stochastic_knapsack, surgery_week
 from .submodular import cloud, uniform
 
-__all__ = [
-    "cloud",
-    "convex_knapsack",
-    "fragmentation",
-    "pisinger",
-    "robust",
-    "stochastic_knapsack",
-    "surgery_week",
-    "uniform",
-]
+__all__: list[str] = []
+__all__ += ["cloud", "uniform"]  # submodular
+__all__ += ["stochastic_knapsack", "surgery_week"]
+__all__ += ["fragmentation", "pisinger"]  # fractional
+__all__ += ["convex_knapsack", "robust"]

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from bnp.arrays import Ints
-from bnp.problems.fractional import FractionalKnapsack
-from bnp.problems.fragmented import FragmentedBinPacking
-from bnp.validation import NonNegative, Probability
+from bnp.problems.fractional.knapsack import FractionalKnapsack
+from bnp.problems.fractional.packing import FragmentedBinPacking
+from bnp.support.arrays import Ints
+from bnp.support.validation import NonNegative, Probability
 
 from .parameters import Items, Percent, Seed, Size
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bnp.limits import MAX_ITEMS
+from bnp.support.limits import MAX_ITEMS
 
 Items = Annotated[int, Field(ge=1, le=MAX_ITEMS)]
 Percent = Annotated[int, Field(ge=1, le=100)]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bnp.problems.convex import ConvexKnapsack
-from bnp.problems.robust import RobustExtensibleBinPacking, paper_fields
-from bnp.validation import NonNegative
+from bnp.problems.robust.knapsack import ConvexKnapsack
+from bnp.problems.robust.packing import RobustExtensibleBinPacking, paper_fields
+from bnp.support.validation import NonNegative
 
 from .parameters import Items, Percent, Seed, Size
 

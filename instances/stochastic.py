@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-from bnp.problems.assignment import StochasticAssignment
-from bnp.problems.stochastic import StochasticKnapsack
-from bnp.validation import NonNegative, Positive
+from bnp.problems.stochastic.knapsack import StochasticKnapsack
+from bnp.problems.stochastic.packing import StochasticAssignment
+from bnp.support.validation import NonNegative, Positive
 
 from .parameters import Items, Seed
 

@@ -4,10 +4,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from bnp.arrays import Floats
-from bnp.problems.bin_packing import BinPacking
-from bnp.problems.submodular import RiskModel, SubmodularBinPacking, sigma_for
-from bnp.validation import Probability
+from bnp.problems.submodular.loads import RiskModel, sigma_for
+from bnp.problems.submodular.packing import SubmodularBinPacking
+from bnp.problems.submodular.plain import BinPacking
+from bnp.support.arrays import Floats
+from bnp.support.validation import Probability
 
 from .parameters import Items, Seed, Size
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bnp.errors import InputError
-from bnp.plugins.oracle import Priced, Pricing
+from bnp.model.abilities import splits_items
+from bnp.model.oracle import Priced, Pricing
+from bnp.support.errors import InputError
 
 
 def enumerate_bins(request: Pricing) -> Priced:
@@ -14,7 +15,7 @@ def enumerate_bins(request: Pricing) -> Priced:
 
     If the problem is monotone, bins that do not fit or cannot win are not extended.
     """
-    if not isinstance(request, Pricing) or request.problem.splits_items:
+    if not isinstance(request, Pricing) or splits_items(request.problem):
         raise InputError("oracle: enumeration prices only bins of whole items")
     problem, prices = request.problem, request.prices
     order = [g for g in np.argsort(-prices).tolist() if prices[g] > 0 or not problem.monotone]

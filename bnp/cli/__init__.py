@@ -1,4 +1,7 @@
-"""The command line. Commands import their work when they run, so that `--help` is quick."""
+"""The commands. Each imports its work only when it runs, so that `--help` is quick.
+
+This is the top of the stack, and may use all the rest.
+"""
 
 import io
 import os
@@ -9,9 +12,9 @@ from typing import Annotated
 
 import typer
 
-import bnp
-from bnp.cli import catalog, experiments, solving
-from bnp.errors import InputError, InputWarning, PluginError, printable
+from bnp.cli import experiments, listing, solving
+from bnp.support.errors import InputError, InputWarning, PluginError, printable
+from bnp.support.version import VERSION
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 3, 130
 
@@ -24,16 +27,16 @@ app = typer.Typer(
 app.command()(solving.solve)
 app.command()(solving.check)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
-    catalog.generate
+    listing.generate
 )
-app.command("list")(catalog.list_names)
+app.command("list")(listing.list_names)
 app.command()(experiments.run)
 app.command()(experiments.report)
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"bnp {bnp.__version__}")
+        print(f"bnp {VERSION}")
         raise typer.Exit
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from bnp.errors import InputError
+from bnp.support.errors import InputError
 
 
 def toml_value(text: str) -> Any:

@@ -7,8 +7,6 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-import bnp
-
 
 def run(
     experiment: Annotated[Path, Argument(help="A TOML file of instances, configs and seeds.")],
@@ -18,8 +16,10 @@ def run(
     retry_failed: Annotated[bool, Option("--retry-failed", help="Repeat failed runs.")] = False,
 ) -> None:
     """Run an experiment, or what is still missing of it."""
+    import bnp.experiments as experiments
+
     try:
-        rows = bnp.experiments.run(
+        rows = experiments.run(
             experiment,
             out,
             jobs=jobs,
@@ -41,7 +41,8 @@ def report(
     ] = None,
 ) -> None:
     """Print an experiment's table, and write it as CSV, Markdown, LaTeX and HTML with plots."""
+    import bnp.experiments as experiments
     from bnp.experiments.tables import print_report
 
-    print_report(bnp.experiments.report(folder, reference))
+    print_report(experiments.report(folder, reference))
     print(f"Wrote {folder / 'report.html'}, with .csv, .md and .tex beside it.", file=sys.stderr)

@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-import bnp
 from bnp.cli.assignments import assignments
-from bnp.errors import InputError, located, printable
+from bnp.support.errors import InputError, located, printable
 
 if TYPE_CHECKING:
-    from bnp.problems.base import Problem
-    from bnp.result import Result
+    from bnp.model.problem import Problem
+    from bnp.model.result import Result
 
 MOST_LINES = 20
 
@@ -29,11 +28,13 @@ Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 
 
 def _read(file: Path, param: list[str] | None, **options: Any) -> Any:
+    from bnp.formats.files import read
+
     given = {name: value for name, value in options.items() if value is not None}
     fields = assignments("--param", param)
     if "path" in fields:
         raise InputError("--param: unknown field 'path'")
-    return bnp.read(file, **(fields | given))
+    return read(file, **(fields | given))
 
 
 def solve(
@@ -59,15 +60,17 @@ def solve(
     sheet: Sheet = None,
 ) -> None:
     """Solve an instance."""
-    from bnp.config import merged, nested
-    from bnp.formats.disk import require_writable, write_atomically
-    from bnp.formats.sheets import assignment_csv
     from bnp.formats.structured import read_toml
-    from bnp.plots.canvas import require_picture_format
+    from bnp.model.config import Config, merged, nested
+    from bnp.solving.solve import solve as solve_problem
+    from bnp.support.disk import require_writable, write_atomically
+    from bnp.views.canvas import require_picture_format
+    from bnp.views.plot import plot as draw
+    from bnp.views.sheets import assignment_csv
 
     stored = {} if config is None else read_toml(config)
     with located(config):
-        stored = bnp.Config(**stored).given()
+        stored = Config(**stored).given()
     stages = None if oracle is None else [name.strip() for name in oracle.split(",")]
     flags = {"preset": preset, "oracle": stages, "time_limit": time_limit, "seed": seed}
     flags = {key: value for key, value in flags.items() if value is not None}
@@ -83,7 +86,7 @@ def solve(
     model = _read(file, param, problem=problem, **reading)
     first = None if start is None else _stored_solution(start)[0]
 
-    result = bnp.solve(model, keys, start=first, progress=not quiet)
+    result = solve_problem(model, keys, start=first, progress=not quiet)
 
     text = json.dumps(result.to_dict(), allow_nan=False)
     try:
@@ -97,12 +100,12 @@ def solve(
     finally:
         print(text if as_json else printable(_summary(model, result)))
     if plot is not None:
-        bnp.plot(model, result, plot)
+        draw(model, result, plot)
     raise typer.Exit(130 if result.status == "interrupted" else int(result.objective is None))
 
 
 def _summary(problem: "Problem", result: "Result") -> str:
-    from bnp.display import figure, percent
+    from bnp.views.progress import figure, percent
 
     def name(item: int, amount: float) -> str:
         label = str(item) if problem.names is None else problem.names[item]
@@ -129,7 +132,7 @@ def _summary(problem: "Problem", result: "Result") -> str:
 def _stored_solution(path: Path) -> tuple[Any, Any]:
     """The solution in a result file, and the objective that it claims."""
     from bnp.formats.structured import read_json, require_version
-    from bnp.result import FORMAT_VERSION
+    from bnp.model.result import FORMAT_VERSION
 
     content = read_json(path)
     with located(path):
@@ -151,13 +154,13 @@ def check(
     sheet: Sheet = None,
 ) -> None:
     """Recompute a result's feasibility and objective."""
-    from bnp.problems.packing import as_packing
+    from bnp.model.packing import PackingProblem, as_packing
 
     reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
     model = _read(file, param, problem=problem, **reading)
     solution, claimed = _stored_solution(result)
     with located(result):
-        solution = as_packing(solution) if isinstance(model, bnp.PackingProblem) else solution
+        solution = as_packing(solution) if isinstance(model, PackingProblem) else solution
     try:
         objective = model.check(solution)
         is_number = isinstance(claimed, int | float)

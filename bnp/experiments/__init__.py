@@ -1,4 +1,7 @@
-"""Cross instances, configs and seeds, keep every run, and report. See docs/experiments.md."""
+"""Many solves at once: plan them, run them in workers, store them and report on them.
+
+It may use `formats`, `views` and all below them.
+"""
 
 from bnp.experiments.reporting import Report, report
 from bnp.experiments.running import run

@@ -16,18 +16,18 @@ from typing import Annotated, Any
 import cloudpickle
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from bnp import registry
-from bnp.errors import InputError, located
 from bnp.experiments.fingerprints import fingerprint, is_built_in
-from bnp.families import generate
-from bnp.formats.disk import read_bytes
 from bnp.formats.files import parse
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
 from bnp.formats.structured import instance_json
-from bnp.limits import MAX_RUNS
-from bnp.problems.base import Problem
-from bnp.validation import explain
+from bnp.model import registry
+from bnp.model.problem import Problem
+from bnp.solving.generate import generate
+from bnp.support.disk import read_bytes
+from bnp.support.errors import InputError, located
+from bnp.support.limits import MAX_RUNS
+from bnp.support.validation import explain
 
 
 @dataclass(frozen=True)

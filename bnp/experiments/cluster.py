@@ -9,11 +9,11 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-import bnp
-from bnp.errors import InputError
 from bnp.experiments.backends import Outcomes, assignment_of
 from bnp.experiments.isolation import Worker
 from bnp.experiments.plan import Run
+from bnp.support.errors import InputError
+from bnp.support.version import VERSION
 
 MOST_IN_FLIGHT = 2000
 CONNECTION_SECONDS = 20
@@ -89,7 +89,7 @@ def _outcomes(client: Any, runs: Sequence[Run], environment: dict[str, Any]) -> 
     def launch(count: int) -> None:
         for run in itertools.islice(waiting, count):
             parcel = pickle.dumps((assignment_of(run), environment))
-            future = client.submit(task, bnp.__version__, parcel, pure=False)
+            future = client.submit(task, VERSION, parcel, pure=False)
             flying[future] = run
             finished.add(future)
 
@@ -104,6 +104,6 @@ def _outcomes(client: Any, runs: Sequence[Run], environment: dict[str, Any]) -> 
                 raise
             outcome = {"unfit": f"a Dask worker failed with {error!r}"}
         if "unfit" in outcome:
-            raise InputError(f"{outcome['unfit']}; all need bnp {bnp.__version__}. {GO_ON}")
+            raise InputError(f"{outcome['unfit']}; all need bnp {VERSION}. {GO_ON}")
         yield flying.pop(future), outcome
         launch(1)

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from bnp.errors import InputError, InputWarning, located
 from bnp.experiments.store import Row
-from bnp.formats.disk import read_bytes
 from bnp.formats.source import Source
 from bnp.formats.table import read_table
+from bnp.support.disk import read_bytes
+from bnp.support.errors import InputError, InputWarning, located
 
 OPTIMUM = ("optimum", "optimal", "minimum", "maximum")
 

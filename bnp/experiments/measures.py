@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from bnp.experiments.store import Row
+from bnp.model.result import PROVEN
 
 HEADINGS = {
     "group": "group",
@@ -75,7 +76,7 @@ def _measures(group: str, config: str, runs: list[Row], best_bounds: dict[str, f
         "group": group,
         "config": config,
         "runs": len(runs),
-        "proven": sum(run["status"] in ("optimal", "infeasible") for run in runs),
+        "proven": sum(run["status"] in PROVEN for run in runs),
         "failed": len(runs) - len(ended),
         "seconds": mean(times),
         "mean_seconds": fmean(times) if times else None,

@@ -13,11 +13,11 @@ from typing import Any
 
 import cloudpickle
 
-from bnp import registry
-from bnp.config import Config, merged, nested
 from bnp.experiments.fingerprints import is_built_in
 from bnp.experiments.shipping import describe_plugins
-from bnp.problems.base import Problem
+from bnp.model import registry
+from bnp.model.config import Config, merged, nested
+from bnp.model.problem import Problem
 
 _BASE: dict[str, Any] = {
     "preset": None,

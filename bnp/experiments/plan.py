@@ -11,16 +11,16 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from bnp import registry
-from bnp.config import Config, merged, nested
-from bnp.errors import InputError, located, unknown
 from bnp.experiments.cases import Case, cases_of
 from bnp.experiments.old_keys import old_description, old_key
 from bnp.experiments.shipping import describe_plugins
-from bnp.limits import MAX_RUNS
-from bnp.problems.base import Problem
-from bnp.setup import complete, prepare
-from bnp.validation import explain, plain
+from bnp.model import registry
+from bnp.model.config import Config, merged, nested
+from bnp.model.problem import Problem
+from bnp.solving.setup import complete, prepare
+from bnp.support.errors import InputError, located, unknown
+from bnp.support.limits import MAX_RUNS
+from bnp.support.validation import explain, plain
 
 
 class Experiment(BaseModel):

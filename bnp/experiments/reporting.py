@@ -3,14 +3,14 @@
 import os
 from pathlib import Path
 
-from bnp.errors import InputError
 from bnp.experiments.contradictions import find_contradictions, read_reference
 from bnp.experiments.measures import HEADINGS, summarize
 from bnp.experiments.store import Store, row_of
 from bnp.experiments.tables import Report, html_page, latex_table, markdown_table
-from bnp.formats.disk import write_atomically
-from bnp.formats.sheets import csv_text
-from bnp.plots import comparison
+from bnp.support.disk import write_atomically
+from bnp.support.errors import InputError
+from bnp.views import comparison
+from bnp.views.sheets import csv_text
 
 __all__ = ["Report", "report"]
 

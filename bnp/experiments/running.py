@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from bnp.errors import located
 from bnp.experiments.backends import run_locally
 from bnp.experiments.cluster import run_on_dask
 from bnp.experiments.plan import Run, plan
@@ -14,7 +13,8 @@ from bnp.experiments.progress import progress_bar
 from bnp.experiments.shipping import PLUGIN_KEYS, environment
 from bnp.experiments.store import Row, Store, load
 from bnp.formats.structured import read_toml
-from bnp.validation import PositiveWhole, checked
+from bnp.support.errors import located
+from bnp.support.validation import PositiveWhole, checked
 
 
 def run(

@@ -9,8 +9,8 @@ from typing import Any
 
 import cloudpickle
 
-from bnp import registry
 from bnp.experiments.fingerprints import fingerprint, is_built_in
+from bnp.model import registry
 
 PLUGIN_KEYS: dict[str, registry.Kind] = {
     "oracle": "oracle",

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from bnp.errors import InputError, located
 from bnp.experiments.plan import Run
-from bnp.formats.disk import write_atomically
-from bnp.formats.sheets import csv_text
 from bnp.formats.structured import read_json, require_version
-from bnp.problems.knapsack import KnapsackProblem
-from bnp.result import Statistics
+from bnp.model.knapsack import KnapsackProblem
+from bnp.model.result import Statistics
+from bnp.support.disk import write_atomically
+from bnp.support.errors import InputError, located
+from bnp.views.sheets import csv_text
 
 FOLDER_VERSION = 1
 MANIFEST = "experiment.json"

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from bnp.errors import printable
 from bnp.experiments.latex import latex_text
 from bnp.experiments.measures import HEADINGS, LEGEND
 from bnp.experiments.store import Row
+from bnp.support.errors import printable
 
 NAME_COLUMNS = 2
 MOST_LISTED = 50

@@ -11,9 +11,11 @@ import threading
 from pathlib import Path
 from typing import IO, Any
 
-import bnp
-from bnp.compilation import compilation
-from bnp.errors import InputError
+from bnp.model.registry import register
+from bnp.solving.solve import solve
+from bnp.support.compilation import compilation
+from bnp.support.errors import InputError
+from bnp.support.version import VERSION
 
 
 def _machine() -> dict[str, Any]:
@@ -24,7 +26,7 @@ def _machine() -> dict[str, Any]:
     versions = {name: importlib.metadata.version(name) for name in ("pyscipopt", "numba", "numpy")}
     return {
         "cpu": cpu,
-        "versions": {"bnp": bnp.__version__, "python": platform.python_version(), **versions},
+        "versions": {"bnp": VERSION, "python": platform.python_version(), **versions},
     }
 
 
@@ -36,7 +38,13 @@ def _adopt(environment: dict[str, Any], scratch: str) -> None:
         # A plugin that cannot be rebuilt here fails the runs that name it, and only those.
         with contextlib.suppress(Exception):
             plugin = pickle.loads(entry)
-            bnp.register(plugin.kind, plugin.name, plugin.target, problems=plugin.problems)
+            register(
+                plugin.kind,
+                plugin.name,
+                plugin.target,
+                problems=plugin.problems,
+                defaults=plugin.defaults,
+            )
     # Imported on first use inside a solve, where it would count as the run's time.
     importlib.import_module("networkx")
 
@@ -70,7 +78,7 @@ def main() -> None:
             try:
                 problem, config = pickle.loads(job)
                 send("started", None)
-                outcome = {"result": bnp.solve(problem, config).to_dict()}
+                outcome = {"result": solve(problem, config).to_dict()}
             except Exception as error:
                 kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
                 outcome = {"error": f"{kind}{error}"}

@@ -1,11 +1,12 @@
 """BPPLIB files: the number of lines, the capacity, then a size, or a size and its count, a line."""
 
-from bnp.errors import InputError
+from typing import Any
+
 from bnp.formats.source import Source
 from bnp.formats.words import Words, require_count
-from bnp.limits import MAX_ITEMS
-from bnp.problems.base import Problem
-from bnp.problems.bin_packing import BinPacking
+from bnp.model.problem import Problem
+from bnp.support.errors import InputError
+from bnp.support.limits import MAX_ITEMS
 
 HINT = ". If this is not a BPPLIB file, say what it is with --problem"
 
@@ -33,6 +34,6 @@ def read_bpplib(source: Source) -> Problem:
     )
 
 
-def bpplib_text(problem: BinPacking) -> str:
+def bpplib_text(problem: Any) -> str:
     values = [len(problem), problem.capacity, *problem.sizes.tolist()]
     return "".join(f"{value!r}".removesuffix(".0") + "\n" for value in values)

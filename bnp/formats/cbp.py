@@ -1,12 +1,12 @@
 """The .cbp files of the cloud benchmark: `kind capacity n alpha`, sigma, means, variances."""
 
 from statistics import NormalDist
+from typing import Any
 
-from bnp.errors import InputError
 from bnp.formats.source import Source
 from bnp.formats.words import Words, require_count
-from bnp.problems.base import Problem
-from bnp.problems.submodular import SubmodularBinPacking
+from bnp.model.problem import Problem
+from bnp.support.errors import InputError
 
 
 def read_cbp(source: Source) -> Problem:
@@ -27,7 +27,7 @@ def read_cbp(source: Source) -> Problem:
     return source.build("submodular-bin-packing", fields)
 
 
-def cbp_text(problem: SubmodularBinPacking) -> str:
+def cbp_text(problem: Any) -> str:
     header = f"g {problem.capacity!r} {len(problem)} {NormalDist().cdf(problem.sigma)!r}"
     rows = (" ".join(map(repr, values.tolist())) for values in (problem.means, problem.variances))
     return "\n".join([header, repr(problem.sigma), *rows, ""])

@@ -5,11 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from bnp import registry
-from bnp.errors import InputError, located, unknown
 from bnp.formats.bpplib import bpplib_text, read_bpplib
 from bnp.formats.cbp import cbp_text, read_cbp
-from bnp.formats.disk import read_bytes, write_atomically
 from bnp.formats.items import read_items
 from bnp.formats.numbers import Mark
 from bnp.formats.orlibrary import read_assignment
@@ -18,10 +15,11 @@ from bnp.formats.size_list import read_size_list
 from bnp.formats.source import Source
 from bnp.formats.structured import instance_json, read_instance
 from bnp.formats.table import is_workbook
-from bnp.problems.base import Problem
-from bnp.problems.bin_packing import BinPacking
-from bnp.problems.submodular import SubmodularBinPacking
-from bnp.validation import checked
+from bnp.model import registry
+from bnp.model.problem import Problem
+from bnp.support.disk import read_bytes, write_atomically
+from bnp.support.errors import InputError, located, unknown
+from bnp.support.validation import checked
 
 BARE_NUMBER_READERS = {
     "stochastic-assignment": read_assignment,
@@ -97,10 +95,11 @@ def read(
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write an instance as JSON, or as `.cbp` or BPPLIB (`.txt`) where nothing would be lost."""
     suffix = Path(path).suffix.lower()
+    kinds = [getattr(base, "name", None) for base in type(problem).__mro__]
     is_bare = problem.names is None and not len(getattr(problem, "conflicts", ()))
-    if suffix == ".cbp" and is_bare and isinstance(problem, SubmodularBinPacking):
+    if suffix == ".cbp" and is_bare and "submodular-bin-packing" in kinds:
         text = cbp_text(problem)
-    elif suffix == ".txt" and is_bare and isinstance(problem, BinPacking):
+    elif suffix == ".txt" and is_bare and "bin-packing" in kinds:
         text = bpplib_text(problem)
     elif suffix in (".cbp", ".txt", ".csv", ".tsv", ".xlsx"):
         raise InputError(f"{path}: a {suffix} file cannot hold this instance; write .json")

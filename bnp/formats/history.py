@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bnp.errors import InputError, InputWarning, located
-from bnp.formats.disk import read_bytes
 from bnp.formats.moments import MomentReader
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
 from bnp.formats.table import Table, read_table
+from bnp.support.disk import read_bytes
+from bnp.support.errors import InputError, InputWarning, located
 
 _NUMBER = re.compile(r"[+-]?[\d.,]+(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 

@@ -5,14 +5,14 @@ import math
 import warnings
 from typing import Any
 
-from bnp import registry
-from bnp.errors import InputError, InputWarning
 from bnp.formats.source import Source
 from bnp.formats.table import Table, heading, read_table
-from bnp.limits import MAX_ITEMS
-from bnp.problems.base import Problem
-from bnp.problems.packing import PackingProblem
-from bnp.validation import Whole, listed
+from bnp.model import registry
+from bnp.model.packing import PackingProblem
+from bnp.model.problem import Problem
+from bnp.support.errors import InputError, InputWarning
+from bnp.support.limits import MAX_ITEMS
+from bnp.support.validation import Whole, listed
 
 NAME_COLUMNS = (("name", "names"), ("item", "items"), ("id",))
 COUNT_COLUMNS = ("count", "counts", "quantity", "demand")

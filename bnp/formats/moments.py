@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Iterable
 
-from bnp.errors import InputError
+from bnp.support.errors import InputError
 
 _DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[T ,]+|$)", re.ASCII)
 _TIME = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?", re.ASCII | re.IGNORECASE)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
-from bnp.errors import InputError
+from bnp.support.errors import InputError
 
 Mark: TypeAlias = Literal[".", ","]
 

@@ -1,9 +1,9 @@
 """OR-Library assignment files: `bins items`, the costs, the sizes and the capacities, by bin."""
 
-from bnp.errors import InputError
 from bnp.formats.source import Source
 from bnp.formats.words import Words, require_count
-from bnp.problems.base import Problem
+from bnp.model.problem import Problem
+from bnp.support.errors import InputError
 
 
 def read_assignment(source: Source) -> Problem:

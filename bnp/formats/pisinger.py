@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bnp.errors import InputError, located
 from bnp.formats.numbers import NumberReader
 from bnp.formats.source import Source
 from bnp.formats.words import require_count
-from bnp.problems.base import Problem
+from bnp.model.problem import Problem
+from bnp.support.errors import InputError, located
 
 _HEADER = re.compile(r"\s*\S[^\n]*\n\s*n[ \t]+\d+[\s,;]*\n\s*c[ \t]+\d", re.IGNORECASE)
 PENALTIES = {"penalty_start", "penalty_end", "penalty_curvature"}

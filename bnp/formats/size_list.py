@@ -2,14 +2,15 @@
 
 import warnings
 
-from bnp.errors import InputError, InputWarning
 from bnp.formats.source import Source
 from bnp.formats.words import Words, require_count
-from bnp.problems.base import Problem
-from bnp.problems.robust import PAPER_PARAMETERS, paper_fields
+from bnp.model.problem import Problem
+from bnp.support.errors import InputError, InputWarning
 
 
 def read_size_list(source: Source) -> Problem:
+    from bnp.problems.robust.packing import PAPER_PARAMETERS, paper_fields
+
     words = Words(source)
     if any(len(line) != 1 for line in words.lines):
         raise InputError("should hold the number of items and then the sizes, a number a line")

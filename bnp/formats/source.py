@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from bnp import registry
 from bnp.formats.numbers import Mark
 from bnp.formats.text import decode
-from bnp.problems.base import Problem
-from bnp.validation import construct
+from bnp.model import registry
+from bnp.model.problem import Problem
+from bnp.support.validation import construct
 
 
 @dataclass(frozen=True)

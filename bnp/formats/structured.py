@@ -7,12 +7,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from bnp.errors import InputError, located
-from bnp.formats.disk import read_bytes
 from bnp.formats.source import Source
 from bnp.formats.text import decode
-from bnp.limits import MAX_NESTING
-from bnp.problems.base import Problem
+from bnp.model.problem import Problem
+from bnp.support.disk import read_bytes
+from bnp.support.errors import InputError, located
+from bnp.support.limits import MAX_NESTING
 
 INSTANCE_VERSION = 1
 

@@ -10,10 +10,10 @@ import zipfile
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from bnp.errors import InputError, InputWarning, unknown
 from bnp.formats.numbers import Mark, NumberReader
 from bnp.formats.source import Source
-from bnp.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ITEMS
+from bnp.support.errors import InputError, InputWarning, unknown
+from bnp.support.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ITEMS
 
 DELIMITERS = "\t;,|"
 MOST_TITLE_ROWS = 50

@@ -4,7 +4,7 @@ import codecs
 import re
 import warnings
 
-from bnp.errors import InputError, InputWarning
+from bnp.support.errors import InputError, InputWarning
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from bnp.errors import InputError
 from bnp.formats.numbers import NumberReader
 from bnp.formats.source import Source
-from bnp.limits import MAX_ITEMS
+from bnp.support.errors import InputError
+from bnp.support.limits import MAX_ITEMS
 
 
 class Word(NamedTuple):

@@ -1,4 +1,7 @@
-"""From a history of cases to the data of a schedule, and back. Needs the extra `learn`."""
+"""Means and variances of durations, learnt from a log; and plans replayed against real ones.
+
+It may use `formats`, `views` and all below them.
+"""
 
 from bnp.formats.history import read_history
 from bnp.learn.durations import Estimates, estimate

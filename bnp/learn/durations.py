@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from bnp import validation as valid
-from bnp.arrays import Floats, Ints
-from bnp.errors import InputError, located, unknown
+from bnp.support import validation as valid
+from bnp.support.arrays import Floats, Ints
+from bnp.support.errors import InputError, located, unknown
 
 FOLDS = 5
 LEAF_FACTORS = (3.0, 2.0)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp import validation as valid
-from bnp.arrays import Floats
-from bnp.errors import InputError
-from bnp.problems.packing import as_packing
+from bnp.model.packing import as_packing
+from bnp.support import validation as valid
+from bnp.support.arrays import Floats
+from bnp.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,4 @@
-"""A file per problem: its data, its validation, the cost of a bin and the check of a solution."""
+"""The built-in problems, a folder per family. Each folder's `plugins.py` is its table of contents.
+
+A family may use `solving` and all below that, but no other family.
+"""

@@ -1,5 +1,5 @@
-"""Oracles for the fractional knapsack with penalties.
+"""Oracles for the fractional knapsack with penalties. They may use `kernels` and the core.
 
-The published methods are from Malaguti, Monaci, Paronuzzi and Pferschy, "Integer optimization with
+The published ones are from Malaguti, Monaci, Paronuzzi and Pferschy, "Integer optimization with
 penalized fractional values: the knapsack case".
 """

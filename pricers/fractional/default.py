@@ -1,10 +1,10 @@
 """The default: the fastest method that is exact for the data, if there is one."""
 
-from bnp.limits import MEMORY_MB
-from bnp.plugins.oracle import Answer, Task
-from bnp.validation import Positive
+from bnp.model.oracle import Answer, Task
+from bnp.support.limits import MEMORY_MB
+from bnp.support.validation import Positive
 
-from .core import CoreSearch
+from ..kernels.core import CoreSearch
 from .fptas import fptas
 from .heuristics import h1, h3
 from .lagrangian import BranchAndBound

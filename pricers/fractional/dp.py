@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from bnp.arrays import Floats
-from bnp.limits import MEMORY_MB
-from bnp.plugins.oracle import Answer, Task
-from bnp.problems.fractional import FractionalKnapsack
-from bnp.validation import Positive
+from bnp.model.oracle import Answer, Task
+from bnp.problems.fractional.knapsack import FractionalKnapsack
+from bnp.support.arrays import Floats
+from bnp.support.limits import MEMORY_MB
+from bnp.support.validation import Positive
 
-from ..recursions import Lists, Recursion, Stopped, Table
-from .greedy import add_best_part, continuous_bound, greedy
+from ..kernels.divisible import add_best_part, continuous_bound, greedy
+from ..kernels.recursions import Lists, Recursion, Stopped, Table
 from .whole import WholeWeights, require_whole_weights
 
 
@@ -60,9 +60,7 @@ class DynamicProgram:
             x = _solve(problem, whole, recursion, group_size)
         except Stopped as stop:
             add_best_part(problem, x := greedy(problem))
-            return Answer(
-                x, continuous_bound(problem), "memory_limit" if stop.out_of_memory else None
-            )
+            return Answer(x, continuous_bound(problem), stop.stopped_by)
         return Answer(x, problem.objective(x) if problem.is_convex else None)
 
 

@@ -1,16 +1,21 @@
-"""The general FPTAS: a multiple-choice knapsack over profits in steps of K = ε·(best item)/n."""
+"""The general FPTAS: a multiple-choice knapsack over profits in steps of K = ε·(best item)/n.
+
+Each item chooses a level of profit, at the least weight that earns it. A table holds the least
+weight for each total level. Rounding down to a level loses under K an item, and so under ε times
+the best item in all, which is at most ε times the optimum.
+"""
 
 import numpy as np
 
-from bnp.arrays import Floats, Ints
-from bnp.jit import kernel
-from bnp.limits import MEMORY_MB
-from bnp.plugins.oracle import Answer, Task
-from bnp.problems.fractional import FractionalKnapsack
-from bnp.tolerances import room
-from bnp.validation import Positive, Probability
+from bnp.model.oracle import Answer, Task
+from bnp.problems.fractional.knapsack import FractionalKnapsack
+from bnp.support.arrays import Floats, Ints
+from bnp.support.jit import kernel
+from bnp.support.limits import MEMORY_MB
+from bnp.support.tolerances import room
+from bnp.support.validation import Positive, Probability
 
-from .greedy import add_best_part, continuous_bound, greedy
+from ..kernels.divisible import add_best_part, continuous_bound, greedy
 
 SAMPLES = 256
 CELLS_PER_CALL = 100_000_000

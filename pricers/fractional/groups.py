@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from bnp.arrays import pairs_among
-from bnp.plugins.oracle import Priced, Pricing
+from bnp.model.oracle import Priced, Pricing
+from bnp.support.arrays import pairs_among
 
-from ..selection import Goal
-from ..table import WholeKnapsack, search_table
+from ..kernels.selection import Goal
+from ..kernels.table import WholeKnapsack, search_table
 
 
 def price_groups(request: Pricing, steps: float = math.inf, columns: int = 1) -> Priced:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bnp.plugins.oracle import Answer, Task
+from bnp.model.oracle import Answer, Task
 
-from .core import CoreSearch
-from .greedy import add_best_part, greedy
+from ..kernels.core import CoreSearch
+from ..kernels.divisible import add_best_part, greedy
 
 
 def h1(task: Task) -> Answer:

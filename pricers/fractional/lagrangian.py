@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.arrays import Flags, Floats
-from bnp.jit import inline, kernel
-from bnp.plugins.oracle import Answer, Task
-from bnp.problems.fractional import FractionalKnapsack
-from bnp.tolerances import ROUNDING, room
+from bnp.model.oracle import Answer, Task
+from bnp.problems.fractional.knapsack import FractionalKnapsack
+from bnp.support.arrays import Flags, Floats
+from bnp.support.jit import inline, kernel
+from bnp.support.tolerances import ROUNDING, room
 
 from .heuristics import h3
 

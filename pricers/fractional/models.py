@@ -5,21 +5,35 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
-from bnp.arrays import Floats, Ints
-from bnp.errors import InputError
-from bnp.lazy import LazyCuts
-from bnp.limits import MAX_MODEL_VARIABLES
-from bnp.plugins.oracle import Answer, Task
-from bnp.problems.fractional import FractionalKnapsack
-from bnp.scip import FINEST_TOLERANCE, OBJECTIVE_SIZE, Session, session, without_dust
-from bnp.tolerances import room
+from bnp.model.oracle import Answer, Task
+from bnp.problems.fractional.knapsack import FractionalKnapsack
+from bnp.support.arrays import Floats, Ints
+from bnp.support.errors import InputError
+from bnp.support.lazy_cuts import LazyCuts
+from bnp.support.limits import MAX_MODEL_VARIABLES
+from bnp.support.scip import FINEST_TOLERANCE, OBJECTIVE_SIZE, Session, session, without_dust
+from bnp.support.tolerances import room
 
-from .greedy import best_alone, best_parts, largest_parts
+from ..kernels.divisible import largest_parts
 from .whole import require_whole_weights
 
 SCALE = 1000.0
 WIDEST_RANGE = 1e6
 """Of a term of the objective to the optimum. Past it, SCIP's tolerances swallow the answer."""
+
+
+def best_parts(problem: FractionalKnapsack) -> Floats:
+    """The supremum of what a true part of each item earns alone, by the penalty's terms."""
+    most, curvature = largest_parts(problem), problem.penalty_curvature
+    slope = problem.profits + problem.penalty_start - problem.penalty_end - curvature
+    top = np.divide(slope, -2 * curvature, out=most.copy(), where=curvature < 0)
+    return problem.split_profit(np.arange(len(problem)), top.clip(0, most))
+
+
+def best_alone(problem: FractionalKnapsack, items: Ints) -> Floats:
+    """What each item earns at most."""
+    earned = problem.profit(items, largest_parts(problem)[items])
+    return earned if problem.has_function else np.maximum(earned, best_parts(problem)[items])
 
 
 def _maximize(

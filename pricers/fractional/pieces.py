@@ -6,13 +6,13 @@ from typing import cast
 
 import numpy as np
 
-from bnp.methods.knapsack import ask_knapsack
-from bnp.plugins.oracle import Priced, Pricing, Task
-from bnp.problems.bins import Bin
-from bnp.problems.fractional import FractionalKnapsack
-from bnp.problems.fragmented import EnoughPieces
-from bnp.setup import Plugin
-from bnp.tolerances import FIT_TOLERANCE, ROUNDING, room
+from bnp.model.bins import Bin
+from bnp.model.oracle import Priced, Pricing, Task
+from bnp.model.plugin import Plugin
+from bnp.problems.fractional.knapsack import FractionalKnapsack
+from bnp.problems.fractional.packing import EnoughPieces
+from bnp.solving.knapsack import ask_knapsack
+from bnp.support.tolerances import FIT_TOLERANCE, ROUNDING, room
 
 
 def price_pieces(oracle: Plugin, request: Pricing) -> Priced:

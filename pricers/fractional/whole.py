@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.arrays import Floats
-from bnp.errors import InputError
-from bnp.grid import common_denominator
-from bnp.limits import MAX_INTEGER
-from bnp.problems.fractional import FractionalKnapsack
-from bnp.tolerances import room
+from bnp.problems.fractional.knapsack import FractionalKnapsack
+from bnp.support.arrays import Floats
+from bnp.support.errors import InputError
+from bnp.support.grid import common_denominator
+from bnp.support.limits import MAX_INTEGER
+from bnp.support.tolerances import room
 
 MOST_UNITS = 10**7
 

@@ -1,4 +1,8 @@
-"""The completion bound (17)-(19) of the labeling algorithm.
+"""The completion bound (17)-(19) of the labeling algorithm: the most that a label can still earn.
+
+Each group that is left becomes a divisible item, with the greatest mean and the best profit per
+mean of its members. Variance is dropped, which can only lower the expected overfill. What remains
+is a concave function of the mean that is added, and its top is the bound.
 
 The groups are sorted by their ratio L. The paper sorts by M·L, which makes (17) invalid.
 """
@@ -7,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.arrays import Floats, Ints
-from bnp.jit import kernel
-from bnp.normal import NO_FUNCTION, Terms, penalty_of
+from bnp.problems.stochastic.normal import NO_FUNCTION, Terms, penalty_of
+from bnp.support.arrays import Floats, Ints
+from bnp.support.jit import kernel
 
 
 class Completion(NamedTuple):

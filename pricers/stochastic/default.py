@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from bnp.arrays import Adjacency, adjacency
-from bnp.budget import Budget
-from bnp.normal import NO_FUNCTION
+from bnp.problems.stochastic.normal import NO_FUNCTION
+from bnp.support.arrays import Adjacency, adjacency
+from bnp.support.budget import Budget
 
-from ..planes import Planes, Region, RegionSearch
-from ..selection import Found, Goal
-from ..trail import Trail
+from ..kernels.planes import Planes, Region, RegionSearch
+from ..kernels.selection import Goal, Outcome
+from ..kernels.trail import Trail
 from . import tangents
 from .knapsack import Knapsack, StochasticOracle
 from .labeling import Labeling
@@ -73,14 +73,14 @@ def _search(knapsack: Knapsack, goal: Goal) -> RegionSearch:
 class Exact(StochasticOracle):
     """A penalty function has no known tangents, so it goes to labeling."""
 
-    def search(self, instance: Knapsack, goal: Goal) -> Found:
+    def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if instance.terms.function != NO_FUNCTION:
             return Labeling().search(instance, goal)
         return _search(instance, goal).exact()
 
 
 class Quick(StochasticOracle):
-    def search(self, instance: Knapsack, goal: Goal) -> Found:
+    def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if instance.terms.function != NO_FUNCTION:
             return Labeling().search(instance, goal._replace(budget=goal.budget.portion(2e7)))
         return _search(instance, goal).quick(QUICK_COLUMNS)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.arrays import Floats, Ints, no_pairs, pairs_among
-from bnp.errors import InputError
-from bnp.limits import MAX_ITEMS
-from bnp.normal import Terms, load_penalty, terms_of
-from bnp.plugins.oracle import Answer, Pricing, Task
-from bnp.problems.stochastic import StochasticKnapsack
+from bnp.model.oracle import Answer, Pricing, Task
+from bnp.problems.stochastic.knapsack import StochasticKnapsack
+from bnp.problems.stochastic.normal import Terms, load_penalty, terms_of
+from bnp.support.arrays import Floats, Ints, no_pairs, pairs_among
+from bnp.support.errors import InputError
+from bnp.support.limits import MAX_ITEMS
 
-from ..selection import Goal, SelectionOracle
+from ..kernels.selection import Goal, SelectionOracle
 
 MOST_COPIES_LISTED = 16
 
@@ -106,4 +106,4 @@ class StochasticOracle(SelectionOracle[Knapsack]):
         found = self.search(knapsack, Goal(0.0, task.budget))
         chosen = kept[max(found.selections, key=knapsack.value, default=np.arange(0))]
         x = np.bincount(items[chosen], amounts[chosen], len(problem))
-        return Answer(x, found.bound, "memory_limit" if found.out_of_memory else None)
+        return Answer(x, found.bound, found.stopped_by)

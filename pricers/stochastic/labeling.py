@@ -8,12 +8,13 @@ import math
 
 import numpy as np
 
-from bnp.arrays import Ints
-from bnp.limits import MEMORY_MB
-from bnp.normal import NO_FUNCTION
-from bnp.validation import Positive
+from bnp.model.oracle import StoppedBy
+from bnp.problems.stochastic.normal import NO_FUNCTION
+from bnp.support.arrays import Ints
+from bnp.support.limits import MEMORY_MB
+from bnp.support.validation import Positive
 
-from ..selection import Found, Goal
+from ..kernels.selection import Goal, Outcome
 from . import labels as kernels
 from .completion import completion, completion_bound
 from .knapsack import Knapsack, StochasticOracle
@@ -33,9 +34,10 @@ class Labeling(StochasticOracle):
         # While the pool doubles, the old one is still held.
         self._most_labels = int(memory_mb * 2**20 / kernels.BYTES_PER_LABEL / 1.5)
 
-    def search(self, instance: Knapsack, goal: Goal) -> Found:
+    def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         """Labels know no conflicts, so a path that breaks one is retried without either item."""
-        best, selections, bound, out_of_memory = goal.threshold, [], -math.inf, False
+        best, selections, bound = goal.threshold, [], -math.inf
+        stopped_by: StoppedBy = None
         subsets = [np.arange(len(instance.profits))]
         while subsets:
             kept = subsets.pop()
@@ -51,8 +53,8 @@ class Labeling(StochasticOracle):
             if len(chosen) and not len(clashes):
                 best = instance.value(chosen)
                 selections.append(chosen)
-            bound, out_of_memory = max(bound, run.bound()), out_of_memory or run.out_of_memory
-        return Found(selections, max(best, bound), out_of_memory)
+            bound, stopped_by = max(bound, run.bound()), stopped_by or run.stopped_by
+        return Outcome(selections, max(best, bound), stopped_by)
 
 
 class Run:
@@ -69,7 +71,7 @@ class Run:
         self._graph = Graph(*data, successors, relaxed, knapsack.terms, bound and knapsack.convex)
         self._budget = goal.budget
         self._most_labels = most_labels
-        self.out_of_memory = False
+        self.stopped_by: StoppedBy = None
 
         # Leaving the penalty out gives a bound that needs no convexity.
         free = knapsack.terms._replace(linear=0.0, quadratic=0.0, function=NO_FUNCTION)
@@ -116,7 +118,7 @@ class Run:
         if needed > len(labels.numbers):
             size = min(max(2 * needed, 1024), self._most_labels)
             if size < needed:
-                self.out_of_memory = True
+                self.stopped_by = "memory_limit"
                 return False
             more = ((0, size - len(labels.numbers)), (0, 0))
             self._labels = labels._replace(

@@ -1,13 +1,18 @@
-"""The labels of the shortest path with resource constraints, and their extension."""
+"""The labels of the shortest path with resource constraints, and their extension.
+
+A label is a selection, known by its last item, profit, mean and variance. It is extended by each
+item of a later group. The penalty and the chance constraint only get worse with mean and variance,
+so a label may go if one with the same last item has no less profit and no more of either.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from bnp.arrays import Floats, Ints
-from bnp.jit import inline, kernel
-from bnp.normal import Terms, is_allowed, load_penalty
+from bnp.problems.stochastic.normal import Terms, is_allowed, load_penalty
+from bnp.support.arrays import Floats, Ints
+from bnp.support.jit import inline, kernel
 
 from .completion import Completion, completion_bound
 

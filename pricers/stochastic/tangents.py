@@ -10,13 +10,13 @@ import math
 
 import numpy as np
 
-from bnp.arrays import Adjacency, Floats, Ints
-from bnp.jit import kernel
-from bnp.normal import Terms, is_allowed, load_penalty, tail_and_density
-from bnp.tolerances import ROUNDING
+from bnp.problems.stochastic.normal import Terms, is_allowed, load_penalty, tail_and_density
+from bnp.support.arrays import Adjacency, Floats, Ints
+from bnp.support.jit import kernel
+from bnp.support.tolerances import ROUNDING
 
-from ..planes import PLANES, SLOPE_FACTORS, Planes, arrange, next_candidate
-from ..trail import DEPTH, Trail, keep_as_best
+from ..kernels.planes import PLANES, SLOPE_FACTORS, Planes, arrange, next_candidate
+from ..kernels.trail import DEPTH, Trail, keep_as_best
 from .knapsack import Knapsack
 
 PROFIT, MEAN, VARIANCE = PLANES, PLANES + 1, PLANES + 2

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from bnp.arrays import Floats, Ints
-from bnp.bounds.sorted_fill import share_that_fits
+from bnp.problems.submodular.sorted_fill import share_that_fits
+from bnp.support.arrays import Floats, Ints
 
 from .knapsack import Knapsack
 

@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
-from bnp.arrays import Ints, adjacency
-from bnp.grid import common_denominator
+from bnp.support.arrays import Ints, adjacency
+from bnp.support.grid import common_denominator
 
-from ..selection import Found, Goal
-from ..table import MOST_CELLS, WholeKnapsack, search_table
-from ..trail import Trail, advance, best_positions, new_trail
+from ..kernels.selection import Goal, Outcome
+from ..kernels.table import MOST_CELLS, WholeKnapsack, search_table
+from ..kernels.trail import Trail, advance, best_positions, new_trail
 from .intervals import TIE, descend, interval_bound, linearize
 from .knapsack import Knapsack, SubmodularOracle
 
@@ -81,7 +81,7 @@ class DefaultOracle(SubmodularOracle):
 class Quick(DefaultOracle):
     """Many columns with few items in common, from short searches. Its bound is still proven."""
 
-    def search(self, instance: Knapsack, goal: Goal) -> Found:
+    def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if whole := self.as_whole(instance):
             return search_table(whole, instance.conflicts, goal, 20 * QUICK_STEPS, QUICK_COLUMNS)
         parts = [part for part in intervals(instance, goal) if part.bound > goal.threshold]
@@ -98,13 +98,13 @@ class Quick(DefaultOracle):
             if len(chosen := part.search(goal.threshold, QUICK_STEPS)[2]):
                 selections.append(chosen)
                 fruitful.append(part)
-        return Found(selections, bound * (1 + TIE))
+        return Outcome(selections, bound * (1 + TIE))
 
 
 class Exact(DefaultOracle):
     """Search the intervals in turn, for ever longer, and halve those that resist."""
 
-    def search(self, instance: Knapsack, goal: Goal) -> Found:
+    def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if whole := self.as_whole(instance):
             return search_table(whole, instance.conflicts, goal)
         best = goal.threshold
@@ -123,7 +123,7 @@ class Exact(DefaultOracle):
             if not finished:
                 for successor in self._refined(instance, goal, part, best):
                     heapq.heappush(queue, (2 * steps, next(ticket), successor))
-        return Found(selections, max([best, *(part.bound for *_, part in queue)]) * (1 + TIE))
+        return Outcome(selections, max([best, *(part.bound for *_, part in queue)]) * (1 + TIE))
 
     def _refined(
         self, knapsack: Knapsack, goal: Goal, part: Interval, best: float

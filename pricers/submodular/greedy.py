@@ -1,17 +1,17 @@
-"""The fixing-greedy heuristic.
+"""The fixing-greedy heuristic: section 4.1 of "Branch and price for submodular bin packing".
 
-Xu, D'Ambrosio, Haddad Vanier and Traversi, "Branch and price for submodular bin packing", 4.1.
+Each item in turn is fixed in the bin, which is then filled greedily. It proves nothing.
 """
 
 import math
 
 import numpy as np
 
-from bnp.arrays import Adjacency, Ints, adjacency
-from bnp.jit import kernel
+from bnp.support.arrays import Adjacency, Ints, adjacency
+from bnp.support.jit import kernel
 
-from ..selection import Found, Goal
-from ..trail import block_rivals
+from ..kernels.selection import Goal, Outcome
+from ..kernels.trail import block_rivals
 from .knapsack import Knapsack, SubmodularOracle
 
 
@@ -54,5 +54,5 @@ def fixing_greedy(knapsack: Knapsack, goal: Goal) -> Ints:
 
 
 class FixingGreedy(SubmodularOracle):
-    def search(self, instance: Knapsack, goal: Goal) -> Found:
-        return Found([fixing_greedy(instance, goal)], None)
+    def search(self, instance: Knapsack, goal: Goal) -> Outcome:
+        return Outcome([fixing_greedy(instance, goal)], None)

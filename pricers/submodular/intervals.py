@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.arrays import Adjacency, Flags, Floats, Ints
-from bnp.jit import inline, kernel
+from bnp.support.arrays import Adjacency, Flags, Floats, Ints
+from bnp.support.jit import inline, kernel
 
-from ..trail import CURSOR, DEPTH, Trail, block_rivals, keep_as_best
+from ..kernels.trail import CURSOR, DEPTH, Trail, block_rivals, keep_as_best
 from .knapsack import Knapsack
 
 PROFIT, WEIGHT, MEAN, VARIANCE = 0, 1, 2, 3

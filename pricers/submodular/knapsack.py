@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnp.arrays import Floats, Ints, pairs_among
-from bnp.plugins.oracle import Answer, Pricing, Task
-from bnp.tolerances import room
+from bnp.model.oracle import Answer, Pricing, Task
+from bnp.support.arrays import Floats, Ints, pairs_among
+from bnp.support.tolerances import room
 
-from ..selection import Goal, SelectionOracle
+from ..kernels.selection import Goal, SelectionOracle
 
 
 class Knapsack(NamedTuple):

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
-from bnp.arrays import Floats, Ints
-from bnp.lazy import LazyCuts
-from bnp.scip import OBJECTIVE_SIZE, Session, session
+from bnp.support.arrays import Floats, Ints
+from bnp.support.lazy_cuts import LazyCuts
+from bnp.support.scip import OBJECTIVE_SIZE, Session, session
 
-from ..selection import Found, Goal
+from ..kernels.selection import Goal, Outcome
 from .knapsack import Knapsack, SubmodularOracle
 
 
@@ -31,9 +31,9 @@ class MipOracle(SubmodularOracle):
         """A constraint that an overfull selection breaks by more than SCIP's tolerance."""
         return quicksum(x[item] for item in overfull) <= len(overfull) - 1
 
-    def search(self, instance: Knapsack, goal: Goal) -> Found:
+    def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if instance.profits.sum() <= goal.threshold:
-            return Found([], goal.threshold)
+            return Outcome([], goal.threshold)
         unit = instance.profits.max() / OBJECTIVE_SIZE
         with session(goal.budget) as scip:
             model = scip.model
@@ -59,4 +59,4 @@ class MipOracle(SubmodularOracle):
             ]
             bound = scip.safe_bound() * unit
         bound = max(goal.threshold, min(bound, float(instance.profits.sum())))
-        return Found([chosen for chosen in selections if instance.fits(chosen)], bound)
+        return Outcome([chosen for chosen in selections if instance.fits(chosen)], bound)

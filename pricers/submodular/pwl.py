@@ -12,13 +12,13 @@ import numpy as np
 from pydantic import Field
 from pyscipopt import quicksum
 
-from bnp.arrays import Floats, Ints
-from bnp.cone import LOOSENING, SCALE
-from bnp.plugins.oracle import Priced, Pricing
-from bnp.scip import Session, without_dust
-from bnp.validation import Positive
+from bnp.model.oracle import Priced, Pricing
+from bnp.problems.submodular.cone import SCALE
+from bnp.support.arrays import Floats, Ints
+from bnp.support.scip import LOOSENING, Session, without_dust
+from bnp.support.validation import Positive
 
-from ..selection import Found, Goal
+from ..kernels.selection import Goal, Outcome
 from .breakpoints import NearestNeighbours, tightened_range
 from .greedy import fixing_greedy
 from .knapsack import Knapsack
@@ -64,7 +64,7 @@ class PiecewiseLinear(MipOracle):
             self._predictor.remember(request.item_prices, self._overfull_means)
         return reply
 
-    def search(self, instance: Knapsack, goal: Goal) -> Found:
+    def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if self._span is None and len(instance.profits):
             most_items = len(fixing_greedy(self._whole, goal))
             self._span = (*tightened_range(self._whole), max(most_items, 2))

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from bnp.cone import add_cone
-from bnp.scip import Session
+from bnp.problems.submodular.cone import add_cone
+from bnp.support.scip import Session
 
 from .knapsack import Knapsack
 from .mip import MipOracle

@@ -4,8 +4,8 @@ import re
 import pytest
 
 import bnp
-from bnp import registry
-from bnp.formats import disk
+from bnp.model import registry
+from bnp.support import disk
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnp.InputWarning")
 

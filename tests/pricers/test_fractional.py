@@ -6,7 +6,7 @@ from hypothesis import given
 from strategies import assert_brackets, assert_optimal, instances
 
 import bnp
-from bnp.pricers.fractional import core
+from bnp.pricers.kernels import core
 
 PROGRAMS = ["dp1", "dp2", "idp1", "idp2"]
 

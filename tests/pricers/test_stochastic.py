@@ -9,9 +9,9 @@ from hypothesis import given
 from strategies import Dice, assert_brackets, assert_optimal, instances
 
 import bnp
-from bnp.normal import load_penalty, terms_of
 from bnp.pricers.stochastic.completion import completion, completion_bound
-from bnp.problems.overfill import Shift, expected_overfill
+from bnp.problems.stochastic.normal import load_penalty, terms_of
+from bnp.problems.stochastic.overfill import Shift, expected_overfill
 
 VARIANTS = [
     ("labeling", {"incremental": i, "bound": b}) for i in (True, False) for b in (True, False)

@@ -6,7 +6,7 @@ from hypothesis import given
 from strategies import Dice, assert_brackets, assert_optimal, instances
 
 import bnp
-from bnp.pricers import table
+from bnp.pricers.kernels import table
 
 EXACT = [("default", {}), ("pwl", {}), ("pwl", {"adaptive": True}), ("socp", {})]
 

@@ -10,8 +10,8 @@ import json
 import typer.main
 
 import bnp
-from bnp import registry
 from bnp.cli import app
+from bnp.model import registry
 
 # The members that the manual names, beyond constructors' arguments and dataclass fields.
 MEMBERS = {

@@ -1,1 +1,0 @@
-"""Combinatorial bounds: what the config key `bounds` chooses."""

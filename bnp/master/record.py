@@ -1,0 +1,192 @@
+"""The record of a packing solve: the best solution, the proven bound, and the status they give."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from bnp.model.abilities import least_objective, paid, without_never_costs
+from bnp.model.bins import Packing
+from bnp.model.figures import described_bins, packing_details
+from bnp.model.inspection import MonotoneWatch
+from bnp.model.packing import PackingProblem
+from bnp.model.result import Milestone, Progress, Result, Statistics, Status
+from bnp.support.budget import Budget
+from bnp.support.errors import InputError, PluginError
+from bnp.support.tolerances import optimality_tolerance
+
+
+class Scale(NamedTuple):
+    """How an LP sees costs. Its tolerances are absolute, so they must suit what is really paid.
+
+    Bounds come from the true costs, and so are valid on any scale.
+    """
+
+    unit: float
+    ceiling: float
+    """A dearer column counts as this dear, which still keeps it out of any better packing."""
+
+    def of(self, cost: float) -> float:
+        return max(min(cost, self.ceiling), -1e3 * self.ceiling) / self.unit
+
+    def suits(self, needed: "Scale") -> bool:
+        return needed.unit >= self.unit / 100 and needed.ceiling <= 30 * self.ceiling
+
+
+class Record:
+    """Only checked solutions and proven bounds get in, so the status never rests on SCIP's."""
+
+    def __init__(
+        self,
+        problem: PackingProblem,
+        budget: Budget,
+        gap: float = 0.0,
+        listener: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.problem = problem
+        self.budget = budget
+        self.statistics = Statistics()
+        self.best: Packing | None = None
+        self.objective = math.inf
+        self.bound = -math.inf
+        self.stopped_by: Status | None = None
+        self.integral = problem.integral
+        self.tolerance = 0.0
+        """How much better than `best` a packing must be to count."""
+        self._typical_cost = unit = problem.cost_unit
+        self.scale = Scale(unit, 1e4 * unit * (len(problem) + 1))
+        self.watch = MonotoneWatch(problem)
+        self._gap = gap
+        self._listener = listener
+        self._history: list[Milestone] = []
+        self._timed_inside = 0.0
+        self.prove(least_objective(problem))
+
+    def offer(self, bins: Packing) -> bool:
+        """Keep a packing if it is the best so far. `InputError` if it is not feasible."""
+        objective = self.problem.check(bins)
+        if math.isnan(objective):
+            raise PluginError(f"{type(self.problem).__name__}: the cost of a bin is NaN")
+        if objective >= self.objective:
+            return False
+        for bin in bins:
+            self.watch.see(bin)
+        self._adapt_to(bins, objective)
+        if self.best is None:
+            self.statistics.first_objective = objective
+        self.best, self.objective = list(bins), objective
+        self._note()
+        return True
+
+    def _adapt_to(self, bins: Packing, objective: float) -> None:
+        size = paid(self.problem, bins)
+        self.tolerance = optimality_tolerance(objective, size, self._typical_cost)
+        size = max(size, 1e6 * self.tolerance if size < 1e3 * self.tolerance else 0.0)
+        parts = len(bins) + len(self.problem.skipped(bins))
+        self.scale = Scale(size / max(parts, 1), 100 * size)
+
+    def scales(self) -> Iterator[Scale]:
+        """The scale for a search, and another each time that a better packing outgrows it."""
+        while not self.done:
+            self.problem = without_never_costs(self.problem, self.objective)
+            yield (scale := self.scale)
+            if scale.suits(self.scale):
+                return
+
+    def consider(self, bins: Packing | None) -> bool:
+        """Offer a packing that may well be infeasible."""
+        try:
+            return bins is not None and self.offer(bins)
+        except InputError:
+            return False
+
+    def prove(self, bound: float) -> None:
+        if (bound := self.rounded(bound)) > self.bound:
+            self.bound = bound
+            self._note()
+
+    def rounded(self, bound: float) -> float:
+        """A bound raised to the next possible objective, with room for floating-point error."""
+        if self.integral and math.isfinite(bound):
+            return math.ceil(bound - 1e-7 - 1e-11 * abs(bound))
+        return bound
+
+    @property
+    def cutoff(self) -> float:
+        """Packings that cost this much or more are no improvement."""
+        return self.objective - 0.5 * self.integral
+
+    def closes(self, bound: float) -> bool:
+        """Whether this bound rules out any improvement that counts."""
+        return self.rounded(bound) >= min(self.cutoff, self.objective - self.tolerance)
+
+    def suffices(self, bound: float) -> bool:
+        """Whether this bound is within the gap that the user asked for."""
+        if self.best is None or not self._gap:
+            return self.closes(bound)
+        near = self.objective - self.rounded(bound) <= self._gap * abs(self.objective)
+        return near or self.closes(bound)
+
+    @property
+    def done(self) -> bool:
+        return self.suffices(self.bound) or self.budget.expired or self.stopped_by is not None
+
+    @contextmanager
+    def timing(self, statistic: str) -> Iterator[None]:
+        """Add the time inside to a statistic, less the time of timings nested in it."""
+        began, outer = self.budget.elapsed, self._timed_inside
+        self._timed_inside = 0.0
+        try:
+            yield
+        finally:
+            whole = self.budget.elapsed - began
+            own = whole - self._timed_inside
+            setattr(self.statistics, statistic, getattr(self.statistics, statistic) + own)
+            self._timed_inside = outer + whole
+
+    def _milestone(self) -> Milestone:
+        objective = None if self.best is None else self._tidy(self.objective)
+        bound = min(self.bound, self.objective)
+        shown = self._tidy(bound) if math.isfinite(bound) else None
+        return Milestone(self.budget.elapsed, objective, shown)
+
+    def _tidy(self, value: float) -> float:
+        return round(value) if self.integral else float(value)
+
+    def _note(self) -> None:
+        self._history.append(self._milestone())
+        self.report()
+
+    def report(self) -> None:
+        if self._listener is not None:
+            counts = self.statistics.nodes, self.statistics.columns
+            self._listener(Progress(*self._milestone(), *counts))
+
+    def _status(self) -> Status:
+        if self.closes(self.bound):
+            return "infeasible" if self.best is None else "optimal"
+        if self.budget.interrupted:
+            return "interrupted"
+        if self.suffices(self.bound):
+            return "gap_limit"
+        if self.budget.expired:
+            return "time_limit"
+        return self.stopped_by or ("unknown" if self.best is None else "feasible")
+
+    def result(self) -> Result:
+        if self.bound - self.objective > 10 * self.tolerance:
+            raise PluginError(
+                f"a bound or oracle proved {self.bound}, yet a packing costs {self.objective}"
+            )
+        seconds, objective, bound = self._milestone()
+        bins = None if self.best is None else sorted(self.best, key=lambda b: (b.type, b.items))
+        return Result(
+            status=self._status(),
+            objective=objective,
+            bound=bound,
+            seconds=seconds,
+            bins=None if bins is None else described_bins(self.problem, bins),
+            details={} if bins is None else packing_details(self.problem, bins),
+            statistics=self.statistics,
+            history=self._history,
+        )

@@ -1,0 +1,47 @@
+"""When heuristics run: each gets its share of the work that the tree does."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from bnp.master.record import Record
+from bnp.master.tree.search import RejectedPacking
+from bnp.model.plugin import Plugin
+from bnp.model.search import Search
+from bnp.support.errors import PluginError
+
+DEFAULT_EFFORT = 0.2
+
+
+def run_plugin(kind: str, plugin: Plugin, search: Search) -> Any:
+    try:
+        return plugin.run(search)
+    except RejectedPacking as error:
+        raise PluginError(f"{kind} {plugin.name!r} offered a bad packing: {error}") from None
+
+
+class Schedule:
+    """A heuristic that charged w is next due once the tree has done w / `effort` more work."""
+
+    def __init__(self, record: Record, search: Search, heuristics: Sequence[Plugin]) -> None:
+        self._record = record
+        self._search = search
+        self._heuristics = heuristics
+        self._due = [0.0] * len(heuristics)
+        self._spent = 0.0
+
+    def run(self) -> None:
+        budget = self._record.budget
+        for index, heuristic in enumerate(self._heuristics):
+            tree_work = budget.work - self._spent
+            # Even with no time left, the first packing is worth having.
+            is_over = self._record.done and self._record.best is not None
+            if is_over or tree_work < self._due[index]:
+                continue
+            before = budget.work
+            with self._record.timing("heuristic_seconds"):
+                run_plugin("heuristic", heuristic, self._search)
+            work = budget.work - before
+            self._spent += work
+            self._due[index] = tree_work + work / getattr(heuristic.run, "effort", DEFAULT_EFFORT)
+        self._search.is_starting = False
+        self._record.report()

@@ -1,0 +1,39 @@
+"""The `Search` that plugins are given: a window on the record and on pricing."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp.master.pricing.generation import Oracles
+from bnp.master.pricing.relaxation import Relaxation
+from bnp.master.record import Record
+from bnp.model.bins import Bin
+from bnp.model.packing import as_packing
+from bnp.model.search import Search
+from bnp.support.errors import InputError
+
+
+class RejectedPacking(Exception):
+    """A plugin offered an infeasible packing. The caller knows the plugin's name."""
+
+
+class RunningSearch(Search):
+    def __init__(self, oracles: Oracles) -> None:
+        self.record: Record = oracles.record
+        self._oracles = oracles
+        super().__init__(self.record, oracles.config.seed)
+
+    def offer(self, bins: Iterable[Bin | Iterable[int]]) -> bool:
+        try:
+            return self.record.offer(as_packing(bins))
+        except InputError as error:
+            raise RejectedPacking(str(error)) from None
+
+    def suggest_prices(self, prices: ArrayLike) -> None:
+        self._oracles.start_from(np.asarray(prices, np.float64))
+
+    def relaxation(self) -> Relaxation:
+        """A private copy of the node's LP, with pricing by the first oracle."""
+        seeds = [*(bin for bin, _ in self.lp), *reversed(self.columns)]
+        return Relaxation(self._oracles.cheap(), self.node, seeds)

@@ -1,1 +1,0 @@
-"""Whole-problem methods: what the config key `method` chooses."""

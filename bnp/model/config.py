@@ -1,0 +1,82 @@
+"""The validated configuration of a solve."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from bnp.support.validation import explain, plain
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _flattened(table: object) -> object:
+    """SCIP's names have slashes; TOML users may nest them instead."""
+    if not isinstance(table, Mapping):
+        return table
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(inner := _flattened(value), dict):
+            flat.update({f"{key}/{name}": entry for name, entry in inner.items()})
+        else:
+            flat[str(key)] = value
+    return flat
+
+
+Plugins = Annotated[list[Any], BeforeValidator(_as_list)]
+
+
+class Config(BaseModel):
+    """The keys of `bnp.solve`, of a config file and of `--set`. See docs/config.md."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+    preset: str | None = None
+    method: str = "branch-and-price"
+    oracle: Annotated[Plugins, Field(min_length=1)] = ["enumeration"]
+    branching: Plugins = ["bin-count", "item-type", "ryan-foster"]
+    heuristics: Plugins = ["first-fit", "diving", "restricted-master"]
+    bounds: Plugins = []
+    time_limit: Annotated[float, Field(ge=0)] | None = None
+    node_limit: Annotated[int, Field(ge=0)] | None = None
+    gap: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.0
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+    smoothing: bool = True
+    warm_up: bool = True
+    columns_per_round: Annotated[int, Field(ge=1)] = 30
+    exact_pricing: Literal["when-needed", "hybrid"] = "when-needed"
+    column_selection: bool | None = None
+    options: dict[str, dict[str, Any]] = {}
+    scip: Annotated[dict[str, Any], BeforeValidator(_flattened)] = {}
+
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            super().__init__(**plain(nested(keys)))
+        except ValidationError as error:
+            raise explain(error, known=Config.model_fields) from None
+
+    def given(self) -> dict[str, Any]:
+        """The keys that were set, as opposed to left at their defaults."""
+        return {key: getattr(self, key) for key in sorted(self.model_fields_set)}
+
+
+def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
+    """Later layers override earlier ones, key by key down through tables."""
+    result: dict[str, Any] = {}
+    for layer in layers:
+        for key, value in layer.items():
+            both_tables = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+            result[key] = merged(result[key], value) if both_tables else value
+    return result
+
+
+def nested(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn `{"options.fptas.epsilon": 0.1}` into tables."""
+    layers = []
+    for dotted, value in keys.items():
+        for key in reversed(dotted.split(".")):
+            value = {key: value}
+        layers.append(value)
+    return merged(*layers)

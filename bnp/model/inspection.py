@@ -1,0 +1,76 @@
+"""Checks on a user's own problem, whose mistakes would otherwise end in a false proof."""
+
+import itertools
+import math
+import numbers
+import random
+
+import numpy as np
+
+from bnp.model.abilities import splits_items
+from bnp.model.bins import Bin, BinType
+from bnp.model.packing import PackingProblem
+from bnp.support import validation as valid
+from bnp.support.errors import InputError, PluginError, located
+
+BINS_PROBED = 200
+BINS_CHECKED_WHOLE = 2000
+"""Later bins are tried without one of their items, not without each."""
+
+
+def require_valid_members(problem: PackingProblem) -> None:
+    with located(type(problem).__name__):
+        if not len(problem.types) or not all(isinstance(k, BinType) for k in problem.types):
+            raise InputError("types: should be a list of one or more bnp.BinType")
+        for index, kind in enumerate(problem.types):
+            valid.number(f"types, type {index}, fixed_cost", kind.fixed_cost, valid.Real)
+        if problem.skip_costs is not None:
+            costs = [None if cost == math.inf else cost for cost in problem.skip_costs]
+            valid.optional_numbers("skip_costs", costs, valid.Real, len(problem))
+        if not isinstance(unit := problem.cost_unit, numbers.Real) or not 0 < unit < math.inf:
+            raise InputError(f"cost_unit: should be a positive number (got {unit!r:.60})")
+
+
+class MonotoneWatch:
+    """Holds the bins that a solve meets against the problem's claim to be monotone."""
+
+    def __init__(self, problem: PackingProblem) -> None:
+        self._problem = problem
+        self._is_needed = problem.monotone and not type(problem).__module__.startswith("bnp.")
+        self._seen = 0
+
+    def probe(self) -> None:
+        """Try some bins of our own: an oracle that trusts the claim may never meet a witness."""
+        if not self._is_needed or len(self._problem) < 2:
+            return
+        rng, items = random.Random(0), range(len(self._problem))
+        counts = itertools.cycle(range(2, min(len(items), 6) + 1))
+        for count in itertools.islice(counts, min(BINS_PROBED, 4 * len(items) ** 2)):
+            bin = Bin(tuple(rng.sample(items, count)), rng.randrange(len(self._problem.types)))
+            if not self._has_conflict(bin) and self._problem.fits(bin):
+                self.see(bin)
+
+    def _has_conflict(self, bin: Bin) -> bool:
+        pairs = np.asarray(self._problem.conflicts).reshape(-1, 2)
+        return bool(np.isin(pairs, bin.items).all(axis=1).any())
+
+    def see(self, bin: Bin) -> None:
+        """The bin must fit."""
+        if not self._is_needed or splits_items(self._problem) or not bin.items:
+            return
+        problem, items = self._problem, bin.items
+        self._seen += 1
+        cost = problem.cost(bin)
+        is_whole = self._seen <= BINS_CHECKED_WHOLE
+        for at in range(len(items)) if is_whole else [self._seen % len(items)]:
+            smaller = Bin(items[:at] + items[at + 1 :], bin.type)
+            if smaller.items and not problem.fits(smaller):
+                self._refuse(bin, items[at], "does not fit")
+            if (other := problem.cost(smaller)) > cost + 1e-9 * (abs(cost) + abs(other)) + 1e-12:
+                self._refuse(bin, items[at], f"costs {other:g}, up from {cost:g}")
+
+    def _refuse(self, bin: Bin, item: int, fault: str) -> None:
+        raise PluginError(
+            f"{type(self._problem).__name__} says monotone = True, but without "
+            f"{self._problem.label(item)} the bin {list(bin.items)} of type {bin.type} {fault}"
+        )

@@ -1,0 +1,54 @@
+"""What the knapsack problems share."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bnp.model.problem import Problem
+from bnp.support.arrays import Floats
+from bnp.support.errors import InputError
+from bnp.support.tolerances import room, typical
+from bnp.support.validation import NonNegative, numbers
+
+
+class KnapsackProblem(Problem):
+    """Choose an amount of each item, for the most profit. Choosing nothing is feasible."""
+
+    whole_amounts: ClassVar[bool] = False
+    profits: Floats
+    """Of each item taken whole."""
+
+    @property
+    def upper_limits(self) -> Floats:
+        return np.ones(len(self))
+
+    def objective(self, x: Floats) -> float:
+        """The profit of amounts within their limits; `InputError` if they break a constraint."""
+        raise NotImplementedError
+
+    def _paid(self, x: Floats) -> float:
+        """The size of the profits in the objective, before penalties cancel them."""
+        return float(np.abs(self.profits) @ x)
+
+    @property
+    def _unit(self) -> float:
+        return typical(self.profits) or 1.0
+
+    def describe(self, x: Floats) -> dict[str, Any]:
+        return {}
+
+    def check(self, x: object) -> float:
+        """The objective of a solution; `InputError` if it is not feasible."""
+        amounts = numbers("x", x, NonNegative, len(self))
+        wrong = amounts > self.upper_limits
+        if self.whole_amounts:
+            wrong |= amounts != np.round(amounts)
+        if wrong.any():
+            item = int(wrong.argmax())
+            raise InputError(f"x: {self.label(item)} cannot be taken {amounts[item]:g} times")
+        return self.objective(amounts)
+
+
+def require_fit(load: float, capacity: float) -> None:
+    if load > room(capacity):
+        raise InputError(f"the load {load:.12g} is over the capacity {capacity:.12g}")

@@ -1,0 +1,65 @@
+"""What all problems share."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, cast
+
+from bnp.model import registry
+from bnp.support.validation import plain
+
+if TYPE_CHECKING:
+    overridable = property
+else:
+
+    class overridable:
+        """A property that gives way to an attribute of the same name on the instance."""
+
+        def __init__(self, compute):
+            self._compute, self.__doc__ = compute, compute.__doc__
+
+        def __get__(self, instance, owner=None):
+            return self if instance is None else self._compute(instance)
+
+
+class _RegisteredDefaults:
+    def __get__(self, instance: object, owner: type) -> Mapping[str, Any]:
+        return registry.defaults_of(owner)
+
+
+class Problem:
+    """An instance to solve. Subclass `PackingProblem` to add your own."""
+
+    name: ClassVar[str] = "custom"
+    """The name in files and in the registry."""
+
+    defaults: ClassVar[Mapping[str, Any]] = cast("Mapping[str, Any]", _RegisteredDefaults())
+    """Config keys that hold unless the user or a preset sets them."""
+
+    item_fields: ClassVar[tuple[str, ...]] = ()
+    """The fields with an entry per item, which a table of items may supply."""
+
+    names: Sequence[str] | None = None
+
+    def __len__(self) -> int:
+        """The number of items."""
+        raise NotImplementedError(f"{type(self).__name__} must define __len__")
+
+    def fields(self) -> dict[str, Any]:
+        """The keyword arguments that rebuild this instance, as plain data."""
+        parameters = inspect.signature(type(self)).parameters
+        values = {field: plain(getattr(self, field, None)) for field in parameters}
+        if values.get("conflicts") == []:
+            del values["conflicts"]
+        return {field: value for field, value in values.items() if value is not None}
+
+    @classmethod
+    def table_fields(cls, columns: dict[str, Any], params: dict[str, Any]) -> dict[str, Any]:
+        """The fields that a table's columns and the user's parameters make."""
+        return columns | params
+
+    def label(self, item: int) -> str:
+        """An item as error messages call it."""
+        return f"item {item}" if self.names is None else f"item {item} ({self.names[item]!r})"
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self)} items>"

@@ -1,0 +1,132 @@
+"""The outcome of a solve."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from bnp.model.bins import Bin
+
+FORMAT_VERSION = 1
+
+Status: TypeAlias = Literal[
+    "optimal",
+    "infeasible",
+    "feasible",
+    "unknown",
+    "gap_limit",
+    "time_limit",
+    "node_limit",
+    "memory_limit",
+    "interrupted",
+]
+PROVEN: tuple[Status, ...] = ("optimal", "infeasible")
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    if objective == bound:
+        return 0.0
+    return abs(objective - bound) / abs(objective) if objective else math.inf
+
+
+class Milestone(NamedTuple):
+    """Both bounds, at a moment when one of them moved."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress` callback is told."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    nodes: int
+    columns: int
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+@dataclass
+class Statistics:
+    nodes: int = 0
+    depth: int = 0
+    """The depth of the deepest node."""
+    columns: int = 0
+    """Columns that pricing added to an LP."""
+    exact_columns: int = 0
+    """Those of them that an exact call found."""
+    rows: int = 0
+    """Side rows or scenarios added while solving."""
+    pricing_calls: int = 0
+    exact_calls: int = 0
+    """Calls of the last oracle that returned a bound."""
+    first_objective: float | None = None
+    lp_seconds: float = 0.0
+    pricing_seconds: float = 0.0
+    heuristic_seconds: float = 0.0
+    bound_seconds: float = 0.0
+    compile_seconds: float = 0.0
+    """Compiling or loading kernels: part of `seconds`, but not of the time limit."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    status: Status
+    objective: float | None
+    """Recomputed from the solution; None without one."""
+    bound: float | None
+    """Proven, or None."""
+    seconds: float
+    bins: Sequence[Bin] | None = None
+    x: Sequence[float] | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """The problem's figures for the whole solution, such as its worst scenario."""
+    statistics: Statistics = field(default_factory=Statistics, repr=False)
+    history: Sequence[Milestone] = field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as strict JSON data."""
+        bins = None if self.bins is None else [_bin_to_dict(bin) for bin in self.bins]
+        content: dict[str, Any] = _finite(
+            {
+                "version": FORMAT_VERSION,
+                "status": self.status,
+                "objective": self.objective,
+                "bound": self.bound,
+                "gap": self.gap,
+                "seconds": self.seconds,
+                **({"bins": bins} if self.x is None else {"x": self.x}),
+                **self.details,
+                "statistics": dataclasses.asdict(self.statistics),
+                "history": self.history,
+            }
+        )
+        return content
+
+
+def _bin_to_dict(bin: Bin) -> dict[str, Any]:
+    shares = {} if bin.shares is None else {"shares": bin.shares}
+    return {"type": bin.type, "items": bin.items, **shares, **bin.details}
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: _finite(element) for key, element in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(element) for element in value]
+    return value

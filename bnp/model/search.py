@@ -1,0 +1,99 @@
+"""What heuristics, bounds and branching rules see of a running solve."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp.model.bins import Bin, Packing, Row, WeightedBins
+from bnp.model.decisions import Decision
+from bnp.model.node import Node
+from bnp.model.packing import PackingProblem
+from bnp.support.budget import Budget
+
+
+class Standing(Protocol):
+    """What has been found and proven so far."""
+
+    problem: PackingProblem
+    budget: Budget
+    best: Packing | None
+    objective: float
+    bound: float
+
+    @property
+    def done(self) -> bool: ...
+
+    def closes(self, bound: float) -> bool: ...
+
+    def consider(self, bins: Packing | None) -> bool: ...
+
+    def prove(self, bound: float) -> None: ...
+
+
+class Search(ABC):
+    """The state of a solve, and the means to improve its solution and its bound."""
+
+    def __init__(self, record: Standing, seed: int) -> None:
+        self._record = record
+        self.budget: Budget = record.budget
+        self.rng = np.random.default_rng(seed)
+        """The source of all randomness, so that the seed repeats a solve."""
+        self.node = Node(record.problem)
+        """The current node."""
+        self.lp: WeightedBins = ()
+        """The node's LP solution as bins with weights; empty until its pricing has ended."""
+        self.is_starting = True
+        """Whether this is the heuristics' first turn, before any LP."""
+        self.columns: Sequence[Bin] = ()
+        """The bins that the master knows, oldest first."""
+
+    @property
+    def problem(self) -> Any:
+        return self._record.problem
+
+    @property
+    def best(self) -> Packing | None:
+        return self._record.best
+
+    @property
+    def objective(self) -> float:
+        """The cost of `best`; infinite without one."""
+        return self._record.objective
+
+    @property
+    def bound(self) -> float:
+        return self._record.bound
+
+    @property
+    def done(self) -> bool:
+        """Whether the solve is over: the gap is closed or the budget has expired."""
+        return self._record.done
+
+    def could_improve(self, cost: float) -> bool:
+        """Whether a packing that costs at least this much could beat `best`."""
+        return not self._record.closes(cost)
+
+    @abstractmethod
+    def offer(self, bins: Iterable[Bin | Iterable[int]]) -> bool:
+        """Submit a packing. It is checked, and kept if it is the best; says whether it was."""
+
+    def consider(self, bins: Packing | None) -> bool:
+        """Like `offer`, for a packing that may well be infeasible: it is then ignored."""
+        return self._record.consider(bins)
+
+    def prove(self, bound: float) -> None:
+        """Submit a proven lower bound on the whole problem. It is trusted."""
+        self._record.prove(bound)
+
+    @abstractmethod
+    def suggest_prices(self, prices: ArrayLike) -> None:
+        """Give item prices at which no bin is worth more than it costs, to smooth toward."""
+
+
+Heuristic: TypeAlias = Callable[[Search], None]
+Bound: TypeAlias = Callable[[Search], float | None]
+BranchingRule: TypeAlias = Callable[[Search], Sequence[Sequence[Decision]] | None]
+Separator: TypeAlias = Callable[[Search, Packing | None], Iterable[Row]]

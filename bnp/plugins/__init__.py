@@ -1,1 +1,0 @@
-"""What plugins are given, and what they give back."""

@@ -1,0 +1,220 @@
+"""Bin packing with item fragmentation."""
+
+import copy
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp.model.abilities import (
+    BinLimits,
+    CostFacts,
+    EasyPacking,
+    SideRows,
+    SplitItems,
+)
+from bnp.model.bins import Bin, BinType, Packing, WeightedBins
+from bnp.model.figures import Figures
+from bnp.model.problem import overridable
+from bnp.support import validation as valid
+from bnp.support.errors import InputError
+from bnp.support.limits import MAX_BINS
+from bnp.support.tolerances import FIT_TOLERANCE, ROUNDING, room, typical
+
+
+@dataclass(frozen=True)
+class EnoughPieces:
+    """An item larger than a bin lies in a whole number of them, which the LP would not see."""
+
+    item: int
+    limit: float
+
+    elastic: ClassVar[bool] = False
+    max_bins: ClassVar[None] = None
+
+    def usage(self, bin: Bin) -> float:
+        return -float(self.item in bin.items)
+
+
+class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFacts, Figures):
+    """Least bin_cost·bins + Σ split_cost·(pieces − 1), where items may be cut into pieces.
+
+    A bin pays the split cost of every item that it touches, and each item's first piece is
+    refunded in the constant.
+    """
+
+    name = "fragmented-bin-packing"
+    item_fields = ("sizes", "split_costs")
+    margin_label = "pieces of split items"
+
+    def __init__(
+        self,
+        *,
+        sizes: ArrayLike,
+        capacity: int,
+        split_costs: ArrayLike = 1.0,
+        bin_cost: float = 1.0,
+        max_bins: int | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        self.sizes = np.array(valid.listed("sizes", sizes, valid.Whole), np.int64)
+        self.capacity: int = valid.checked("capacity", capacity, valid.PositiveWhole)
+        self.split_costs = valid.number_or_numbers(
+            "split_costs", split_costs, valid.NonNegative, len(self)
+        )
+        self.bin_cost = valid.number("bin_cost", bin_cost)
+        self.max_bins = valid.checked("max_bins", max_bins, valid.Whole | None)
+        self.names = valid.item_names(names, len(self))
+        self._room: Fraction = self.capacity * (1 + Fraction(str(FIT_TOLERANCE)))
+        self.whole_room = math.floor(self._room)
+        """The greatest whole load that fits. From a capacity of 1e9 it is more than that."""
+        self.least_pieces = np.array([max(1, self.bins_for(s)) for s in self.sizes.tolist()], int)
+        if (apart := sum(self.least_pieces.tolist())) > MAX_BINS + len(self):
+            raise InputError(f"sizes: these items need more bins than the limit of {MAX_BINS:,}")
+        self.total_size = sum(self.sizes.tolist())
+        if self.total_size + self.whole_room * apart >= 2**62:
+            raise InputError(
+                "sizes: are too large; divide them and the capacity by a common factor"
+            )
+        self.least_bins = max(self.bins_for(self.total_size), min(len(self), 1))
+        # With a bin of its own for every piece, no split is left to save.
+        self.most_bins = apart if self.max_bins is None else min(apart, self.max_bins)
+        self.constant_cost = -math.fsum(self.split_costs)
+        pieces = enumerate(self.least_pieces.tolist())
+        self.rows = [EnoughPieces(item, -least) for item, least in pieces if least > 1]
+        spare = BinType(self.bin_cost, most=1, spare=True)
+        self.types = [BinType(self.bin_cost), *[spare] * self.most_bins]
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def bins_for(self, size: int) -> int:
+        """The fewest bins that hold so much, by the fit rule."""
+        return -(-size * self._room.denominator // self._room.numerator)
+
+    def load(self, bin: Bin) -> float:
+        return math.fsum(self.sizes.item(item) * share for item, share in bin.pieces())
+
+    def fits(self, bin: Bin) -> bool:
+        return self.load(bin) <= room(self.capacity)
+
+    def extra_cost(self, bin: Bin) -> float:
+        return math.fsum(map(self.split_costs.item, bin.items))
+
+    def objective(self, bins: Packing) -> float:
+        pieces = np.bincount([item for bin in bins for item in bin.items], minlength=len(self))
+        return self.bin_cost * len(bins) + math.fsum(self.split_costs * (pieces - 1))
+
+    @overridable
+    def monotone(self) -> bool:
+        return True
+
+    @overridable
+    def integral(self) -> bool:
+        return self.bin_cost.is_integer() and bool((self.split_costs % 1 == 0).all())
+
+    @overridable
+    def cost_unit(self) -> float:
+        return typical([self.bin_cost, typical(self.split_costs) or 0.0]) or 1.0
+
+    def without_never_costs(self, objective: float) -> "FragmentedBinPacking":
+        """A huge split cost, charged and then refunded, would swallow the small ones' digits."""
+        if self.split_costs.max(initial=0) <= 100 * objective:
+            return self
+        lowered = copy.copy(self)
+        lowered.split_costs = np.minimum(self.split_costs, 10 * objective)
+        lowered.constant_cost = -math.fsum(lowered.split_costs)
+        return lowered
+
+    def least_objective(self) -> float:
+        return 0.0
+
+    def bin_range(self, cutoff: float) -> tuple[int, int]:
+        return self.least_bins, self.most_bins
+
+    def chain(self, items: Sequence[int]) -> list[Bin]:
+        """The items laid end to end in the fewest bins, and cut wherever a bin is full."""
+        total = sum(map(self.sizes.item, items))
+        # Only where that saves a bin are they filled past the capacity, as the fit rule allows.
+        count = max(self.bins_for(total), 1)
+        full = self.capacity if total <= count * self.capacity else Fraction(total, count)
+        bins: list[dict[int, Fraction | int]] = [{}]
+        left = full
+        for item in items:
+            rest: Fraction | int = self.sizes.item(item)
+            while rest > left and rest - left + full > self._room:
+                if left > 0:
+                    bins[-1][item], rest = left, rest - left
+                bins.append({})
+                left = full
+            bins[-1][item] = rest
+            left -= rest
+        return self._as_bins(bins)
+
+    def _as_bins(self, amounts: Sequence[Mapping[int, Fraction | int]]) -> list[Bin]:
+        bins = []
+        for held in filter(None, amounts):
+            sizes = map(self.sizes.item, held)
+            shares = [
+                float(part / size) if size else 1.0 for part, size in zip(held.values(), sizes)
+            ]
+            if not self.fits(Bin(tuple(held), 0, tuple(shares))):  # Full to the last digit.
+                shares = [share * (1 - ROUNDING) for share in shares]
+            bins.append(Bin(tuple(held), 0, tuple(shares)))
+        return bins
+
+    def trivial_packing(self) -> Packing:
+        return self.chain(range(len(self)))
+
+    def assemble(self, columns: WeightedBins) -> Packing | None:
+        """Given which items each bin touches, a maximum flow finds the sizes of the pieces."""
+        weights: dict[tuple[int, ...], float] = defaultdict(float)
+        for bin, weight in columns:
+            weights[bin.items] += weight
+        supports = [items for items, weight in weights.items() for _ in range(round(weight))]
+        if not supports:
+            return None
+        amounts = self._pour(supports, self.capacity)
+        if amounts is None and len(supports) * (self._room - self.capacity) >= 1:
+            amounts = self._pour(supports, self._room)
+        if amounts is None:
+            return None
+        max(amounts, key=len).update(dict.fromkeys(np.flatnonzero(self.sizes == 0).tolist(), 0))
+        return self._as_bins(amounts)
+
+    def _pour(
+        self, supports: Sequence[Sequence[int]], full: Fraction | int
+    ) -> list[dict[int, Fraction | int]] | None:
+        import networkx as nx
+
+        # Nodes are numbers, whose order in sets is the same in every run.
+        source, sink, network = -1, -2, nx.DiGraph()  # type: ignore[var-annotated]
+        network.add_nodes_from((source, sink))
+        network.add_edges_from(
+            (source, i, {"capacity": s}) for i, s in enumerate(self.sizes.tolist())
+        )
+        for node, items in enumerate(supports, len(self)):
+            network.add_edges_from((item, node) for item in items)
+            network.add_edge(node, sink, capacity=full)
+        placed, flow = nx.maximum_flow(network, source, sink)
+        if placed < self.total_size:
+            return None
+        return [
+            {item: flow[item][node] for item in items if flow[item][node]}
+            for node, items in enumerate(supports, len(self))
+        ]
+
+    def describe_bin(self, bin: Bin) -> dict[str, Any]:
+        return {"load": self.load(bin)}
+
+    def describe(self, bins: Packing) -> dict[str, Any]:
+        return {"splits": sum(map(len, bins)) - len(self)}
+
+    def profile(self, bin: Bin) -> tuple[Sequence[float], float, float]:
+        whole = [self.sizes.item(item) for item, share in bin.pieces() if share == 1]
+        return whole, self.load(bin) - sum(whole), self.capacity

@@ -1,0 +1,79 @@
+"""A bound for robust extensible bin packing from the most even loads."""
+
+import math
+
+import numpy as np
+
+from bnp.model.search import Search
+from bnp.problems.robust.packing import RobustExtensibleBinPacking
+from bnp.support.arrays import Floats
+from bnp.support.grid import common_denominator
+
+MOST_GRID_STEPS = 10**6
+NOISE = 1e-13
+"""The rounding error of sums of loads, which a dear overtime would magnify."""
+
+
+def _grid(sizes: Floats) -> float:
+    """A step of which every load is a multiple, or 0."""
+    largest = float(sizes.max())
+    steps = common_denominator(sizes / largest, MOST_GRID_STEPS) if largest else None
+    return 0.0 if steps is None else largest / steps
+
+
+def _highest_peak(curve: tuple[Floats, Floats], budget: float, bins: int) -> float:
+    """The least T with load + min(budget, deviation) ≤ T in every bin, if items were divisible.
+
+    A bin holds T − budget of any items, or else T of items at their largest: the steadiest ones.
+    """
+    loads, deviations = curve
+    steady = np.arange(bins + 1)
+    low, high = 0.0, float(loads[-1]) + budget
+    for _ in range(50):
+        peak = (low + high) / 2
+        held = np.interp(steady * peak, loads + deviations, loads) + (bins - steady) * (
+            peak - budget
+        )
+        low, high = (low, peak) if held.max() >= loads[-1] else (peak, high)
+    return low
+
+
+def even_split(search: Search) -> float:
+    """The adversary attacks the s heaviest of k bins, for the best s; we choose the best k.
+
+    Those bins hold at least the s largest items, and at least what they hold in the most even
+    split. Their deviation is at least that of the steadiest items that make up such a load.
+    """
+    problem: RobustExtensibleBinPacking = search.problem
+    sizes, deviations = (
+        values[problem.sizes > 0] for values in (problem.sizes, problem.deviations)
+    )
+    steadiest = np.argsort(deviations / sizes)
+    curve = (
+        np.append(0.0, sizes[steadiest].cumsum()),
+        np.append(0.0, deviations[steadiest].cumsum()),
+    )
+    largest = np.cumsum(np.sort(problem.sizes)[::-1])
+    total, step = math.fsum(sizes), _grid(problem.sizes)
+    budget = min(problem.budget, math.fsum(deviations))
+    least, most = problem.bin_range(math.inf)
+    counts = np.arange(least, most + 1)
+    floors = problem.least_cost(counts)
+    best = math.inf
+    for at in np.argsort(floors).tolist():
+        if floors[at] >= best:
+            break
+        bins = int(counts[at])
+        attacked = np.arange(1, bins + 1)
+        loads = attacked * total / bins
+        if step:
+            each, left_over = divmod(round(total / step), bins)
+            loads = step * (attacked * each + np.minimum(attacked, left_over))
+        loads = np.maximum(loads, largest[:bins]) * (1 - NOISE)
+        overtime = (
+            loads - attacked * problem.capacity + np.minimum(np.interp(loads, *curve), budget)
+        )
+        peak = _highest_peak(curve, budget, bins) - NOISE * (total + bins * budget)
+        worst = max(overtime.max() - NOISE * budget, peak - problem.capacity)
+        best = min(best, max(floors[at], bins + problem.overtime_costs.min() * worst))
+    return best

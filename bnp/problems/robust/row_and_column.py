@@ -1,0 +1,165 @@
+"""Algorithm 1 of "Robust extensible bin packing and revisiting the convex knapsack problem"."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import quicksum
+
+from bnp.master.record import Record
+from bnp.model.bins import Packing, bins_from_homes
+from bnp.model.oracle import Task
+from bnp.model.plugin import Plugin
+from bnp.model.result import Result
+from bnp.problems.robust.packing import RobustExtensibleBinPacking
+from bnp.problems.robust.scenarios import Scenario
+from bnp.solving.compact import require_small, scip_limits
+from bnp.solving.job import Job
+from bnp.solving.knapsack import ask_knapsack
+from bnp.support.arrays import Floats
+from bnp.support.budget import Budget
+from bnp.support.scip import FINEST_TOLERANCE, OBJECTIVE_SIZE, session, without_dust
+from bnp.support.validation import NonNegative
+
+STEEPEST_RATE = 1e4
+
+
+def worst_growth(
+    problem: RobustExtensibleBinPacking, bins: Packing, oracles: Sequence[Plugin], budget: Budget
+) -> Floats:
+    """How much each item grows in the worst scenario that the oracles find."""
+    task = Task(problem.adversary(bins), budget)
+    answer, _ = max((ask_knapsack(oracle, task) for oracle in oracles), key=lambda found: found[1])
+    return problem.growth(bins, answer.x)
+
+
+class RowAndColumn:
+    """Solve the assignment model over the known scenarios, add the worst one, and repeat.
+
+    The model is solved to `first_gap` (τ0) until no scenario is violated, and then to the config's
+    `gap` (τ1). `ordered_bins` is inequality (4), and `overtime_bound` is (5), which needs it.
+    """
+
+    def __init__(
+        self,
+        first_gap: NonNegative = 0.2,
+        warm_start: bool = True,
+        ordered_bins: bool = True,
+        overtime_bound: bool = True,
+    ) -> None:
+        self._first_gap, self._warm_start = first_gap, warm_start
+        self._ordered_bins, self._overtime_bound = ordered_bins or overtime_bound, overtime_bound
+
+    def __call__(self, job: Job) -> Result:
+        problem, record, last_gap = job.problem, job.open_record(), job.setup.config.gap
+        record.consider(problem.trivial_packing())
+        if not len(problem) or record.best is None:
+            record.prove(record.objective)
+        scenarios, gap = [Scenario(problem, problem.sizes)], max(self._first_gap, last_gap)
+        packing = record.best
+        while packing is not None and not record.done:
+            objective = record.objective
+            packing, paid = self._solve_master(job, record, scenarios, gap, packing)
+            if packing is None:
+                break
+            with record.timing("pricing_seconds"):
+                growth = worst_growth(problem, packing, job.setup.oracles, job.budget)
+            record.statistics.pricing_calls += 1
+            worst = Scenario(problem, problem.sizes + growth)
+            known = max(sum(map(scenario.usage, packing)) for scenario in scenarios)
+            if sum(map(worst.usage, packing)) > max(paid, known) + 1e-3 * record.tolerance:
+                scenarios.append(worst)
+                record.statistics.rows += 1
+            elif gap > last_gap:
+                gap = last_gap
+            elif record.objective >= objective / 2:  # Or else solve again on a finer scale.
+                break
+        return record.result()
+
+    def _solve_master(
+        self, job: Job, record: Record, scenarios: Sequence[Scenario], gap: float, previous: Packing
+    ) -> tuple[Packing | None, float]:
+        """A packing, and the θ that the model pays for it."""
+        problem, limits = job.problem, scip_limits(job)
+        types = problem.cheapest_types(problem.bin_range(record.objective + record.tolerance)[1])
+        require_small(len(problem), len(types))
+        if limits["limits/nodes"] >= 0:
+            limits["limits/nodes"] = max(limits["limits/nodes"] - record.statistics.nodes, 0)
+        # Loads are counted in the largest length, and costs in the best objective so far. A rate
+        # past SCIP's precision is lowered, which keeps the bound valid.
+        length = max(problem.capacity, *(scenario.sizes.max() for scenario in scenarios))
+        unit = record.objective
+        rates = np.minimum(problem.overtime_costs[types] * length / unit, STEEPEST_RATE)
+        with session(
+            job.budget, {"limits/gap": gap, "numerics/feastol": FINEST_TOLERANCE} | limits
+        ) as scip:
+            model = scip.model
+            opened = [model.addVar(vtype="B", obj=OBJECTIVE_SIZE / unit) for _ in types]
+            placed = [[model.addVar(vtype="B") for _ in range(len(problem))] for _ in types]
+            theta = model.addVar(obj=OBJECTIVE_SIZE)
+            for homes in zip(*placed):
+                if job.budget.expired:
+                    return None, math.inf
+                model.addCons(quicksum(homes) == 1)
+                for home, is_open in zip(homes, opened):
+                    model.addCons(home <= is_open)
+            for scenario in scenarios:
+                sizes = without_dust(scenario.sizes / length).tolist()
+                capacity = max(problem.capacity / length, 1e-7)
+                overtimes = [model.addVar() for _ in types]
+                for contents, is_open, overtime in zip(placed, opened, overtimes):
+                    load = quicksum(s * z for s, z in zip(sizes, contents))
+                    model.addCons(load <= capacity * is_open + overtime)
+                costs = without_dust(rates).tolist()
+                model.addCons(quicksum(c * a for c, a in zip(costs, overtimes)) <= theta)
+            self._strengthen(model, problem, opened, theta, unit)
+            if self._warm_start:
+                _suggest(
+                    model,
+                    placed,
+                    sorted(previous, key=lambda bin: problem.overtime_costs[bin.type]),
+                )
+            scip.watch()
+            with record.timing("lp_seconds"):
+                scip.optimize()
+            if scip.has_failed:
+                return None, math.inf
+            record.statistics.nodes += model.getNNodes()
+            record.stopped_by = scip.limit_reached()
+            # SCIP knows a load only to its epsilon, and each bin's error is paid at its rate.
+            bound = (scip.safe_bound() / OBJECTIVE_SIZE - model.epsilon() * rates.sum()) * unit
+            if not model.getNSols():
+                record.prove(min(bound, record.objective))
+                return None, math.inf
+            homes_found = np.array([list(map(model.getVal, row)) for row in placed]).argmax(axis=0)
+            record.consider(packing := bins_from_homes(homes_found, types))
+            if record.objective >= unit / 100:
+                record.prove(min(bound, record.objective))
+            return packing, model.getVal(theta) * unit
+
+    def _strengthen(
+        self,
+        model: Any,
+        problem: RobustExtensibleBinPacking,
+        opened: list[Any],
+        theta: Any,
+        unit: float,
+    ) -> None:
+        for bins in range(1, len(opened)):
+            if self._ordered_bins:
+                model.addCons(opened[bins] <= opened[bins - 1])
+            if self._overtime_bound:
+                least_overtime = float(problem.least_cost(np.array([bins]))[0]) - bins
+                if (share := min(least_overtime / unit, 2.0)) > 1e-7:
+                    model.addCons(share * (1 - opened[bins]) <= theta)
+
+
+def _suggest(model: Any, placed: list[list[Any]], packing: Packing) -> None:
+    """SCIP completes the previous assignment for the new scenario."""
+    hint = model.createPartialSol()
+    for contents, bin in zip(placed, packing):
+        for item in bin.items:
+            model.setSolVal(hint, contents[item], 1.0)
+    model.addSol(hint)
+    model.setParam("heuristics/completesol/maxunknownrate", 1.0)

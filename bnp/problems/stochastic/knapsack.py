@@ -1,0 +1,82 @@
+"""The stochastic knapsack."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp.model.knapsack import KnapsackProblem
+from bnp.problems.stochastic.overfill import PenaltyLike, Shift
+from bnp.support import validation as valid
+from bnp.support.arrays import Floats
+from bnp.support.errors import InputError
+
+
+class StochasticKnapsack(KnapsackProblem):
+    """Most profit less a penalty on the expected overfill, under a chance constraint.
+
+    Of the items with the same label in `groups`, at most one is taken. `copies` allows an item
+    several times, each with a load of its own. A `penalty` function must not decrease, and
+    `convex_penalty=True` lets the oracles use bounds that need convexity.
+    """
+
+    name = "stochastic-knapsack"
+    item_fields = ("profits", "means", "variances", "groups", "copies")
+    whole_amounts = True
+
+    def __init__(
+        self,
+        *,
+        profits: ArrayLike,
+        means: ArrayLike,
+        variances: ArrayLike,
+        capacity: float,
+        max_overfill: float | None = None,
+        beta: float = 0.0,
+        penalty: PenaltyLike = None,
+        convex_penalty: bool | None = None,
+        groups: Sequence[str | int | None] | None = None,
+        copies: ArrayLike = 1,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        self.profits = valid.numbers("profits", profits, valid.Real)
+        self.means = valid.numbers("means", means, size=len(self))
+        self.variances = valid.numbers("variances", variances, size=len(self))
+        self.shift = Shift.checked(capacity, max_overfill, beta, penalty, convex_penalty)
+        self.capacity = self.shift.capacity
+        labels = (
+            None if groups is None else valid.listed("groups", groups, str | int | None, len(self))
+        )
+        self.groups = labels
+        self.copies = valid.number_or_numbers(
+            "copies", 1 if copies is None else copies, valid.Whole, len(self)
+        )
+        self.names = valid.item_names(names, len(self))
+
+    def __len__(self) -> int:
+        return len(self.profits)
+
+    def fields(self) -> dict[str, Any]:
+        return super().fields() | self.shift.fields()
+
+    @property
+    def upper_limits(self) -> Floats:
+        return self.copies
+
+    def _load(self, x: Floats) -> tuple[float, float]:
+        return math.fsum(self.means * x), math.fsum(self.variances * x)
+
+    def objective(self, x: Floats) -> float:
+        taken: dict[object, int] = {}
+        for item in np.flatnonzero(x).tolist():
+            label = None if self.groups is None else self.groups[item]
+            if label is not None and taken.setdefault(label, item) != item:
+                raise InputError(f"{self.label(taken[label])} and {self.label(item)} share a group")
+        if not self.shift.allows(*self._load(x)):
+            raise InputError("the items break the chance constraint")
+        return math.fsum(self.profits * x) - self.shift.penalty(*self._load(x))
+
+    def describe(self, x: Floats) -> dict[str, Any]:
+        return self.shift.describe(*self._load(x))

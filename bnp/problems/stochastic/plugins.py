@@ -1,0 +1,46 @@
+"""The stochastic family: its problems, and the plugins and defaults that serve them."""
+
+from bnp.model.registry import register, register_all
+
+HERE = "bnp.problems.stochastic"
+PACKING, KNAPSACK = "stochastic-assignment", "stochastic-knapsack"
+DEFAULTS = {
+    "oracle": ["quick", "default"],
+    "heuristics": ["local-search", "diving", "restricted-master"],
+}
+
+register(
+    "problem",
+    PACKING,
+    f"{HERE}.packing:StochasticAssignment",
+    summary="patients to surgeon-days",
+    defaults=DEFAULTS,
+)
+register(
+    "problem",
+    KNAPSACK,
+    f"{HERE}.knapsack:StochasticKnapsack",
+    summary="profit against expected overfill",
+    defaults={"oracle": ["default"]},
+)
+register_all(
+    "oracle",
+    "bnp.pricers.stochastic",
+    [PACKING, KNAPSACK],
+    ("default", "default:Exact", "exact search under planes that see the variance"),
+    ("quick", "default:Quick", "the same search cut short"),
+    ("labeling", "labeling:Labeling", "shortest path with resource constraints"),
+)
+register_all(
+    "heuristic",
+    "bnp.heuristics.stochastic",
+    [PACKING],
+    ("local-search", "local_search:AssignmentSearch", "anneal moves and swaps between days"),
+)
+register_all(
+    "family",
+    "bnp.instances",
+    (),
+    ("stochastic-knapsack", "stochastic:stochastic_knapsack", "the labeling paper's test bed"),
+    ("surgery-week", "stochastic:surgery_week", "patients and surgeon-days"),
+)

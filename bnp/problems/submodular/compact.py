@@ -1,0 +1,62 @@
+"""The assignment model of bin packing: (4) in "Branch and price for submodular bin packing"."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, cast
+
+import numpy as np
+from pyscipopt import quicksum
+
+from bnp.master.record import Record
+from bnp.model.bins import Bin, bins_from_homes
+from bnp.model.result import Result
+from bnp.problems.submodular.cone import add_cone
+from bnp.problems.submodular.packing import SubmodularBinPacking
+from bnp.solving.compact import Built, require_small, solve_compact
+from bnp.solving.job import Job
+from bnp.support.arrays import Floats
+from bnp.support.lazy_cuts import LazyCuts
+from bnp.support.scip import Session
+
+
+class Compact:
+    """Only a greedy start, which sets the number of bins: the model is what was asked for."""
+
+    defaults: ClassVar[Mapping[str, Any]] = {"heuristics": ["greedy"], "bounds": []}
+
+    def __call__(self, job: Job) -> Result:
+        return solve_compact(job, _build)
+
+
+def _build(scip: Session, record: Record) -> Built | None:
+    model, problem = scip.model, cast(SubmodularBinPacking, record.problem)
+    assert record.best is not None
+    size, bins = len(problem), len(record.best)
+    require_small(size, bins)
+    means, variances = problem.normalized()
+    x = []
+    for _ in range(bins):
+        if scip.budget.expired:
+            return None
+        x.append([model.addVar(vtype="B") for _ in range(size)])
+        used = model.addVar(vtype="B", obj=1.0)
+        add_cone(model, x[-1], means, variances, used)
+        # A tiny item would otherwise fit in an unused bin, within SCIP's tolerance.
+        for item in np.flatnonzero(means + np.sqrt(variances) < 1e-3).tolist():
+            model.addCons(x[-1][item] <= used)
+        for first, second in problem.conflicts.tolist():
+            model.addCons(x[-1][first] + x[-1][second] <= used)
+    for item in range(size):
+        model.addCons(quicksum(row[item] for row in x) == 1)
+
+    def cuts(values: Floats) -> list[Any]:
+        contents = (np.flatnonzero(row > 0.5).tolist() for row in values.reshape(bins, size))
+        overfull = [items for items in contents if not problem.fits(Bin(tuple(items)))]
+        return [
+            quicksum(row[i] for i in items) <= len(items) - 1 for items in overfull for row in x
+        ]
+
+    LazyCuts(scip, [variable for row in x for variable in row], cuts).install()
+    model.setObjlimit(record.cutoff)
+    return Built(
+        1.0, lambda found: bins_from_homes(np.argmax([[found[v] for v in row] for row in x], 0))
+    )

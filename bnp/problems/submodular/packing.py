@@ -1,0 +1,106 @@
+"""Bin packing under Σmean + sigma·√Σvariance ≤ capacity."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp.model.abilities import (
+    EqualItems,
+)
+from bnp.model.bins import Bin
+from bnp.model.pools import Pools, similar_items
+from bnp.model.problem import overridable
+from bnp.problems.submodular.loads import RiskModel, safety_factor
+from bnp.support import validation as valid
+from bnp.support.arrays import Floats, Ints
+from bnp.support.errors import InputError
+from bnp.support.grid import without_last_bits
+from bnp.support.tolerances import room
+
+POOL_COUNTS = (20, 60, 180)
+
+
+class SubmodularBinPacking(EqualItems):
+    """Fewest bins, each with Σmean + sigma·√Σvariance ≤ capacity and no pair in conflict."""
+
+    name = "submodular-bin-packing"
+    item_fields: ClassVar[tuple[str, ...]] = ("means", "variances")
+
+    def __init__(
+        self,
+        *,
+        means: ArrayLike,
+        variances: ArrayLike,
+        capacity: float,
+        sigma: float | None = None,
+        confidence: float | None = None,
+        model: RiskModel | None = None,
+        conflicts: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        self.means = valid.numbers("means", means)
+        self.variances = valid.numbers("variances", variances, size=len(self))
+        self.capacity = valid.number("capacity", capacity, valid.Positive)
+        self.sigma = safety_factor(sigma, confidence, model)
+        self.conflicts = valid.item_pairs("conflicts", conflicts, len(self))
+        self.names = valid.item_names(names, len(self))
+        loads = self.means + self.sigma * np.sqrt(self.variances)
+        for item in np.flatnonzero(loads > room(self.capacity)).tolist():
+            raise InputError(
+                f"{self.item_fields[0]}: {self.label(item)} needs {loads[item]:.12g} alone, "
+                f"more than the capacity {self.capacity:.12g}"
+            )
+
+    def __len__(self) -> int:
+        return len(self.means)
+
+    @overridable
+    def monotone(self) -> bool:
+        return True
+
+    def _margin(self, bin: Bin) -> float:
+        return self.sigma * math.sqrt(math.fsum(map(self.variances.item, bin.items)))
+
+    def load(self, bin: Bin) -> float:
+        return math.fsum(map(self.means.item, bin.items)) + self._margin(bin)
+
+    def fits(self, bin: Bin) -> bool:
+        return self.load(bin) <= room(self.capacity)
+
+    def normalized(self) -> tuple[Floats, Floats]:
+        """Means and variances in which a bin fits when Σmean + √Σvariance ≤ 1."""
+        limit = room(self.capacity)
+        return self.means / limit, self.variances * (self.sigma / limit) ** 2
+
+    def divisible_sizes(self) -> Floats:
+        """1/m for each item, where m copies of it, a real number, fill a bin."""
+        means, variances = self.normalized()
+        sizes: Floats = (np.sqrt(variances) + np.sqrt(variances + 4 * means)) ** 2 / 4
+        return without_last_bits(sizes)
+
+    def by_variance_per_mean(self) -> Ints:
+        """The items by falling variance per mean, and then by falling mean."""
+        means, variances = self.normalized()
+        return np.lexsort((-means, -np.arctan2(variances, means)))
+
+    def item_classes(self) -> Ints:
+        identity = np.zeros(len(self))
+        identity[self.conflicts.ravel()] = self.conflicts.ravel() + 1
+        traits = np.column_stack((self.means, self.variances, identity))
+        return np.unique(traits, axis=0, return_inverse=True)[1].ravel()
+
+    def coarsenings(self) -> Iterator[Pools]:
+        means, variances = self.normalized()
+        traits = without_last_bits(np.column_stack((means, np.sqrt(variances))))
+        for count in POOL_COUNTS:
+            if 2 * count <= self.item_classes().max(initial=0):
+                yield similar_items(traits, self.divisible_sizes(), count)
+
+    def describe_bin(self, bin: Bin) -> dict[str, Any]:
+        return {"load": self.load(bin)}
+
+    def profile(self, bin: Bin) -> tuple[Sequence[float], float, float]:
+        return self.means[list(bin.items)].tolist(), self._margin(bin), self.capacity

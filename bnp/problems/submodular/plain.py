@@ -1,0 +1,29 @@
+"""Plain bin packing: the submodular problem without variance."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp.problems.submodular.packing import SubmodularBinPacking
+from bnp.support import validation as valid
+
+
+class BinPacking(SubmodularBinPacking):
+    """Fewest bins, each with Σsize ≤ capacity and no pair in conflict."""
+
+    name = "bin-packing"
+    item_fields = ("sizes",)
+
+    def __init__(
+        self,
+        *,
+        sizes: ArrayLike,
+        capacity: float,
+        conflicts: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+    ) -> None:
+        self.sizes = valid.numbers("sizes", sizes)
+        shared: dict[str, Any] = {"capacity": capacity, "conflicts": conflicts, "names": names}
+        super().__init__(means=self.sizes, variances=np.zeros_like(self.sizes), sigma=0, **shared)

@@ -1,0 +1,80 @@
+"""A knapsack problem is solved by its oracles, in turn, until one closes the gap."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp.model.knapsack import KnapsackProblem
+from bnp.model.oracle import Answer, Task
+from bnp.model.plugin import Plugin
+from bnp.model.result import Milestone, Progress, Result, Statistics, Status
+from bnp.solving.job import Job
+from bnp.support.errors import InputError, PluginError, located
+from bnp.support.tolerances import optimality_tolerance
+
+
+def ask_knapsack(oracle: Plugin, task: Task) -> tuple[Answer, float]:
+    """An oracle's checked answer, and its true objective."""
+    answer = getattr(oracle.run, "solve_knapsack", oracle.run)(task)
+    if not isinstance(answer, Answer):
+        raise PluginError(f"oracle {oracle.name!r} returned {answer!r:.60}, not a bnp.Answer")
+    try:
+        value = task.problem.check(answer.x)
+    except InputError as error:
+        raise PluginError(f"oracle {oracle.name!r} returned a bad solution: {error}") from None
+    slack = 10 * _tolerance(task.problem, answer.x, value)
+    if answer.bound is not None and not answer.bound >= value - slack:
+        raise PluginError(f"oracle {oracle.name!r} gave the bound {answer.bound} below its {value}")
+    return answer, value
+
+
+def _tolerance(problem: KnapsackProblem, x: ArrayLike, value: float) -> float:
+    return optimality_tolerance(value, problem._paid(np.asarray(x, np.float64)), problem._unit)
+
+
+def solve_knapsack(job: Job) -> Result:
+    problem, budget = job.problem, job.budget
+    if not isinstance(problem, KnapsackProblem):
+        raise InputError(f"method: {problem.name} is not a knapsack problem")
+    with located("start"):
+        x = np.zeros(len(problem)) if job.start is None else job.start
+        objective = problem.check(x)
+    bound, statistics, history = math.inf, Statistics(), []
+    status: Status = "feasible"
+    for oracle in job.setup.oracles:
+        answer, value = ask_knapsack(oracle, Task(problem, budget, job.setup.config.gap))
+        statistics.pricing_calls += 1
+        if value >= objective:
+            x, objective = answer.x, value
+        if answer.bound is not None:
+            statistics.exact_calls += 1
+            bound = min(bound, float(answer.bound))
+        bound = max(bound, objective)
+        history.append(Milestone(budget.elapsed, objective, bound if bound < math.inf else None))
+        if job.listener is not None:
+            job.listener(Progress(*history[-1], nodes=0, columns=0))
+        is_closed = bound <= objective + _tolerance(problem, x, objective)
+        if is_closed or bound <= objective * (1 + job.setup.config.gap + 1e-12):
+            status = "optimal" if is_closed else "gap_limit"
+            break
+        if budget.expired:
+            status = "interrupted" if budget.interrupted else "time_limit"
+            break
+        status = answer.stopped_by or "feasible"
+
+    statistics.pricing_seconds = budget.elapsed
+    amounts = np.asarray(x, np.float64)
+    details = problem.describe(amounts)
+    if problem.names is not None:
+        details["names"] = list(problem.names)
+    return Result(
+        status=status,
+        objective=objective,
+        bound=history[-1].bound,
+        seconds=budget.elapsed,
+        x=(amounts.astype(np.int64) if problem.whole_amounts else amounts).tolist(),
+        details=details,
+        statistics=statistics,
+        history=history,
+    )

@@ -1,0 +1,33 @@
+"""The plugins that serve any problem. Like a user's, they are imported only when used."""
+
+from bnp.model.registry import register, register_all
+
+ANY = ()
+
+register_all(
+    "method",
+    "bnp.solving",
+    ANY,
+    ("branch-and-price", "branch_and_price:branch_and_price", "the set-cover master"),
+    ("knapsack", "knapsack:solve_knapsack", "run the oracles on a knapsack problem"),
+)
+register("oracle", "enumeration", "bnp.pricers.enumeration:enumerate_bins", summary="try every bin")
+register_all(
+    "branching",
+    "bnp.branching",
+    ANY,
+    ("bin-count", "bin_count:fractional_count", "on the number of bins, in all and by type"),
+    ("exact-count", "bin_count:exact_count", "on the number of bins, until one is left"),
+    ("item-type", "item_type:item_type", "on whether an item goes to a bin type"),
+    ("ryan-foster", "ryan_foster:ryan_foster", "on whether two items share a bin"),
+)
+register_all(
+    "heuristic",
+    "bnp.heuristics",
+    ANY,
+    ("first-fit", "first_fit:first_fit", "each item where it adds the least cost"),
+    ("diving", "diving:Diving", "fix bins of the LP, with limited backtracking"),
+    ("restricted-master", "restricted_master:RestrictedMaster", "the known columns as a MIP"),
+    ("column-selection", "column_selection:ColumnSelection", "complete each new column greedily"),
+)
+register("preset", "plain", {"heuristics": [], "bounds": []}, summary="no heuristics or bounds")

@@ -1,0 +1,94 @@
+"""Time, Ctrl-C and a deterministic measure of work."""
+
+import copy
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from bnp.support.compilation import compilation
+
+
+def _clock() -> float:
+    """Wall time that stands still while kernels compile, so a first run searches as long."""
+    return time.perf_counter() - compilation.seconds
+
+
+@dataclass
+class _Meter:
+    work: float = 0.0
+    interrupted: bool = False
+
+
+class Budget:
+    """Tells a plugin when to stop.
+
+    Effort is shared out by *work*, never by the clock, so that a solve repeats exactly. A unit of
+    work is a step of about a nanosecond.
+    """
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._began = _clock()
+        self._seconds = math.inf if seconds is None else seconds
+        self._last_work = math.inf
+        self._meter = _Meter()
+
+    @property
+    def elapsed(self) -> float:
+        return _clock() - self._began
+
+    @property
+    def remaining(self) -> float:
+        """Seconds to the deadline; infinite without one."""
+        return max(0.0, self._seconds - self.elapsed)
+
+    @property
+    def interrupted(self) -> bool:
+        return self._meter.interrupted
+
+    @property
+    def expired(self) -> bool:
+        """Whether to return now, with what has been found and proven."""
+        return self.interrupted or self.work >= self._last_work or self.remaining == 0
+
+    @property
+    def work(self) -> float:
+        return self._meter.work
+
+    def charge(self, work: float) -> None:
+        self._meter.work += work
+
+    def portion(self, work: float) -> "Budget":
+        """A budget that expires with this one, or sooner once `work` is charged."""
+        part = copy.copy(self)
+        part._last_work = min(self._last_work, self.work + work)
+        return part
+
+    def end(self) -> None:
+        """Expire this portion alone."""
+        self._last_work = -math.inf
+
+    def interrupt(self) -> None:
+        self._meter.interrupted = True
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """Let a first Ctrl-C expire the budget. A second one raises, for a plugin that hangs."""
+        is_main = threading.current_thread() is threading.main_thread()
+        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def on_signal(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupt()
+
+        signal.signal(signal.SIGINT, on_signal)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,191 @@
+"""What every SCIP model here needs: silence, our own Ctrl-C and clock, and no lost exceptions."""
+
+import ctypes
+import functools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any, Literal, TypeVar, cast
+
+import numpy as np
+import pyscipopt.scip
+from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
+
+from bnp.support.arrays import Floats
+from bnp.support.budget import Budget
+from bnp.support.compilation import compilation
+from bnp.support.errors import InputError, unknown
+
+Callback = TypeVar("Callback", bound=Callable[..., Any])
+Limit = Literal["time_limit", "node_limit", "memory_limit"]
+
+LIMITS: dict[str, Limit] = {
+    "timelimit": "time_limit",
+    "nodelimit": "node_limit",
+    "totalnodelimit": "node_limit",
+    "memlimit": "memory_limit",
+}
+
+
+OBJECTIVE_SIZE = 1e4
+"""Scale a model so that its optimum is at least this, far above SCIP's absolute tolerances."""
+DUAL_TOLERANCE = 1e-7
+FINEST_TOLERANCE = 1e-7
+"""On rows. With a finer one, SoPlex prints complaints that cannot be switched off."""
+LOOSENING = 1 + 1e-6
+"""On a capacity, so that no tolerance cuts off a load that fits. Check the solution after."""
+
+
+def without_dust(shares: Floats) -> Floats:
+    """Shares of a capacity, less those that SCIP cannot tell from zero. That relaxes the row."""
+    return np.where(shares < 1e-7, 0.0, shares)
+
+
+class Session:
+    """One SCIP model, solved within a budget."""
+
+    def __init__(self, budget: Budget, parameters: Mapping[str, Any] | None = None) -> None:
+        self.model: Any = Model()
+        self.budget = budget
+        self.failure: BaseException | None = None
+        """What a callback raised."""
+        self.has_failed = False
+        """Whether SCIP gave up on the numbers. Nothing may then be read from the model."""
+        self._parameters = parameters or {}
+        self.model.hideOutput()
+        # SCIP's own handler would hide Ctrl-C from an outer model and from a batch of runs.
+        self.model.setParam("misc/catchctrlc", False)
+        # The NLP solver in SCIP's wheel corrupts the heap on large cone models.
+        self.model.setParam("nlp/disable", True)
+
+    def watch(self, observer: Callable[[], None] | None = None) -> None:
+        """Return to Python often, so that Ctrl-C is seen and `observer` can report."""
+        self.model.includeEventhdlr(_Watcher(self, observer), "watcher", "looks at the budget")
+
+    def optimize(self) -> None:
+        """Solve, and raise what a callback raised."""
+        self.model.setParam("limits/time", min(self.budget.remaining, 1e20))
+        set_parameters(self.model, self._parameters)
+        try:
+            self.model.optimize()
+        except Exception:  # PySCIPOpt has no narrower type for SCIP's errors.
+            self.has_failed = True
+        if self.failure is not None:
+            raise self.failure
+
+    def extend_time_limit(self, seconds: float) -> None:
+        self.model.setParam("limits/time", min(self.model.getParam("limits/time") + seconds, 1e20))
+
+    def limit_reached(self) -> Limit | None:
+        """The limit that stopped SCIP, if one did."""
+        return None if self.has_failed else LIMITS.get(self.model.getStatus())
+
+    def solutions(self) -> list[Any]:
+        """The best first. They hold to SCIP's tolerances only, so check them."""
+        return [] if self.has_failed else list(self.model.getSols())
+
+    def safe_bound(self) -> float:
+        """SCIP's dual bound, less what its tolerances can hide in variables of about unit range.
+
+        It is infinite where SCIP has none. Against an objective limit, that is the most proven.
+        """
+        model = self.model
+        sign = 1 if model.getObjectiveSense() == "minimize" else -1
+        if self.has_failed:
+            return -sign * math.inf
+        bound = min(sign * float(model.getDualbound()), sign * float(model.getObjlimit()))
+        if model.isInfinity(abs(bound)):
+            # Every model here has a solution, so "infeasible" is numerical trouble.
+            return -sign * math.inf
+        hidden = DUAL_TOLERANCE * model.getNVars(transformed=False) + 1e-10 * abs(bound)
+        return float(sign * (bound - hidden))
+
+
+@functools.cache
+def _library() -> ctypes.CDLL:
+    return ctypes.CDLL(pyscipopt.scip.__file__)
+
+
+_open_sessions: list[Session] = []
+
+
+@contextmanager
+def session(budget: Budget, parameters: Mapping[str, Any] | None = None) -> Iterator[Session]:
+    """A session that is freed at the end: a model and its plugins form a cycle.
+
+    SCIP prints errors through one hook for the whole process, which PySCIPOpt does not wrap. It is
+    off while any session is open, on the systems where a library shows its dependencies' names.
+    """
+    _open_sessions.append(opened := Session(budget, parameters))
+    with suppress(OSError, AttributeError):
+        _library().SCIPmessageSetErrorPrinting(None, None)
+    try:
+        yield opened
+    finally:
+        with suppress(Exception):
+            opened.model.free()
+        _open_sessions.remove(opened)
+        with suppress(OSError, AttributeError):
+            if not _open_sessions:
+                _library().SCIPmessageSetErrorPrintingDefault()
+
+
+def set_parameters(model: Any, parameters: Mapping[str, Any]) -> None:
+    for name, value in parameters.items():
+        try:
+            model.setParam(name, value)
+        except (KeyError, LookupError):
+            suggestion = str(unknown("SCIP parameter", name, model.getParams()))
+            raise InputError(suggestion.partition(" Known:")[0]) from None
+        except (ValueError, TypeError, OverflowError):
+            raise InputError(f"scip: {value!r} is not a valid value of {name}") from None
+
+
+def check_parameters(parameters: Mapping[str, Any]) -> None:
+    with session(Budget()) as trial:
+        set_parameters(trial.model, parameters)
+
+
+def guarded(result: object = None) -> Callable[[Callback], Callback]:
+    """Wrap a callback of a plugin that has a `session`; SCIP would swallow its exception.
+
+    After a failure the solve is interrupted, and callbacks answer `result` until it ends.
+    """
+
+    def wrap(callback: Callback) -> Callback:
+        @functools.wraps(callback)
+        def guard(plugin: Any, *arguments: Any) -> Any:
+            if plugin.session.failure is None:
+                compiled_before = compilation.seconds
+                try:
+                    answer = callback(plugin, *arguments)
+                    # SCIP's clock runs on while kernels compile, and ours does not.
+                    if compilation.seconds > compiled_before:
+                        plugin.session.extend_time_limit(compilation.seconds - compiled_before)
+                    return answer
+                except BaseException as error:
+                    plugin.session.failure = error
+                    plugin.session.model.interruptSolve()
+            return {} if result is None else {"result": result}
+
+        return cast(Callback, guard)
+
+    return wrap
+
+
+class _Watcher(Eventhdlr):
+    def __init__(self, session: Session, observer: Callable[[], None] | None) -> None:
+        self.session = session
+        self._observer = observer
+
+    def eventinit(self) -> None:
+        kinds = SCIP_EVENTTYPE
+        for kind in (kinds.PRESOLVEROUND, kinds.LPEVENT, kinds.NODESOLVED, kinds.ROWADDEDSEPA):
+            self.session.model.catchEvent(kind, self)
+
+    @guarded()
+    def eventexec(self, event: Any) -> None:
+        if self._observer is not None and event.getType() & SCIP_EVENTTYPE.NODESOLVED:
+            self._observer()
+        if self.session.budget.expired:
+            self.session.model.interruptSolve()

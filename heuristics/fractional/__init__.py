@@ -1,0 +1,1 @@
+"""Heuristics for packing with fragmentation. They may use `annealing` and the core."""

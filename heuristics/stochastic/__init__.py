@@ -1,0 +1,1 @@
+"""Heuristics for stochastic assignment. They may use `annealing` and the core."""

@@ -1,0 +1,68 @@
+"""Greedy starts for bin packing, with or without variance.
+
+Items are placed one by one, each in a bin that it fits without a conflict, or else in a new one.
+"""
+
+import math
+
+import numpy as np
+
+from bnp.model.bins import bins_from_homes
+from bnp.model.search import Search
+from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
+from bnp.support.jit import kernel
+
+MOST_TRIES = 200_000_000
+"""With very many items only the newest bins are tried, so that this stays quick."""
+
+
+@kernel
+def pack_in_order(
+    means: Floats, variances: Floats, rivals: Adjacency, order: Ints, least_added: bool
+) -> Ints:
+    """Each item's bin: the first that it fits, or the one where it adds the least load."""
+    homes = np.full(len(means), -1)
+    bin_means, bin_variances = np.zeros(len(means)), np.zeros(len(means))
+    barred_for = np.full(len(means) + 1, -1)
+    bins = 0
+    for item in order:
+        for rival in rivals.neighbours[rivals.starts[item] : rivals.starts[item + 1]]:
+            barred_for[homes[rival]] = item
+        home, least = bins, math.inf
+        for bin in range(max(0, bins - MOST_TRIES // len(order)), bins):
+            margin = math.sqrt(bin_variances[bin] + variances[item])
+            if barred_for[bin] != item and bin_means[bin] + means[item] + margin <= 1 - 1e-13:
+                added = margin - math.sqrt(bin_variances[bin])
+                if added < least:
+                    home, least = bin, added
+                if not least_added:
+                    break
+        homes[item] = home
+        bins = max(bins, home + 1)
+        bin_means[home] += means[item]
+        bin_variances[home] += variances[item]
+    return homes
+
+
+def _offer(search: Search, order: Ints, least_added: bool) -> None:
+    problem = search.problem
+    rivals = adjacency(len(problem), problem.conflicts)
+    means, variances = problem.normalized()
+    search.offer(bins_from_homes(pack_in_order(means, variances, rivals, order, least_added)))
+
+
+def greedy(search: Search) -> None:
+    """First fit in order of variance per mean, which gathers variance, and then of size."""
+    if search.is_starting:
+        means, variances = search.problem.normalized()
+        _offer(search, search.problem.by_variance_per_mean(), least_added=False)
+        if not search.done:
+            _offer(
+                search, np.argsort(-means - np.sqrt(variances), kind="stable"), least_added=False
+            )
+
+
+def min_utilization(search: Search) -> None:
+    """The start of "Branch and price for submodular bin packing": items in their given order."""
+    if search.is_starting:
+        _offer(search, np.arange(len(search.problem)), least_added=True)

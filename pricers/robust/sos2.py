@@ -1,0 +1,44 @@
+"""The paper's model (17): each profit as a mix of two neighbouring breakpoints."""
+
+import numpy as np
+from pyscipopt import quicksum
+
+from bnp.model.oracle import Answer, Task
+from bnp.support.scip import FINEST_TOLERANCE, OBJECTIVE_SIZE, session, without_dust
+from bnp.support.tolerances import room
+
+from .ramps import ramps_of
+
+SCALE = 1000.0
+SHORTEST_RISE = 1e-4
+
+
+def sos2(task: Task) -> Answer:
+    ramps, capacity = ramps_of(task.problem), task.problem.capacity
+    x = np.zeros(len(ramps.items))
+    if not len(x):
+        return ramps.answer(x, 0.0)
+    unit, kinks = ramps.profits.max() / OBJECTIVE_SIZE, ramps.losses / ramps.slopes
+    # Each ramp is flat up to its kink, and then rises to its limit.
+    starts, ends = (SCALE * without_dust(values / capacity) for values in (kinks, ramps.limits))
+    parameters = {"limits/gap": max(task.gap, 1e-7), "numerics/feastol": FINEST_TOLERANCE}
+    with session(task.budget, parameters) as scip:
+        model, mixes, amounts = scip.model, [], []
+        for start, end, profit in zip(starts.tolist(), ends.tolist(), ramps.profits.tolist()):
+            mix = [model.addVar(ub=1.0, obj=value) for value in (0.0, 0.0, profit / unit)]
+            model.addCons(quicksum(mix) == 1)
+            model.addConsSOS2(mix, [1.0, 2.0, 3.0])
+            # A rise too steep for SCIP begins earlier, which relaxes the model.
+            amounts.append(min(start, max(end - SHORTEST_RISE, 0.0)) * mix[1] + end * mix[2])
+            mixes.append(mix)
+        model.addCons(quicksum(amounts) <= room(SCALE))
+        model.setMaximize()
+        scip.watch()
+        scip.optimize()
+        for solution in scip.solutions()[:1]:
+            # The fullest ramps are served first, so that SCIP's tolerance costs only the last.
+            risen, left = np.array([solution[mix[2]] for mix in mixes]), capacity
+            for at in np.argsort(-risen.round(7), kind="stable")[: np.sum(risen > 1e-9)]:
+                x[at] = min(ramps.limits[at], left)
+                left -= x[at]
+        return ramps.answer(x, scip.safe_bound() * unit)
