@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from bnp.model.bins import Bin as Bin
     from bnp.model.bins import BinType as BinType
     from bnp.model.config import Config as Config
+    from bnp.model.custom import Model as Model
     from bnp.model.decisions import SKIPPED as SKIPPED
     from bnp.model.decisions import Apart as Apart
     from bnp.model.decisions import Count as Count
@@ -43,7 +44,9 @@ if TYPE_CHECKING:
     from bnp.model.packing import PackingProblem as PackingProblem
     from bnp.model.registry import register as register
     from bnp.model.result import Progress as Progress
+    from bnp.model.result import Relaxed as Relaxed
     from bnp.model.result import Result as Result
+    from bnp.model.rows import Row as Row
     from bnp.model.search import Search as Search
     from bnp.problems.fractional.knapsack import FractionalKnapsack as FractionalKnapsack
     from bnp.problems.fractional.packing import FragmentedBinPacking as FragmentedBinPacking
@@ -55,6 +58,7 @@ if TYPE_CHECKING:
     from bnp.problems.submodular.packing import SubmodularBinPacking as SubmodularBinPacking
     from bnp.problems.submodular.plain import BinPacking as BinPacking
     from bnp.solving.checker import check_oracle as check_oracle
+    from bnp.solving.solve import relax as relax
     from bnp.solving.solve import solve as solve
     from bnp.support.budget import Budget as Budget
     from bnp.support.errors import InputError as InputError
@@ -67,11 +71,13 @@ _EXPORTS = {
     "formats.files": ["read", "read_all", "write"],
     "model.bins": ["Bin", "BinType"],
     "model.config": ["Config"],
+    "model.custom": ["Model"],
     "model.decisions": ["SKIPPED", "Apart", "Count", "Forbid", "Together"],
     "model.oracle": ["Answer", "Priced", "Pricing", "Task"],
     "model.packing": ["PackingProblem"],
     "model.registry": ["register"],
-    "model.result": ["Progress", "Result"],
+    "model.result": ["Progress", "Relaxed", "Result"],
+    "model.rows": ["Row"],
     "model.search": ["Search"],
     "problems.fractional.knapsack": ["FractionalKnapsack"],
     "problems.fractional.packing": ["FragmentedBinPacking"],
@@ -83,7 +89,7 @@ _EXPORTS = {
     "problems.submodular.packing": ["SubmodularBinPacking"],
     "problems.submodular.plain": ["BinPacking"],
     "solving.checker": ["check_oracle"],
-    "solving.solve": ["solve"],
+    "solving.solve": ["relax", "solve"],
     "support.budget": ["Budget"],
     "support.errors": ["InputError", "InputWarning", "PluginError"],
     "views.plot": ["plot"],

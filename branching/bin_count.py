@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
+from bnp.model.abilities import splits_items
 from bnp.model.decisions import Count, Decision
+from bnp.model.packing import empty_bins_are_harmless
+from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 
 
@@ -14,15 +17,19 @@ def _either_side(bin_type: int | None, count: float) -> list[list[Decision]]:
     return children if count - below < 0.5 else children[::-1]
 
 
+@takes_counts
 def fractional_count(search: Search) -> list[list[Decision]] | None:
     """Branch on the total if it is fractional, else on the most fractional count of a type."""
     types = search.problem.types
     counts = np.zeros(len(types))
     for bin, weight in search.lp:
         counts[bin.type] += weight
-    if abs(counts.sum() - round(counts.sum())) > 1e-4:
+    # Empty bins that cost nothing would meet any least count, and leave the LP as it is.
+    is_free = np.array([kind.fixed_cost == 0 for kind in types])
+    is_free &= empty_bins_are_harmless(search.problem) and not splits_items(search.problem)
+    if abs(counts.sum() - round(counts.sum())) > 1e-4 and not is_free.any():
         return _either_side(None, counts.sum())
-    distances = np.abs(counts - np.rint(counts))
+    distances = np.abs(counts - np.rint(counts)) * ~is_free
     # Spare types stand in for type 0, so a limit on either alone would mean nothing.
     if distances.max() > 1e-4 and not any(kind.spare for kind in types):
         return _either_side(int(distances.argmax()), counts[distances.argmax()])

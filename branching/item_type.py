@@ -3,25 +3,32 @@
 import numpy as np
 
 from bnp.model.abilities import splits_items
-from bnp.model.decisions import SKIPPED, Decision, Forbid
+from bnp.model.decisions import SKIPPED, Assign, Children, Forbid
+from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 
 
-def item_type(search: Search) -> list[list[Decision]] | None:
-    """Branch on the item that is most evenly spread. Being left out counts as a type."""
-    problem = search.problem
+@takes_counts
+def item_type(search: Search) -> Children | None:
+    """Branch on the group that is most evenly spread. Being left out counts as a type.
+
+    A group of several copies may well lie in several types, but in each a whole number of times.
+    """
+    problem, bundles = search.problem, search.node.bundles
     if splits_items(problem) or not len(problem):
         return None
     options = [*range(len(problem.types)), SKIPPED]
-    spread = np.zeros((len(problem), len(options)))
-    for bin, weight in search.lp:
-        spread[list(bin.items), bin.type] += weight
-    uncovered = 1 - spread.sum(axis=1)
-    spread[:, SKIPPED] = np.where(np.isfinite(search.node.skip_costs), uncovered.clip(0), 0)
+    spread = np.zeros((len(bundles.copies), len(options)))
+    for groups, (bin, weight) in zip(search.lp_groups, search.lp):
+        np.add.at(spread[:, bin.type], list(groups), weight)
+    may_skip = np.flatnonzero(np.isfinite(search.node.skip_costs))
+    spread[may_skip, SKIPPED] = (bundles.copies - spread.sum(axis=1))[may_skip].clip(0)
     elsewhere = spread.sum(axis=1) - spread.max(axis=1)
-    if elsewhere.max() < 1e-6:
+    fractions = np.abs(spread - np.rint(spread)) * (elsewhere > 1e-6)[:, None]
+    is_single = bundles.copies == 1
+    scores = np.where(is_single, np.minimum(elsewhere, spread.max(axis=1)), fractions.max(axis=1))
+    if scores.max() < 1e-6:
         return None
-    item = int(np.minimum(elsewhere, spread.max(axis=1)).argmax())
-    favourite = options[int(spread[item].argmax())]
-    only_there: list[Decision] = [Forbid(item, other) for other in options if other != favourite]
-    return [only_there, [Forbid(item, favourite)]]
+    group = int(scores.argmax())
+    favourite = options[int((spread if is_single[group] else fractions)[group].argmax())]
+    return [[Assign(group, favourite)], [Forbid(group, favourite)]]

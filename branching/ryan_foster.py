@@ -1,36 +1,70 @@
 """Ryan-Foster branching: two items share a bin, or they do not."""
 
+import itertools
+
 import numpy as np
 
 from bnp.model.abilities import splits_items
-from bnp.model.decisions import Apart, Decision, Together
+from bnp.model.decisions import Apart, Children, Together
+from bnp.model.packing import demands_of
+from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
+from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
+from bnp.support.jit import kernel
 
 
-def ryan_foster(search: Search) -> list[list[Decision]] | None:
-    """Branch on the pair whose weight together is nearest to a half.
+@kernel
+def pair_entries(
+    starts: Ints, groups: Ints, copies: Ints, weights: Floats, size: int
+) -> tuple[Ints, Ints, Floats]:
+    """For each column and each pair in it: the pair's code, the column, and how often they meet."""
+    lengths = starts[1:] - starts[:-1]
+    most = (lengths * (lengths + 1) // 2).sum()
+    codes, columns, meetings = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
+    count = 0
+    for column in range(len(weights)):
+        for first in range(starts[column], starts[column + 1]):
+            for second in range(first, starts[column + 1]):
+                times = min(copies[first], copies[second]) if first < second else copies[first] // 2
+                codes[count], columns[count] = groups[first] * size + groups[second], column
+                meetings[count] = times * weights[column]
+                count += times > 0
+    return codes[:count], columns[:count], meetings[:count]
 
-    With covering rows that weight can be whole in a fractional solution, so any pair serves that
-    the LP packs both together and apart. Without such a pair the LP's bins are disjoint.
+
+@takes_counts
+def ryan_foster(search: Search) -> Children | None:
+    """Branch on the pair of groups whose weight together is furthest from a whole number.
+
+    That weight can be whole in a fractional solution, with covering rows or with demands. So any
+    pair serves that the LP packs both together and apart, or that lies in a fractional column and
+    is needed more than once. Without such a pair, no group shares a bin with another in part.
     """
     if splits_items(search.problem):
         raise InputError("branching: ryan-foster does not apply where items split")
-    columns = [(bin, weight) for bin, weight in search.lp if bin.items]
-    if not columns:
+    bundles, weights = search.node.bundles, np.array([weight for _, weight in search.lp])
+    size = len(bundles.copies)
+    listed = np.fromiter(itertools.chain.from_iterable(search.lp_groups), np.int64)
+    owners = np.repeat(np.arange(len(weights)), list(map(len, search.lp_groups)))
+    entries, copies = np.unique(owners * size + listed, return_counts=True)
+    owners, groups = np.divmod(entries, size)
+    starts = owners.searchsorted(np.arange(len(weights) + 1))
+    codes, columns, meetings = pair_entries(starts, groups, copies, weights, size)
+    codes, pairs = np.unique(codes, return_inverse=True)
+    first, second = np.divmod(codes, size)
+    together = np.bincount(pairs, meetings, len(codes))
+    cover = np.bincount(groups, weights[owners], size)
+    is_unique = np.zeros(size, bool)
+    is_unique[: len(search.problem)] = demands_of(search.problem) == 1
+    is_fractional = np.abs(weights - np.rint(weights)) > 1e-6
+    splits = np.where(
+        is_unique[first] & is_unique[second],
+        cover[first] + cover[second] - 2 * together > 5e-8,
+        np.bincount(pairs, is_fractional[columns], len(codes)) > 0,
+    )
+    if not splits.any():
         return None
-    group_of = search.node.group_of
-    leaders = np.unique(group_of[[item for bin, _ in columns for item in bin.items]])
-    together = np.zeros((len(leaders), len(leaders)))
-    for bin, weight in columns:
-        inside = np.searchsorted(leaders, np.unique(group_of[list(bin.items)]))
-        together[np.ix_(inside, inside)] += weight
-    cover = together.diagonal()
-    first, second = np.nonzero(np.triu(together, 1))
-    shared = together[first, second]
-    splits = np.flatnonzero(cover[first] + cover[second] - 2 * shared > 5e-8)
-    if not len(splits):
-        return None
-    chosen = splits[np.abs(shared[splits] - 0.5).argmin()]
-    pair = int(leaders[first[chosen]]), int(leaders[second[chosen]])
+    chosen = np.where(splits, np.abs(together - np.rint(together)), -1).argmax()
+    pair = int(first[chosen]), int(second[chosen])
     return [[Together(*pair)], [Apart(*pair)]]

@@ -1,23 +1,29 @@
 """The master over the known columns, solved as a MIP."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 from pyscipopt import ExprCons, quicksum
 
-from bnp.master.columns.formulation import Formulation
-from bnp.master.pricing.relaxation import lp_work
+from bnp.master.columns.formulation import EXCESS, Formulation
 from bnp.master.tree.search import RunningSearch
-from bnp.model.abilities import assemble, constant_cost, side_rows
+from bnp.model.abilities import assemble, constant_cost
+from bnp.model.bundles import Column
 from bnp.model.node import Node
+from bnp.model.plugin import takes_counts
+from bnp.model.rows import ExcessRow
+from bnp.support.arrays import Ints
 from bnp.support.scip import session
 from bnp.support.validation import Positive
 
 MOST_ROWS = 300
 """Past this many items, SCIP's own heuristics take long and find little."""
+MOST_SHARE_OF_TIME = 0.2
 
 
+@takes_counts
 class RestrictedMaster:
     def __init__(
         self,
@@ -30,42 +36,53 @@ class RestrictedMaster:
         self.effort = effort
 
     def __call__(self, search: RunningSearch) -> None:
-        problem = search.problem
-        if not search.lp or len(problem) > MOST_ROWS:
+        if search.solved is None or search.solved.lp.formulation.item_rows > MOST_ROWS:
             return
-        newest = search.columns[-self._columns :]
-        bins = list(dict.fromkeys([*(bin for bin, _ in search.lp), *(search.best or ()), *newest]))
-        formulation, root = Formulation(problem, search.record.scale), Node(problem)
-        formulation.side_rows = list(side_rows(problem))
-        parameters = {"limits/nodes": self._nodes, "separating/maxroundsroot": 2}
-        with session(search.budget, parameters | {"presolving/maxrestarts": 0}) as scip:
+        lp, store, record = search.solved.lp, search.solved.store, search.record
+        bins = [bin for bin, _ in search.lp] + [bin.times(1) for bin in record.best or ()]
+        bins = list(dict.fromkeys([*bins, *search.columns[-self._columns :]]))
+        numbers = np.array([store.add(Column(bin)) for bin in bins], np.int64)
+        parameters = {
+            "limits/nodes": self._nodes,
+            "limits/time": min(MOST_SHARE_OF_TIME * search.budget.remaining, 1e20),
+            "separating/maxroundsroot": 2,
+            "presolving/maxrestarts": 0,
+        }
+        with session(search.budget, parameters) as scip:
             model = scip.model
-            sides = formulation.sides(root)
-            terms: list[list[object]] = [[] for _ in sides]
-            variables = []
-            helpers = zip(formulation.helpers(), formulation.helper_bounds(root))
-            columns = ((formulation.variable(bin), None) for bin in bins)
-            for (cost, entries), limits in (*columns, *helpers):
-                low, high = limits or (0, math.inf)
-                variables.append(
-                    model.addVar("", "C" if limits else "I", low, min(high, 1e20), cost)
-                )
-                for row, coefficient in entries:
-                    terms[row].append(coefficient * variables[-1])
-            for row_terms, (low, high) in zip(terms, sides):
-                model.addCons(ExprCons(quicksum(row_terms), lhs=low, rhs=min(high, 1e20)))
-            if search.best is not None:
-                margin = 0.5 if problem.integral else 0.0
-                cutoff = search.objective - constant_cost(problem) - margin
-                model.setObjlimit(cutoff / formulation.unit)
+            variables = _state(model, lp.formulation, numbers, record.may_cover_twice)
+            if record.best is not None:
+                cutoff = record.cutoff - constant_cost(search.problem)
+                model.setObjlimit(cutoff / lp.formulation.unit)
             scip.watch()
             scip.optimize()
             if scip.has_failed:
                 return
             if model.getNSols():
-                weights = map(model.getVal, variables)
-                search.consider(
-                    assemble(problem, [(b, w) for b, w in zip(bins, weights) if w > 0.5])
-                )
+                chosen = [(b, w) for b, w in zip(bins, map(model.getVal, variables)) if w > 0.5]
+                search.consider(assemble(search.problem, chosen))
             pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
-            search.budget.charge(1e8 + 3 * lp_work(pivots, len(sides), bins))
+            search.budget.charge(1e8 + 3 * lp.work(pivots) + 2e5 * len(bins))
+
+
+def _state(model: Any, formulation: Formulation, columns: Ints, is_cover: bool) -> list[Any]:
+    """State the root's master over these columns, and give their variables."""
+    root = Node(formulation.store.problem)
+    sides = formulation.sides(root, root.rows, is_cover).clip(-1e20, 1e20).tolist()
+    terms: list[list[Any]] = [[] for _ in sides]
+    variables = [model.addVar("", "I", obj=cost) for cost in formulation.costs(columns)]
+    helpers = [
+        model.addVar("", "C", 0, None if limit == math.inf else limit, cost)
+        for limit, cost in zip(formulation.helper_limits(root), formulation.helper_costs())
+    ]
+    entries = [*map(formulation.entries, columns.tolist()), *formulation.helper_entries()]
+    for variable, own in zip(variables + helpers, entries):
+        for at, coefficient in own:
+            terms[at].append(coefficient * variable)
+    lines = formulation.coefficients(root.rows, columns).tolist()
+    for row, own_terms, line in zip(root.rows, terms[formulation.first_side_row :], lines):
+        own_terms += [usage * variable for usage, variable in zip(line, variables) if usage]
+        own_terms += [-helpers[EXCESS]] * isinstance(row, ExcessRow)
+    for row_terms, (low, high) in zip(terms, sides):
+        model.addCons(ExprCons(quicksum(row_terms), lhs=low, rhs=high))
+    return variables

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PLUGINS = {"pricers", "branching", "heuristics", "instances"}
+PLUGINS = {"pricers", "branching", "cuts", "heuristics", "instances"}
 GENERATORS = {
     "submodular": "cloud",
     "stochastic": "surgery_week",

@@ -23,6 +23,13 @@ def test_nothing_false_is_claimed_and_the_default_proves(family, config, seed):
     assert fault is None
 
 
+@pytest.mark.parametrize(("seed", "oracle"), [(4122, "default"), (5167, "sos2")])
+def test_scips_dual_reductions_cut_off_no_optimum(seed, oracle):
+    config = {"method": "row-and-column", "oracle": oracle}
+    ((_, _, fault),) = hunt.outcomes("robust_bin_packing", seed, [config])
+    assert fault is None
+
+
 def fractional(profits, weights, capacity, penalties):
     sides = {"penalty_start": penalties, "penalty_end": penalties}
     return bnp.FractionalKnapsack(profits=profits, weights=weights, capacity=capacity, **sides)

@@ -27,6 +27,8 @@ def list_names(
         "branching": "Branching rules",
         "heuristic": "Heuristics",
         "bound": "Bounds",
+        "cut": "Cuts",
+        "format": "Formats",
         "preset": "Presets",
         "family": "Families for `bnp generate`",
     }

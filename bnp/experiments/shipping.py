@@ -17,6 +17,7 @@ PLUGIN_KEYS: dict[str, registry.Kind] = {
     "branching": "branching",
     "heuristics": "heuristic",
     "bounds": "bound",
+    "cuts": "cut",
 }
 
 

@@ -1,15 +1,24 @@
 """The record of a packing solve: the best solution, the proven bound, and the status they give."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from bnp.model.abilities import least_objective, paid, without_never_costs
-from bnp.model.bins import Packing
+from bnp.model.abilities import (
+    Demands,
+    OpaqueBins,
+    cost_step,
+    least_objective,
+    may_cover_twice,
+    paid,
+    without_never_costs,
+)
+from bnp.model.bins import Bin, Packing, bin_count, gathered
 from bnp.model.figures import described_bins, packing_details
 from bnp.model.inspection import MonotoneWatch
-from bnp.model.packing import PackingProblem
+from bnp.model.merging import Merging
+from bnp.model.packing import PackingProblem, copies_left_out
 from bnp.model.result import Milestone, Progress, Result, Statistics, Status
 from bnp.support.budget import Budget
 from bnp.support.errors import InputError, PluginError
@@ -42,48 +51,86 @@ class Record:
         budget: Budget,
         gap: float = 0.0,
         listener: Callable[[Progress], None] | None = None,
+        merging: Merging | None = None,
     ) -> None:
-        self.problem = problem
+        self.problem = problem if merging is None else merging.problem
+        self.merging = merging
         self.budget = budget
         self.statistics = Statistics()
         self.best: Packing | None = None
+        """As columns of the master: where equal items are merged, patterns with counts."""
+        self._spread: Packing | None = None
+        self._bins_carry_data: bool | None = None if isinstance(problem, OpaqueBins) else False
         self.objective = math.inf
         self.bound = -math.inf
         self.stopped_by: Status | None = None
-        self.integral = problem.integral
+        self.step = cost_step(problem)
+        """Every objective is a multiple of this; 0 if no such number is known."""
         self.tolerance = 0.0
         """How much better than `best` a packing must be to count."""
         self._typical_cost = unit = problem.cost_unit
         self.scale = Scale(unit, 1e4 * unit * (len(problem) + 1))
-        self.watch = MonotoneWatch(problem)
+        self._watch = MonotoneWatch(problem)
+        self._is_trimmable = may_cover_twice(problem)
         self._gap = gap
         self._listener = listener
         self._history: list[Milestone] = []
         self._timed_inside = 0.0
-        self.prove(least_objective(problem))
+        self.prove(least_objective(self.problem))
+
+    @property
+    def packing(self) -> Packing | None:
+        """`best` in the problem's own items."""
+        if self._spread is None and self.best is not None:
+            self._spread = self.best if self.merging is None else self.merging.spread(self.best)
+        return self._spread
+
+    @property
+    def may_make_bins(self) -> bool:
+        return self._bins_carry_data is False
+
+    @property
+    def may_cover_twice(self) -> bool:
+        """Trimming a bin makes another, for which there would be no data."""
+        return self._is_trimmable and self.may_make_bins
+
+    def meet(self, bins: Iterable[Bin]) -> None:
+        """Learn from bins that fit whether they carry data, and if the problem is as it claims."""
+        for bin in bins:
+            if bin.data is not None:
+                self._bins_carry_data = True
+            elif bin.items and self._bins_carry_data is None:
+                self.allow_plain_bins()
+            self._watch.see(bin)
+
+    def allow_plain_bins(self) -> None:
+        self._bins_carry_data = self._bins_carry_data or False
+        self._watch.probe()
 
     def offer(self, bins: Packing) -> bool:
         """Keep a packing if it is the best so far. `InputError` if it is not feasible."""
+        if self.merging is not None:
+            bins = self.merging.merge(bins)
         objective = self.problem.check(bins)
         if math.isnan(objective):
             raise PluginError(f"{type(self.problem).__name__}: the cost of a bin is NaN")
         if objective >= self.objective:
             return False
-        for bin in bins:
-            self.watch.see(bin)
-        self._adapt_to(bins, objective)
+        self.meet(bins)
+        size = paid(self.problem, bins)
+        self.tolerance = optimality_tolerance(objective, size, self._typical_cost)
+        self.rescale(size, bin_count(bins) + copies_left_out(self.problem, bins).sum())
         if self.best is None:
             self.statistics.first_objective = objective
-        self.best, self.objective = list(bins), objective
+        self.best = gathered(bins) if isinstance(self.problem, Demands) else list(bins)
+        self._spread, self.objective = None, objective
         self._note()
         return True
 
-    def _adapt_to(self, bins: Packing, objective: float) -> None:
-        size = paid(self.problem, bins)
-        self.tolerance = optimality_tolerance(objective, size, self._typical_cost)
+    def rescale(self, size: float, parts: float) -> None:
+        """Suit the scale to a solution that pays `size` in all, for so many bins and skips."""
         size = max(size, 1e6 * self.tolerance if size < 1e3 * self.tolerance else 0.0)
-        parts = len(bins) + len(self.problem.skipped(bins))
-        self.scale = Scale(size / max(parts, 1), 100 * size)
+        self.scale = Scale(size / max(float(parts), 1), 100 * size)
 
     def scales(self) -> Iterator[Scale]:
         """The scale for a search, and another each time that a better packing outgrows it."""
@@ -107,14 +154,14 @@ class Record:
 
     def rounded(self, bound: float) -> float:
         """A bound raised to the next possible objective, with room for floating-point error."""
-        if self.integral and math.isfinite(bound):
-            return math.ceil(bound - 1e-7 - 1e-11 * abs(bound))
+        if self.step and math.isfinite(bound):
+            return self.step * math.ceil((bound - 1e-7 - 1e-11 * abs(bound)) / self.step)
         return bound
 
     @property
     def cutoff(self) -> float:
         """Packings that cost this much or more are no improvement."""
-        return self.objective - 0.5 * self.integral
+        return self.objective - 0.5 * self.step
 
     def closes(self, bound: float) -> bool:
         """Whether this bound rules out any improvement that counts."""
@@ -151,7 +198,7 @@ class Record:
         return Milestone(self.budget.elapsed, objective, shown)
 
     def _tidy(self, value: float) -> float:
-        return round(value) if self.integral else float(value)
+        return round(value) if self.step else float(value)
 
     def _note(self) -> None:
         self._history.append(self._milestone())
@@ -185,7 +232,7 @@ class Record:
             objective=objective,
             bound=bound,
             seconds=seconds,
-            bins=None if bins is None else described_bins(self.problem, bins),
+            bins=None if bins is None else described_bins(self.problem, bins, self.merging),
             details={} if bins is None else packing_details(self.problem, bins),
             statistics=self.statistics,
             history=self._history,

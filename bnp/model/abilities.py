@@ -6,16 +6,50 @@ nothing. The function below each ability asks any problem, and answers for one t
 
 import math
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from bnp.model.bins import Bin, Packing, Row, WeightedBins
-from bnp.model.packing import PackingProblem, has_extra_costs, skip_prices
+from bnp.model.bins import Bin, Packing, WeightedBins
+from bnp.model.packing import (
+    PackingProblem,
+    demands_of,
+    empty_bins_are_harmless,
+    has_extra_costs,
+    skip_payments,
+    skip_prices,
+)
 from bnp.model.pools import Pools
-from bnp.support.arrays import Ints
+from bnp.model.rows import Row, is_broken
+from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
+
+
+class Demands(PackingProblem):
+    """An item may be needed many times, and a result lists each pattern once, with its count."""
+
+    @property
+    def demands(self) -> Ints:
+        return demands_of(self)
+
+
+class CopyLimits(PackingProblem, ABC):
+    @abstractmethod
+    def most_copies(self) -> Ints:
+        """Per item, a limit on the copies of it that fit in one bin. It need not be tight."""
+
+
+def most_copies(problem: PackingProblem) -> Ints:
+    demands = demands_of(problem)
+    if isinstance(problem, CopyLimits) and demands.max(initial=0) > 1:
+        return problem.most_copies()
+    return demands
+
+
+class OpaqueBins(PackingProblem):
+    """The cost of a bin may rest on data that only an oracle can supply."""
 
 
 class EqualItems(PackingProblem, ABC):
@@ -30,12 +64,29 @@ class EqualItems(PackingProblem, ABC):
         return ()
 
 
-def item_classes(problem: PackingProblem) -> Ints:
-    return problem.item_classes() if isinstance(problem, EqualItems) else np.arange(len(problem))
-
-
 def coarsenings(problem: PackingProblem) -> Iterable[Pools]:
     return problem.coarsenings() if isinstance(problem, EqualItems) else ()
+
+
+class Resources(NamedTuple):
+    """A bin fits if, of each resource, its items use no more than its type has room for."""
+
+    uses: Floats
+    """A row per item."""
+    rooms: Floats
+    """A row per bin type, with the fit tolerance included."""
+
+
+class LinearBins(CopyLimits, ABC):
+    @abstractmethod
+    def resources(self) -> Resources: ...
+
+    def most_copies(self) -> Ints:
+        uses, rooms = self.resources()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            fitting = np.fmin.reduce(rooms.max(axis=0) * (1 + 1e-12) / uses, axis=1)
+        copies: Ints = np.fmin(fitting, demands_of(self)).astype(np.int64)
+        return copies
 
 
 class BinLimits(PackingProblem, ABC):
@@ -45,21 +96,24 @@ class BinLimits(PackingProblem, ABC):
     def bin_range(self, cutoff: float) -> tuple[int, int]:
         """The least and most bins that a packing cheaper than `cutoff` can have."""
 
-    def is_hopeless(self, bin: Bin, least_bins: int, cutoff: float) -> bool:
-        """Whether every packing with this bin, and so many bins, costs `cutoff` or more."""
-        return False
-
 
 def most_bins(problem: PackingProblem) -> int:
-    return len(problem) if problem.max_bins is None else min(problem.max_bins, len(problem))
+    copies = int(demands_of(problem).sum())
+    return copies if problem.max_bins is None else min(problem.max_bins, copies)
 
 
 def bin_range(problem: PackingProblem, cutoff: float) -> tuple[int, int]:
     return problem.bin_range(cutoff) if isinstance(problem, BinLimits) else (0, most_bins(problem))
 
 
+class HopelessBins(PackingProblem, ABC):
+    @abstractmethod
+    def is_hopeless(self, bin: Bin, least_bins: int, cutoff: float) -> bool:
+        """Whether every packing with this bin, and so many bins, costs `cutoff` or more."""
+
+
 def is_hopeless(problem: PackingProblem, bin: Bin, least_bins: int, cutoff: float) -> bool:
-    return isinstance(problem, BinLimits) and problem.is_hopeless(bin, least_bins, cutoff)
+    return isinstance(problem, HopelessBins) and problem.is_hopeless(bin, least_bins, cutoff)
 
 
 class EasyPacking(PackingProblem, ABC):
@@ -71,7 +125,8 @@ class EasyPacking(PackingProblem, ABC):
 def trivial_packing(problem: PackingProblem) -> Packing:
     if isinstance(problem, EasyPacking):
         return problem.trivial_packing()
-    return [Bin((item,)) for item in np.flatnonzero(np.isinf(skip_prices(problem))).tolist()]
+    needed = demands_of(problem) * np.isinf(skip_prices(problem))
+    return [Bin((item,), count=needed.item(item)) for item in np.flatnonzero(needed).tolist()]
 
 
 class SplitItems(PackingProblem, ABC):
@@ -89,15 +144,24 @@ def splits_items(problem: PackingProblem) -> bool:
 
 
 def assemble(problem: PackingProblem, columns: WeightedBins) -> Packing | None:
-    """Whole items each stay in their heaviest bin. The packing may well be infeasible."""
+    """Round the weights, and keep each copy in its heaviest bin. That may well be infeasible."""
     if isinstance(problem, SplitItems):
         return problem.assemble(columns)
-    placed: set[int] = set()
+    left = demands_of(problem).copy()
     bins = []
-    for bin, _ in sorted(columns, key=lambda column: -column[1]):
-        if items := set(bin.items) - placed:
-            placed |= items
-            bins.append(Bin(tuple(items), bin.type))
+    for bin, weight in sorted(columns, key=lambda column: -column[1]):
+        wanted, copies = max(round(weight), 1), Counter(bin.items)
+        while wanted and (copies := +Counter({i: min(n, left.item(i)) for i, n in copies.items()})):
+            count = min(wanted, *(left.item(item) // n for item, n in copies.items()))
+            if copies.total() == len(bin):
+                bins.append(bin.times(count))
+            elif bin.data is None:
+                bins.append(Bin(tuple(copies.elements()), bin.type, count=count))
+            else:
+                break
+            wanted -= count
+            for item, n in copies.items():
+                left[item] -= n * count
     return bins
 
 
@@ -105,17 +169,27 @@ class SideRows(PackingProblem):
     """The master has further rows from the start."""
 
     rows: Sequence[Row]
+    rows_allow_trimming: ClassVar[bool] = True
+    """Whether the rows still hold when a copy that is covered twice leaves one of its bins."""
 
     def check(self, bins: Packing) -> float:
         objective = super().check(bins)
         for row in self.rows:
-            if not row.elastic and sum(map(row.usage, bins)) > row.limit + 1e-9 * abs(row.limit):
+            if is_broken(row, bins):
                 raise InputError(f"the packing breaks {row}")
         return objective
 
 
 def side_rows(problem: PackingProblem) -> Sequence[Row]:
     return problem.rows if isinstance(problem, SideRows) else ()
+
+
+def may_cover_twice(problem: PackingProblem) -> bool:
+    """Whether bins that overlap can always be trimmed to a packing that costs no more."""
+    if isinstance(problem, SideRows) and problem.rows and not problem.rows_allow_trimming:
+        return False
+    is_trimmable = problem.monotone and empty_bins_are_harmless(problem)
+    return is_trimmable and bool((skip_prices(problem) >= 0).all())
 
 
 class CostFacts(PackingProblem, ABC):
@@ -147,14 +221,27 @@ def least_objective(problem: PackingProblem) -> float:
     fixed = min(kind.fixed_cost for kind in problem.types)
     if (has_extra_costs(problem) and not problem.monotone) or fixed < 0:
         return -math.inf
-    return math.fsum(np.minimum(skip_prices(problem), 0))
+    return math.fsum(np.minimum(skip_prices(problem), 0) * demands_of(problem))
 
 
 def paid(problem: PackingProblem, bins: Packing) -> float:
     if isinstance(problem, CostFacts):
         return problem.paid(bins)
-    costs = [*(problem.types[bin.type].fixed_cost for bin in bins), *map(problem.extra_cost, bins)]
-    return math.fsum(map(abs, [*costs, *skip_prices(problem)[problem.skipped(bins)]]))
+    fixed = [problem.types[bin.type].fixed_cost * bin.count for bin in bins]
+    extra = [problem.extra_cost(bin.times(1)) * bin.count for bin in bins]
+    return math.fsum(map(abs, [*fixed, *extra, *skip_payments(problem, bins)]))
+
+
+def cost_step(problem: PackingProblem) -> int:
+    """Every objective is a multiple of this; 0 if no such number is known."""
+    if not problem.integral:
+        return 0
+    costs = np.append([kind.fixed_cost for kind in problem.types], skip_prices(problem))
+    costs = costs[np.isfinite(costs)]
+    is_all_paid = type(problem).objective is PackingProblem.objective
+    if has_extra_costs(problem) or not is_all_paid or (costs % 1).any():
+        return 1
+    return math.gcd(*map(int, np.unique(costs))) or 1
 
 
 def without_never_costs(problem: PackingProblem, objective: float) -> PackingProblem:

@@ -39,6 +39,7 @@ class Config(BaseModel):
     branching: Plugins = ["bin-count", "item-type", "ryan-foster"]
     heuristics: Plugins = ["first-fit", "diving", "restricted-master"]
     bounds: Plugins = []
+    cuts: Plugins = []
     time_limit: Annotated[float, Field(ge=0)] | None = None
     node_limit: Annotated[int, Field(ge=0)] | None = None
     gap: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.0

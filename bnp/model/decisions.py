@@ -1,7 +1,14 @@
-"""Branching decisions, as data. A rule chooses them and the master enforces them."""
+"""Branching decisions, as data. A rule chooses them and the master enforces them.
 
+Where an item is needed more than once, a decision speaks of its copies that are not yet merged.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
+
+from bnp.model.bins import Bin
+from bnp.model.rows import Row
 
 SKIPPED = -1
 """In `Forbid`, the bin type that stands for leaving an item out."""
@@ -9,7 +16,7 @@ SKIPPED = -1
 
 @dataclass(frozen=True)
 class Together:
-    """A bin holds both items or neither."""
+    """A bin holds both items or neither. With demands, some bin holds a copy of each."""
 
     first: int
     second: int
@@ -17,7 +24,7 @@ class Together:
 
 @dataclass(frozen=True)
 class Apart:
-    """No bin holds both items."""
+    """No bin holds both items. An item apart from itself lies at most once in a bin."""
 
     first: int
     second: int
@@ -48,4 +55,21 @@ class Count:
     most: int | None = None
 
 
-Decision: TypeAlias = Together | Apart | Forbid | Require | Count
+@dataclass(frozen=True)
+class Assign:
+    """One copy of the item lies in a bin of this type. It becomes a group of its own."""
+
+    item: int
+    bin_type: int
+
+
+@dataclass(frozen=True)
+class Pack:
+    """The bin, made of these groups, is in the solution as often as its count says."""
+
+    bin: Bin
+    groups: tuple[int, ...]
+
+
+Decision: TypeAlias = Together | Apart | Forbid | Require | Count | Assign | Pack | Row
+Children: TypeAlias = Sequence[Sequence[Decision]]

@@ -1,9 +1,12 @@
 """The figures that a result carries beside its bins, such as their loads and names."""
 
 import dataclasses
-from typing import Any, ClassVar
+import operator
+from typing import Any, ClassVar, cast
 
+from bnp.model.abilities import Demands
 from bnp.model.bins import Bin, Packing
+from bnp.model.merging import Merging
 from bnp.model.packing import PackingProblem
 
 
@@ -22,18 +25,23 @@ class Figures(PackingProblem):
         return {}
 
 
-def described_bins(problem: PackingProblem, bins: Packing) -> list[Bin]:
+def described_bins(problem: PackingProblem, bins: Packing, merging: Merging | None) -> list[Bin]:
+    """The bins as a result lists them."""
     figures = (
         problem.describe_bins(bins)
         if isinstance(problem, Figures)
-        else map(problem.describe_bin, bins)
+        else (problem.describe_bin(bin.times(1)) for bin in bins)
     )
     described = []
     for bin, details in zip(bins, figures):
-        if problem.names is not None:
-            details["names"] = [problem.names[item] for item in bin.items]
-        described.append(dataclasses.replace(bin, details=details))
-    return described
+        counted = {"count": bin.count} if isinstance(problem, Demands) else {}
+        described.append(dataclasses.replace(bin, details=counted | details))
+    if merging is not None:
+        described = merging.spread(described)
+    if problem.names is not None:
+        for bin in described:
+            cast("dict[str, Any]", bin.details)["names"] = [problem.names[i] for i in bin.items]
+    return sorted(described, key=operator.attrgetter("type", "items"))
 
 
 def packing_details(problem: PackingProblem, bins: Packing) -> dict[str, Any]:

@@ -4,12 +4,13 @@ import itertools
 import math
 import numbers
 import random
+from collections.abc import Sequence, Sized
 
 import numpy as np
 
 from bnp.model.abilities import splits_items
 from bnp.model.bins import Bin, BinType
-from bnp.model.packing import PackingProblem
+from bnp.model.packing import PackingProblem, demands_of
 from bnp.support import validation as valid
 from bnp.support.errors import InputError, PluginError, located
 
@@ -18,12 +19,19 @@ BINS_CHECKED_WHOLE = 2000
 """Later bins are tried without one of their items, not without each."""
 
 
+def require_valid_types(types: Sequence[BinType]) -> None:
+    if not isinstance(types, Sized) or {isinstance(kind, BinType) for kind in types} != {True}:
+        raise InputError("types: should be a list of one or more bnp.BinType")
+    for index, kind in enumerate(types):
+        valid.number(f"types, type {index}, fixed_cost", kind.fixed_cost, valid.Real)
+        valid.checked(f"types, type {index}, least", kind.least, valid.Whole)
+        if kind.most is not None and kind.most != math.inf:
+            valid.checked(f"types, type {index}, most", kind.most, valid.Whole)
+
+
 def require_valid_members(problem: PackingProblem) -> None:
     with located(type(problem).__name__):
-        if not len(problem.types) or not all(isinstance(k, BinType) for k in problem.types):
-            raise InputError("types: should be a list of one or more bnp.BinType")
-        for index, kind in enumerate(problem.types):
-            valid.number(f"types, type {index}, fixed_cost", kind.fixed_cost, valid.Real)
+        require_valid_types(problem.types)
         if problem.skip_costs is not None:
             costs = [None if cost == math.inf else cost for cost in problem.skip_costs]
             valid.optional_numbers("skip_costs", costs, valid.Real, len(problem))
@@ -36,14 +44,17 @@ class MonotoneWatch:
 
     def __init__(self, problem: PackingProblem) -> None:
         self._problem = problem
-        self._is_needed = problem.monotone and not type(problem).__module__.startswith("bnp.")
+        is_built_in = type(problem).__module__.startswith("bnp.problems.")
+        self._is_needed = problem.monotone and not is_built_in
         self._seen = 0
 
     def probe(self) -> None:
         """Try some bins of our own: an oracle that trusts the claim may never meet a witness."""
-        if not self._is_needed or len(self._problem) < 2:
+        if not self._is_needed:
             return
-        rng, items = random.Random(0), range(len(self._problem))
+        rng, items = random.Random(0), np.flatnonzero(demands_of(self._problem)).tolist()
+        if len(items) < 2:
+            return
         counts = itertools.cycle(range(2, min(len(items), 6) + 1))
         for count in itertools.islice(counts, min(BINS_PROBED, 4 * len(items) ** 2)):
             bin = Bin(tuple(rng.sample(items, count)), rng.randrange(len(self._problem.types)))
@@ -56,13 +67,13 @@ class MonotoneWatch:
 
     def see(self, bin: Bin) -> None:
         """The bin must fit."""
-        if not self._is_needed or splits_items(self._problem) or not bin.items:
+        if not self._is_needed or splits_items(self._problem) or bin.data is not None:
             return
-        problem, items = self._problem, bin.items
+        problem, items, bin = self._problem, bin.items, bin.times(1)
         self._seen += 1
         cost = problem.cost(bin)
         is_whole = self._seen <= BINS_CHECKED_WHOLE
-        for at in range(len(items)) if is_whole else [self._seen % len(items)]:
+        for at in range(len(items)) if is_whole or not items else [self._seen % len(items)]:
             smaller = Bin(items[:at] + items[at + 1 :], bin.type)
             if smaller.items and not problem.fits(smaller):
                 self._refuse(bin, items[at], "does not fit")

@@ -1,81 +1,104 @@
-"""A node of the tree: its decisions, turned once into merged items, conflicts and counts."""
+"""A node of the tree: its decisions, turned once into groups, conflicts, counts and rows."""
 
 import functools
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from bnp.model.abilities import bin_range, is_hopeless
-from bnp.model.bins import Bin, Packing, Row
-from bnp.model.decisions import SKIPPED, Apart, Count, Decision, Forbid, Require, Together
-from bnp.model.packing import PackingProblem, skip_prices
-from bnp.support.arrays import Flags, Floats, Ints, pairs_among
+from bnp.model.abilities import bin_range, is_hopeless, most_copies, side_rows
+from bnp.model.bins import Bin, bin_count
+from bnp.model.bundles import NO_RIVALS, Bundles, Column, Tag, type_bit
+from bnp.model.decisions import (
+    SKIPPED,
+    Apart,
+    Assign,
+    Count,
+    Decision,
+    Forbid,
+    Pack,
+    Require,
+    Together,
+)
+from bnp.model.groups import Conflicts, Groups
+from bnp.model.packing import PackingProblem, demands_of, skip_prices
+from bnp.model.rows import ExcessRow, Row, sides, usage_of
+from bnp.support.arrays import Floats, Ints, pairs_among
+from bnp.support.errors import InputError
 
-
-@dataclass(frozen=True)
-class Groups:
-    """The merged items that a bin of one type may hold."""
-
-    members: Sequence[tuple[int, ...]]
-    conflicts: Ints
-    required: Flags
-    items: Ints
-    owners: Ints
-    """The group of each of `items`."""
-
-    def total(self, values: Floats) -> Floats:
-        sums = np.bincount(self.owners, values[self.items], len(self.members))
-        return sums.astype(np.float64, copy=False)
+FREE = (-math.inf, math.inf)
 
 
 class Node:
-    """The packings that obey `decisions`, cost less than `cutoff` and extend the `packed` bins."""
+    """The packings that obey `decisions` and cost less than `cutoff`."""
 
     def __init__(
         self,
         problem: PackingProblem,
         decisions: Sequence[Decision] = (),
         cutoff: float = math.inf,
-        packed: Packing = (),
+        parent: "Node | None" = None,
     ) -> None:
+        """With a `parent`, the decisions come on top of its own."""
         self.problem = problem
-        self.decisions = tuple(decisions)
         self.cutoff = cutoff
-        self.packed = tuple(packed)
-        self.unpacked = np.ones(len(problem), bool)
-        self.unpacked[[item for bin in packed for item in bin.items]] = False
-        self._forbidden: dict[int, set[int]] = defaultdict(set)
-        self._required: dict[int, set[int]] = defaultdict(set)
-        self._groups: dict[int, Groups] = {}
-        self._merge()
-        self._count()
+        if parent is None:
+            self._start()
+        else:
+            self._inherit(parent)
+        self.decisions: tuple[Decision, ...] = (*(parent.decisions if parent else ()), *decisions)
         for decision in decisions:
-            if isinstance(decision, Forbid):
-                self._forbidden[decision.bin_type].add(int(self.group_of[decision.item]))
-            elif isinstance(decision, Require):
-                self._required[decision.bin_type].add(int(self.group_of[decision.item]))
+            self._apply(decision)
+        self._count()
+        self._groups: dict[int, Groups] = {}
 
-    def _merge(self) -> None:
-        """Name each group of merged items by its least member, and find the groups in conflict."""
-        self.group_of: Ints = np.arange(len(self.problem))
-        self._merged: dict[int, tuple[int, ...]] = {}
-        if links := self._pairs(Together):
-            import networkx as nx
+    def _start(self) -> None:
+        self.demands = demands_of(self.problem).copy()
+        """Per item, the copies that are not in `packed`."""
+        self.bundles = Bundles(demands_of(self.problem))
+        self.packed: list[Bin] = []
+        self.rows: list[Row] = list(side_rows(self.problem))
+        """The problem's rows and the decided ones."""
+        self.required: dict[int, frozenset[int]] = {}
+        self._counts: list[Count] = []
+        self._conflicts = Conflicts(len(self.problem), self.problem.conflicts)
+        self._most_copies = most_copies(self.problem)
+        self._skip_prices = skip_prices(self.problem)
 
-            for component in nx.connected_components(nx.Graph(links)):
-                members = tuple(sorted(component))
-                self.group_of[list(members)] = members[0]
-                self._merged[members[0]] = members
-        given = np.asarray(self.problem.conflicts, np.int64).reshape(-1, 2)
-        branched = np.array(self._pairs(Apart), np.int64).reshape(-1, 2)
-        pairs = self.group_of[np.concatenate((given, branched))]
-        self._conflicts = np.unique(np.sort(pairs, axis=1), axis=0)
+    def _inherit(self, parent: "Node") -> None:
+        self.demands, self.bundles = parent.demands.copy(), parent.bundles.clone()
+        self.packed, self.rows = parent.packed.copy(), parent.rows.copy()
+        self.required, self._counts = parent.required.copy(), parent._counts.copy()
+        self._conflicts, self._most_copies = parent._conflicts, parent._most_copies
+        self._skip_prices = parent._skip_prices
 
-    def _pairs(self, kind: type[Together] | type[Apart]) -> list[tuple[int, int]]:
-        return [(d.first, d.second) for d in self.decisions if isinstance(d, kind)]
+    def child(self, decisions: Sequence[Decision], cutoff: float | None = None) -> "Node":
+        return Node(self.problem, decisions, self.cutoff if cutoff is None else cutoff, self)
+
+    def _apply(self, decision: Decision) -> None:
+        bundles, group = self.bundles, self.bundles.group
+        match decision:
+            case Together(first, second):
+                bundles.join(group(first), group(second))
+            case Apart(first, second):
+                bundles.separate(group(first), group(second))
+            case Forbid(item, bin_type):
+                bundles.bar(group(item), type_bit(bin_type))
+            case Assign(item, bin_type):
+                bundles.assign(group(item), bin_type)
+            case Require(item, bin_type):
+                self.required[bin_type] = self.required.get(bin_type, frozenset()) | {group(item)}
+            case Pack(bin, groups):
+                self.packed.append(bin)
+                np.subtract.at(self.demands, list(bin.items), bin.count)
+                np.subtract.at(bundles.copies, list(groups), bin.count)
+            case Count(bin_type):
+                if bin_type is not None and not 0 <= bin_type < len(self.problem.types):
+                    raise InputError(f"there is no bin type {bin_type}")
+                self._counts.append(decision)
+            case Row():
+                self.rows.append(decision)
 
     def _count(self) -> None:
         """Find the least and most bins still to be opened, of each type and in all."""
@@ -83,18 +106,24 @@ class Node:
         types = self.problem.types
         least = np.array([*(kind.least for kind in types), least_bins])
         most = np.array([*(most_bins if t.most is None else t.most for t in types), most_bins])
-        for decision in self.decisions:
-            if isinstance(decision, Count):
-                index = -1 if decision.bin_type is None else decision.bin_type
-                least[index] = max(least[index], decision.least)
-                if decision.most is not None:
-                    most[index] = min(most[index], decision.most)
-        used = np.bincount([bin.type for bin in self.packed], minlength=len(least))
-        used[-1] = len(self.packed)
+        for decision in self._counts:
+            index = -1 if decision.bin_type is None else decision.bin_type
+            least[index] = max(least[index], decision.least)
+            if decision.most is not None:
+                most[index] = min(most[index], decision.most)
+        used = np.zeros_like(least)
+        for bin in self.packed:
+            used[bin.type] += bin.count
+        used[-1] = self.packed_bins = bin_count(self.packed)
         least, most = np.maximum(least - used, 0), most - used
         self.least: Ints = least[:-1]
         self.most: Ints = most[:-1]
         self.least_bins, self.most_bins = int(least[-1]), int(most[-1])
+
+    @property
+    def group_of(self) -> Ints:
+        """Per item, the least of the items that it is merged with."""
+        return self.bundles.group_of
 
     @functools.cached_property
     def open_types(self) -> list[int]:
@@ -107,76 +136,175 @@ class Node:
 
     @property
     def is_contradictory(self) -> bool:
-        """Whether the limits on counts alone leave no packing."""
+        """Whether counts and sides alone leave no packing."""
         least = max(self.least_bins, int(self.least.sum()))
-        return bool((self.least > self.most).any() or least > min(self.most_bins, self.most.sum()))
+        return bool(
+            (self.least > self.most).any()
+            or least > min(self.most_bins, self.most.sum(dtype=float))
+            or self.bundles.copies.min(initial=0) < 0
+            or any(low > high for low, high in map(sides, self.rows))
+        )
+
+    @functools.cached_property
+    def skippable(self) -> Ints:
+        """Per item, how many copies may be left out here."""
+        copies = np.where(np.isfinite(self._skip_prices), self.demands, 0)
+        for group in self.bundles.barred if copies.any() else ():
+            if self.bundles.bars(group, SKIPPED):
+                items = list(self.bundles.items_of(group))
+                np.subtract.at(copies, items, self.bundles.copies[group])
+        return np.maximum(copies, 0)
 
     @functools.cached_property
     def skip_costs(self) -> Floats:
         """The price of leaving each item out here; infinite where that is not allowed."""
-        must_place = np.isin(self.group_of, list(self._forbidden[SKIPPED]))
-        return np.where(must_place, np.inf, skip_prices(self.problem))
+        return np.where(self.skippable > 0, self._skip_prices, np.inf)
 
     def forbids(self, item: int, bin_type: int) -> bool:
-        return int(self.group_of[item]) in self._forbidden[bin_type]
+        return self.bundles.bars(self.bundles.group(item), bin_type)
 
     def requires(self, item: int, bin_type: int) -> bool:
-        return int(self.group_of[item]) in self._required[bin_type]
+        return self.bundles.group(item) in self.required.get(bin_type, ())
 
     def separates(self, first: int, second: int) -> bool:
-        low, high = sorted(self.group_of[[first, second]].tolist())
-        return high in self._rivals.get(low, ())
+        bundles = self.bundles
+        first, second = bundles.group(first), bundles.group(second)
+        together = bundles.items_of(first) + bundles.items_of(second)
+        return second in bundles.rivals.get(first, ()) or self._conflicts.lie_within(together)
 
-    def enforces(self, row: Row) -> bool:
-        return row.max_bins is None or self.most_bins + len(self.packed) <= row.max_bins
+    def has_decided(self, decision: Decision) -> bool:
+        """Whether taking this decision would change nothing."""
+        if isinstance(decision, Row):
+            equals = (row for row in self.rows if sides(row) == sides(decision))
+            return any(
+                r is decision or (r.key is not None and r.key == decision.key) for r in equals
+            )
+        is_unique, group = self.bundles.is_unique, self.bundles.group
+        if isinstance(decision, Together):
+            return group(decision.first) == group(decision.second) and is_unique(
+                group(decision.first)
+            )
+        takes_a_copy = isinstance(decision, Assign) and not is_unique(group(decision.item))
+        return not takes_a_copy and decision in self.decisions
 
-    def slack(self, row: Row) -> float:
-        return row.limit - sum(map(row.usage, self.packed))
+    def sides(self, row: Row | Tag) -> tuple[float, float]:
+        """What a row asks of the bins that are not packed yet."""
+        if isinstance(row, Tag):
+            if row not in self.bundles.tagged:
+                return FREE
+            copies = self.bundles.copies.item(group := self.bundles.tagged[row])
+            return (copies if self.bundles.bars(group, SKIPPED) else 0), copies
+        most_bins = self.most_bins + self.packed_bins
+        if isinstance(row, ExcessRow) and row.max_bins is not None and most_bins > row.max_bins:
+            return FREE
+        used = math.fsum(usage_of(row, bin.times(1)) * bin.count for bin in self.packed)
+        low, high = sides(row)
+        return low - used, high - used
 
     @functools.cached_property
-    def _rivals(self) -> dict[int, set[int]]:
-        rivals = defaultdict(set)
-        for first, second in self._conflicts.tolist():
-            rivals[first].add(second)
-        return dict(rivals)
+    def tags(self) -> list[Tag]:
+        """Those of the bundles that are left to pack."""
+        return [tag for tag, group in self.bundles.tagged.items() if self.bundles.copies[group] > 0]
 
     @functools.cached_property
-    def _group_list(self) -> list[int]:
-        return list(map(int, self.group_of))
+    def limits(self) -> Ints:
+        """Per group, the most copies of it in one bin."""
+        bundles = self.bundles
+        limits = bundles.copies.copy()
+        np.minimum(limits[: len(self.problem)], self._most_copies, out=limits[: len(self.problem)])
+        for tag, group in bundles.tagged.items():
+            limits[group] = min(limits[group], self._most_copies[list(tag.members)].min())
+        for group, members in bundles.members.items():
+            if self._conflicts.lie_within(members):
+                limits[group] = 0
+        if limits.max(initial=0) > 1:
+            first, second = self._group_conflicts.T
+            np.minimum.at(limits, first[first == second], 1)
+        return limits
+
+    @functools.cached_property
+    def _group_conflicts(self) -> Ints:
+        return self._conflicts.between_groups(self.bundles)
+
+    def groups_in(self, column: Column) -> tuple[int, ...] | None:
+        """The groups that make up a column, or None if it breaks a decision or a conflict."""
+        bundles, (bin, tags) = self.bundles, column
+        groups = bin.items
+        if tags or not bundles.members.keys().isdisjoint(groups):
+            held = [bundles.tagged.get(tag, -1) for tag in tags]
+            held += [item for item in bin.items if item in bundles.members]
+            free = Counter(bin.items)
+            for group in held:
+                free.subtract(bundles.items_of(group))
+            if min(free.values()) < 0:
+                return None
+            groups = (*held, *free.elements())
+        present, limit = set(groups), self.limits.item
+        if len(present) < len(groups):
+            is_over = any(copies > limit(group) for group, copies in Counter(groups).items())
+        else:
+            is_over = not all(map(limit, groups))
+        if is_over or not present.issuperset(self.required.get(bin.type, ())):
+            return None
+        if bundles.barred and any(bundles.bars(group, bin.type) for group in present):
+            return None
+        for group in present.intersection(bundles.rivals):
+            if present.intersection(bundles.rivals.get(group, NO_RIVALS)) - {group}:
+                return None
+        return None if self._conflicts.lie_within(bin.items) else groups
+
+    def columns_of(self, bin: Bin) -> Iterator[Column]:
+        """Each way to read a bin as tagged bundles and free copies that obeys the decisions."""
+
+        def extend(tags: tuple[Tag, ...], free: Counter[int], start: int) -> Iterator[Column]:
+            for at, tag in enumerate(inside[start:], start):
+                needed, group = Counter(tag.members), self.bundles.tagged[tag]
+                if needed <= free and tags.count(tag) < self.limits[group]:
+                    yield from extend((*tags, tag), free - needed, at)
+            if self.groups_in(column := Column(bin, tuple(sorted(tags)))) is not None:
+                yield column
+
+        inside = [tag for tag in self.tags if set(tag.members).issubset(bin.items)]
+        return extend((), Counter(bin.items) if inside else Counter(), 0)
+
+    def best_column(self, bin: Bin, tag_prices: Mapping[Tag, float]) -> Column | None:
+        if not self.tags:
+            return None if self.groups_in(column := Column(bin)) is None else column
+        columns = self.columns_of(bin)
+        return min(columns, key=lambda c: sum(tag_prices.get(t, 0) for t in c.tags), default=None)
 
     def obeys(self, bin: Bin) -> bool:
         """Whether a bin obeys the decisions and the problem's conflicts."""
-        groups = {self._group_list[item] for item in bin.items}
-        if not groups.isdisjoint(self._forbidden[bin.type]) or self._required[bin.type] - groups:
-            return False
-        size = len(groups)
-        for group in groups:
-            if group in self._merged:
-                size += len(self._merged[group]) - 1
-            if group in self._rivals and not groups.isdisjoint(self._rivals[group]):
-                return False
-        return size == len(bin.items)
+        return self.best_column(bin, {}) is not None
+
+    def is_hopeless(self, bin: Bin) -> bool:
+        return is_hopeless(self.problem, bin, self.least_bins + self.packed_bins, self.cutoff)
 
     def admits(self, bin: Bin) -> bool:
         """Whether a bin may be part of a packing here."""
-        least_bins = self.least_bins + len(self.packed)
-        return self.obeys(bin) and not is_hopeless(self.problem, bin, least_bins, self.cutoff)
+        return self.obeys(bin) and not self.is_hopeless(bin)
+
+    @functools.cached_property
+    def _all_groups(self) -> Groups:
+        numbers = np.flatnonzero(self.limits > 0)
+
+        def conflicts() -> Ints:
+            pairs = pairs_among(len(self.limits), self._group_conflicts, numbers)
+            distinct: Ints = pairs[pairs[:, 0] != pairs[:, 1]]
+            return distinct
+
+        required = np.zeros(len(numbers), bool)
+        return Groups(self.bundles, numbers, self.limits[numbers], required, conflicts)
 
     def groups(self, bin_type: int) -> Groups:
         if bin_type not in self._groups:
-            self._groups[bin_type] = self._make_groups(bin_type)
+            groups, bit = self._all_groups, type_bit(bin_type)
+            barred = [group for group, types in self.bundles.barred.items() if types & bit]
+            if barred or bin_type in self.required:
+                marks = np.zeros(len(self.limits), np.int64)
+                marks[list(self.required.get(bin_type, ()))] = 1
+                marks[barred] = -1
+                kept = np.flatnonzero(marks[groups.numbers] >= 0)
+                groups = groups.among(kept, marks[groups.numbers[kept]] > 0)
+            self._groups[bin_type] = groups
         return self._groups[bin_type]
-
-    def _make_groups(self, bin_type: int) -> Groups:
-        first, second = self._conflicts.T
-        barred: Iterable[int] = (*self._forbidden[bin_type], *first[first == second])
-        allowed = self.unpacked & ~np.isin(self.group_of, list(barred))
-        items = np.flatnonzero(allowed)
-        leaders, owners = np.unique(self.group_of[items], return_inverse=True)
-        return Groups(
-            members=[self._merged.get(leader) or (leader,) for leader in leaders.tolist()],
-            conflicts=pairs_among(len(self.problem), self._conflicts, leaders),
-            required=np.isin(leaders, list(self._required[bin_type])),
-            items=items,
-            owners=owners,
-        )

@@ -1,16 +1,22 @@
 """The two questions that an oracle may be asked: price a bin, or solve a knapsack."""
 
+import functools
+import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.bins import Bin, Row
+from bnp.model.appraisal import Appraiser
+from bnp.model.bins import Bin
+from bnp.model.bundles import Tag
+from bnp.model.groups import Groups
 from bnp.model.node import Node
 from bnp.model.packing import has_extra_costs
+from bnp.model.rows import Row
 from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.budget import Budget
 
@@ -29,13 +35,39 @@ class Priced:
     stopped_by: StoppedBy = None
 
 
+@dataclass
+class Attention:
+    """What an oracle has looked at. One that ignores a part of the model proves nothing."""
+
+    limits: bool = False
+    rows: bool = False
+    values_asked: int = 0
+
+
+class WatchedRows(list[tuple[Row, float]]):
+    """A list that notes when it is read."""
+
+    def __init__(self, pairs: Sequence[tuple[Row, float]], attention: Attention) -> None:
+        super().__init__(pairs)
+        self.unwatched = pairs
+        self._attention = attention
+
+    def __iter__(self) -> Iterator[tuple[Row, float]]:
+        self._attention.rows = True
+        return iter(self.unwatched)
+
+    def __getitem__(self, index: Any) -> Any:
+        self._attention.rows = True
+        return self.unwatched[index]
+
+
 @dataclass(frozen=True)
 class Pricing:
     """Find bins of `bin_type` that are worth more than `threshold`.
 
     A bin is worth its items' prices, less `cost_weight` times its extra cost, less its usage of
     each side row times that row's price. Branching has merged the items into `groups`, and
-    `prices` and `conflicts` refer to those.
+    `prices`, `limits` and `conflicts` refer to those.
     """
 
     node: Node
@@ -46,62 +78,101 @@ class Pricing:
     cost_weight: float = 1.0
     """1, or 0 while the master looks for any feasible solution."""
     row_prices: Sequence[tuple[Row, float]] = ()
+    """The rows of the model and of branching, and the cuts that have a price."""
     exhaustive: bool = True
     """If false, any bin above the threshold will do, and proving it the best may be left out."""
+    _tag_prices: Mapping[Tag, float] = field(default_factory=dict, repr=False)
+    _is_copy_by_copy: bool = field(default=False, repr=False)
+    _attention: Attention = field(default_factory=Attention, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.row_prices:
+            object.__setattr__(self, "row_prices", WatchedRows(self._rows, self._attention))
+
+    @property
+    def _rows(self) -> Sequence[tuple[Row, float]]:
+        return getattr(self.row_prices, "unwatched", self.row_prices)
 
     @property
     def problem(self) -> Any:
         return self.node.problem
 
     @property
+    def _choice(self) -> Groups:
+        groups = self.node.groups(self.bin_type)
+        return groups.copy_by_copy if self._is_copy_by_copy else groups
+
+    @property
     def groups(self) -> Sequence[tuple[int, ...]]:
         """The items of each group. A bin takes a group whole or not at all."""
-        return self.node.groups(self.bin_type).members
+        return self._choice.members
 
     @property
     def prices(self) -> Floats:
         """The price of each group, of either sign."""
-        return self.total(self.item_prices)
+        prices = self.total(self.item_prices)
+        for tag, price in self._tag_prices.items():
+            prices[self._choice.numbers == self.node.bundles.tagged[tag]] -= price
+        return prices
+
+    @property
+    def limits(self) -> Ints:
+        """The most copies of each group in one bin."""
+        self._attention.limits = True
+        return self._choice.limits.copy()
 
     @property
     def conflicts(self) -> Ints:
         """Pairs of groups that may not share a bin, from the problem and from branching."""
-        return self.node.groups(self.bin_type).conflicts
+        return self._choice.conflicts
 
     @property
     def required(self) -> Flags:
         """Where items split, the groups of which the bin must list a piece, even an empty one."""
-        return self.node.groups(self.bin_type).required
+        return self._choice.required
+
+    def copy_by_copy(self) -> "Pricing":
+        """The same request with a group for each copy, so that every limit is 1."""
+        self._attention.limits = True
+        is_single = self._choice.copy_by_copy is self._choice
+        return self if is_single else replace(self, _is_copy_by_copy=True)
 
     def total(self, values: ArrayLike) -> Floats:
         """Sum a number per item into a number per group."""
-        return self.node.groups(self.bin_type).total(np.asarray(values, np.float64))
+        return self._choice.total(np.asarray(values, np.float64))
 
-    def bin(self, chosen: Iterable[int]) -> Bin:
-        """The bin that holds the chosen groups."""
-        groups = self.groups
-        return Bin(tuple(item for group in chosen for item in groups[group]), self.bin_type)
+    def bin(self, chosen: Iterable[int], data: Hashable = None) -> Bin:
+        """The bin that holds the chosen groups, each as often as it is listed."""
+        items = itertools.chain.from_iterable(map(self.groups.__getitem__, chosen))
+        return Bin(tuple(items), self.bin_type, data=data)
 
     def value(self, bin: Bin) -> float:
         """What a bin is worth. One that does not fit has no extra cost to ask for: it gets −∞."""
+        self._attention.values_asked += 1
+        return self._value(bin)
+
+    def _value(self, bin: Bin) -> float:
         problem = self.node.problem
-        if has_extra_costs(problem) and bin.items and not problem.fits(bin):
+        is_asked = has_extra_costs(problem) or self._appraiser.has_own_rows
+        if is_asked and bin.items and not problem.fits(bin):
             return -math.inf
         return self._value_if_fitting(bin)
 
     def _value_if_fitting(self, bin: Bin) -> float:
-        price = self.item_prices.item
-        value = math.fsum(price(item) * share for item, share in bin.pieces())
-        value -= sum(price * row.usage(bin) for row, price in self.row_prices)
+        value = self._appraiser.earnings(bin)
         if not (bin.items and self.cost_weight):
             return value
         return value - self.cost_weight * self.node.problem.extra_cost(bin)
 
-    def reply(self, choices: Iterable[Iterable[int]], bound: float | None = None) -> Priced:
-        """The reply that offers those choices of groups which beat the threshold."""
-        bins = [self.bin(chosen) for chosen in choices]
+    @functools.cached_property
+    def _appraiser(self) -> Appraiser:
+        return Appraiser(self.node, self.item_prices, self._rows, self._tag_prices)
+
+    def reply(self, choices: Iterable[Bin | Iterable[int]], bound: float | None = None) -> Priced:
+        """The reply that offers those bins, or choices of groups, which beat the threshold."""
+        bins = [chosen if isinstance(chosen, Bin) else self.bin(chosen) for chosen in choices]
         # A bin that does not fit stays in, so that the master reports it.
-        return Priced([b for b in bins if not -math.inf < self.value(b) <= self.threshold], bound)
+        return Priced([b for b in bins if not -math.inf < self._value(b) <= self.threshold], bound)
 
 
 @dataclass(frozen=True)

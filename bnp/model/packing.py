@@ -1,16 +1,16 @@
 """A packing problem, as a user defines one, and the check of its solutions."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
-from bnp.model.bins import Bin, BinType, Packing
+from bnp.model.bins import Bin, BinType, Packing, homes_of
 from bnp.model.problem import Problem, overridable
 from bnp.support.arrays import Floats, Ints, no_pairs
-from bnp.support.errors import InputError, located
+from bnp.support.errors import InputError
 from bnp.support.tolerances import typical
 
 
@@ -28,6 +28,7 @@ class PackingProblem(Problem):
     """The price of leaving each item out; None or infinite where it must be placed."""
     max_bins: int | None = None
     _least_share: ClassVar[float] = 1.0
+    _copies_needed: Ints | None = None
 
     def fits(self, bin: Bin) -> bool:
         """Whether these items can share a bin of this type, `conflicts` aside."""
@@ -61,11 +62,13 @@ class PackingProblem(Problem):
         return self.types[bin.type].fixed_cost + (self.extra_cost(bin) if bin.items else 0.0)
 
     def objective(self, bins: Packing) -> float:
-        skips = skip_prices(self)[self.skipped(bins)]
-        return math.fsum([*map(self.cost, bins), *skips])
+        costs = [self.cost(bin.times(1)) * bin.count for bin in bins]
+        return math.fsum([*costs, *skip_payments(self, bins)])
 
     def skipped(self, bins: Packing) -> list[int]:
-        return sorted(set(range(len(self))).difference(*(bin.items for bin in bins)))
+        """The items that are left out, once for each copy."""
+        items: list[int] = np.arange(len(self)).repeat(copies_left_out(self, bins)).tolist()
+        return items
 
     def describe_bin(self, bin: Bin) -> dict[str, Any]:
         """Figures that the result carries for each bin."""
@@ -76,16 +79,16 @@ class PackingProblem(Problem):
         return [1.0] * len(bin), 0.0, None
 
     def check_bin(self, bin: Bin) -> None:
-        """Raise `InputError` unless the bin names real items once, and they fit."""
+        """Raise `InputError` unless the bin holds real items, none too often, and they fit."""
         if not 0 <= bin.type < len(self.types):
             raise InputError(f"there is no bin type {bin.type}")
         for item in bin.items[:1] + bin.items[-1:]:
             if not 0 <= item < len(self):
                 raise InputError(f"there is no item {item}")
-        if len(set(bin.items)) < len(bin.items):
-            raise InputError(
-                f"{self.label(Counter(bin.items).most_common(1)[0][0])} is in it twice"
-            )
+        for item, copies in Counter(bin.items).items() if len(set(bin.items)) < len(bin) else ():
+            if copies > (1 if self._copies_needed is None else self._copies_needed[item]):
+                often = "twice" if copies == 2 else f"{copies} times"
+                raise InputError(f"{self.label(item)} is in it {often}")
         if bin.shares is not None and not all(
             self._least_share <= share <= 1 for share in bin.shares
         ):
@@ -95,33 +98,48 @@ class PackingProblem(Problem):
 
     def check(self, bins: Packing) -> float:
         """The objective of a packing; `InputError` if it is not feasible."""
-        homes: dict[int, int] = {}
         placed = np.zeros(len(self))
         for index, bin in enumerate(bins):
-            with located(f"bin {index}"):
+            try:
                 if not bin.items:
                     raise InputError("it is empty")
-                self.check_bin(bin)
+                self.check_bin(bin.times(1))
+            except InputError as error:
+                raise InputError(f"bin {index}: {error}") from None
             for item, share in bin.pieces():
-                homes[item] = index
-                placed[item] += share
-        skips = skip_prices(self)
-        for item in np.flatnonzero(np.abs(placed - 1) > 1e-9).tolist():
-            if placed[item] > 0:
-                raise InputError(f"{self.label(item)} is placed {placed[item]:g} times")
+                placed[item] += share * bin.count
+        demands, skips = demands_of(self), skip_prices(self)
+        for item in np.flatnonzero(np.abs(placed - demands) > 1e-9).tolist():
+            if placed[item] > demands[item] or placed[item] % 1:
+                raise InputError(f"{self.label(item)} is placed {placed[item]:.15g} times")
             if math.isinf(skips[item]):
-                raise InputError(f"{self.label(item)} is in no bin")
-        for first, second in np.asarray(self.conflicts).tolist():
-            if first in homes and homes[first] == homes.get(second):
-                pair = f"{self.label(first)} and {self.label(second)}"
-                raise InputError(f"bin {homes[first]}: {pair} are in conflict")
+                short = f"placed {placed[item]:.15g} of {demands[item]} times"
+                raise InputError(f"{self.label(item)} is {short if placed[item] else 'in no bin'}")
+        if len(self.conflicts):
+            self._check_conflicts(bins)
         self._check_counts(bins)
         return self.objective(bins)
 
+    def _check_conflicts(self, bins: Packing) -> None:
+        homes: dict[int, Counter[int]] = defaultdict(Counter)
+        for index, bin in enumerate(bins):
+            for item in bin.items:
+                homes[item][index] += 1
+        pairs, last_home = np.asarray(self.conflicts), homes_of(bins, len(self))
+        is_spread = np.array([len(homes[item]) > 1 for item in range(len(self))])
+        may_meet = np.equal(*last_home[pairs].T) | is_spread[pairs].any(axis=1)
+        for first, second in pairs[may_meet].tolist():
+            for index in homes[first].keys() & homes[second].keys():
+                if first != second or homes[first][index] > 1:
+                    pair = f"{self.label(first)} and {self.label(second)}"
+                    raise InputError(f"bin {index}: {pair} are in conflict")
+
     def _check_counts(self, bins: Packing) -> None:
-        if self.max_bins is not None and len(bins) > self.max_bins:
-            raise InputError(f"{len(bins)} bins are more than the {self.max_bins} allowed")
-        counts = Counter(bin.type for bin in bins)
+        counts: Counter[int] = Counter()
+        for bin in bins:
+            counts[bin.type] += bin.count
+        if self.max_bins is not None and counts.total() > self.max_bins:
+            raise InputError(f"{counts.total()} bins are more than the {self.max_bins} allowed")
         for index, kind in enumerate(self.types):
             if counts[index] < kind.least or (kind.most is not None and counts[index] > kind.most):
                 raise InputError(f"bin type {index} cannot be used {counts[index]} times")
@@ -129,6 +147,26 @@ class PackingProblem(Problem):
 
 def has_extra_costs(problem: PackingProblem) -> bool:
     return getattr(problem.extra_cost, "__func__", None) is not PackingProblem.extra_cost
+
+
+def demands_of(problem: PackingProblem) -> Ints:
+    needed = problem._copies_needed
+    return np.ones(len(problem), np.int64) if needed is None else needed
+
+
+def copies_left_out(problem: PackingProblem, bins: Packing) -> Ints:
+    items = np.array([item for bin in bins for item in bin.items], np.int64)
+    counts = [bin.count for bin in bins for _ in bin.items]
+    placed = np.bincount(items, counts, len(problem)).astype(np.int64)
+    missing: Ints = np.maximum(demands_of(problem) - placed, 0)
+    return missing
+
+
+def skip_payments(problem: PackingProblem, bins: Packing) -> Floats:
+    """What a packing pays for each item that it leaves out."""
+    copies = copies_left_out(problem, bins)
+    payments: Floats = skip_prices(problem)[copies > 0] * copies[copies > 0]
+    return payments
 
 
 def skip_prices(problem: PackingProblem) -> Floats:
@@ -144,10 +182,8 @@ def empty_bins_are_harmless(problem: PackingProblem) -> bool:
     return all(kind.least == 0 and kind.fixed_cost >= 0 for kind in problem.types)
 
 
-def may_cover_twice(problem: PackingProblem) -> bool:
-    """Whether bins that overlap can always be trimmed to a packing that costs no more."""
-    is_trimmable = problem.monotone and empty_bins_are_harmless(problem)
-    return is_trimmable and bool((skip_prices(problem) >= 0).all())
+def _hashable(data: Any) -> Any:
+    return tuple(map(_hashable, data)) if isinstance(data, list) else data
 
 
 def as_packing(bins: Iterable[Any]) -> list[Bin]:
@@ -156,9 +192,13 @@ def as_packing(bins: Iterable[Any]) -> list[Bin]:
     for index, bin in enumerate(bins):
         try:
             if isinstance(bin, Mapping):
-                packing.append(Bin(bin["items"], bin.get("type", 0), bin.get("shares")))
+                content = bin["items"], bin.get("type", 0), bin.get("shares")
+                data, count = _hashable(bin.get("data")), bin.get("count", 1)
+                packing.append(Bin(*content, data=data, count=count))
             else:
                 packing.append(bin if isinstance(bin, Bin) else Bin(tuple(bin)))
+        except InputError as error:
+            raise InputError(f"bin {index}: {error}") from None
         except (TypeError, KeyError, ValueError):
             raise InputError(f"bin {index}: {bin!r:.60} is not a list of item numbers") from None
     return packing

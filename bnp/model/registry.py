@@ -15,6 +15,8 @@ Kind: TypeAlias = Literal[
     "branching",
     "heuristic",
     "bound",
+    "cut",
+    "format",
     "preset",
     "family",
     "pricing",

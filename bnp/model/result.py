@@ -6,7 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from bnp.model.bins import Bin
+import numpy as np
+
+from bnp.model.bins import Bin, WeightedBins
+from bnp.model.rows import Row
 
 FORMAT_VERSION = 1
 
@@ -117,9 +120,54 @@ class Result:
         return content
 
 
+@dataclass(frozen=True, kw_only=True)
+class Relaxed:
+    """The root LP, as `bnp.relax` leaves it."""
+
+    status: Status
+    objective: float | None
+    """The value of `columns`; None without a feasible LP."""
+    bound: float | None
+    """Proven for the LP over all columns, or None."""
+    seconds: float
+    prices: Sequence[float] = ()
+    """The dual value of each item."""
+    row_prices: Sequence[tuple[Row, float]] = ()
+    """Each row with its price. A bin is worth price·usage less."""
+    columns: WeightedBins = ()
+    statistics: Statistics = field(default_factory=Statistics, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The LP's solution as strict JSON data."""
+        rows = [
+            {"key": _as_json(row.key), "least": row.least, "most": row.most, "price": price}
+            for row, price in self.row_prices
+        ]
+        content: dict[str, Any] = _finite(
+            {
+                "version": FORMAT_VERSION,
+                **{key: getattr(self, key) for key in ("status", "objective", "bound", "seconds")},
+                "prices": self.prices,
+                "row_prices": rows,
+                "columns": [_bin_to_dict(bin) | {"weight": w} for bin, w in self.columns],
+                "statistics": dataclasses.asdict(self.statistics),
+            }
+        )
+        return content
+
+
 def _bin_to_dict(bin: Bin) -> dict[str, Any]:
     shares = {} if bin.shares is None else {"shares": bin.shares}
-    return {"type": bin.type, "items": bin.items, **shares, **bin.details}
+    data = {} if bin.data is None else {"data": _as_json(bin.data)}
+    return {"type": bin.type, "items": bin.items, **shares, **data, **bin.details}
+
+
+def _as_json(value: Any) -> Any:
+    """A user's hashable value. What JSON has no form for is given as its `repr`."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, tuple):
+        return [_as_json(element) for element in value]
+    return value if isinstance(value, str | int | float | None) else repr(value)
 
 
 def _finite(value: Any) -> Any:

@@ -7,10 +7,11 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.bins import Bin, Packing, Row, WeightedBins
-from bnp.model.decisions import Decision
+from bnp.model.bins import Bin, Packing, WeightedBins
+from bnp.model.decisions import Children
 from bnp.model.node import Node
 from bnp.model.packing import PackingProblem
+from bnp.model.rows import Row
 from bnp.support.budget import Budget
 
 
@@ -19,9 +20,14 @@ class Standing(Protocol):
 
     problem: PackingProblem
     budget: Budget
-    best: Packing | None
     objective: float
     bound: float
+
+    @property
+    def packing(self) -> Packing | None: ...
+
+    @property
+    def may_make_bins(self) -> bool: ...
 
     @property
     def done(self) -> bool: ...
@@ -45,6 +51,10 @@ class Search(ABC):
         """The current node."""
         self.lp: WeightedBins = ()
         """The node's LP solution as bins with weights; empty until its pricing has ended."""
+        self.lp_groups: Sequence[tuple[int, ...]] = ()
+        """For each bin of `lp`, its groups, by the numbers that decisions call them."""
+        self.row_prices: Sequence[tuple[Row, float]] = ()
+        """The side rows of the LP, with their prices at `lp`."""
         self.is_starting = True
         """Whether this is the heuristics' first turn, before any LP."""
         self.columns: Sequence[Bin] = ()
@@ -56,7 +66,7 @@ class Search(ABC):
 
     @property
     def best(self) -> Packing | None:
-        return self._record.best
+        return self._record.packing
 
     @property
     def objective(self) -> float:
@@ -71,6 +81,11 @@ class Search(ABC):
     def done(self) -> bool:
         """Whether the solve is over: the gap is closed or the budget has expired."""
         return self._record.done
+
+    @property
+    def may_make_bins(self) -> bool:
+        """Whether a bin without data may be priced. Not so until a `Model`'s oracle gives one."""
+        return self._record.may_make_bins
 
     def could_improve(self, cost: float) -> bool:
         """Whether a packing that costs at least this much could beat `best`."""
@@ -95,5 +110,5 @@ class Search(ABC):
 
 Heuristic: TypeAlias = Callable[[Search], None]
 Bound: TypeAlias = Callable[[Search], float | None]
-BranchingRule: TypeAlias = Callable[[Search], Sequence[Sequence[Decision]] | None]
-Separator: TypeAlias = Callable[[Search, Packing | None], Iterable[Row]]
+BranchingRule: TypeAlias = Callable[[Search], Children | None]
+Separator: TypeAlias = Callable[[Search], Iterable[Row] | None]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp.master.pricing.stages import ask
+from bnp.master.pricing.stages import Stage
 from bnp.model.abilities import splits_items
 from bnp.model.bins import Bin
 from bnp.model.decisions import Apart, Decision, Forbid, Together
@@ -138,7 +138,7 @@ def _fault(oracle: Plugin, case: Case, exact: bool) -> str | None:
     value, bin = case.best()
     request = case.request(value)
     try:
-        found = ask(oracle, request)
+        found = Stage(oracle).ask(request)
     except Exception as error:
         is_ours = isinstance(error, PluginError)
         return str(error) if is_ours else f"oracle {oracle.name!r} raised {error!r}"

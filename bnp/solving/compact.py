@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from bnp.master.pricing.generation import Oracles
+from bnp.master.pricing.oracles import Oracles
 from bnp.master.record import Record, Scale
 from bnp.master.tree.schedule import Schedule
 from bnp.master.tree.search import RunningSearch

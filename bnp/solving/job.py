@@ -1,16 +1,21 @@
 """What a method is given."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from bnp.master.record import Record
+from bnp.model.bins import Bin
 from bnp.model.inspection import require_valid_members
+from bnp.model.merging import Merging
+from bnp.model.node import Node
 from bnp.model.packing import as_packing
 from bnp.model.result import Progress
 from bnp.solving.setup import Setup
 from bnp.support.budget import Budget
-from bnp.support.errors import located
+from bnp.support.errors import InputError, located
 
 
 @dataclass(frozen=True)
@@ -20,12 +25,33 @@ class Job:
     budget: Budget
     start: Any = None
     listener: Callable[[Progress], None] | None = None
+    columns: Iterable[Any] = ()
 
-    def open_record(self) -> Record:
+    def open_record(self, merging: Merging | None = None) -> Record:
         """The record of a packing solve, holding the starting solution if there is one."""
         require_valid_members(self.problem)
-        record = Record(self.problem, self.budget, self.setup.config.gap, self.listener)
+        record = Record(self.problem, self.budget, self.setup.config.gap, self.listener, merging)
+        if record.may_make_bins or all(o.trait("attaches_no_data") for o in self.setup.oracles):
+            record.allow_plain_bins()
         if self.start is not None:
             with located("start"):
-                record.offer(as_packing(self.start))
+                self.problem.check(start := as_packing(self.start))
+                record.offer(start)
         return record
+
+    def starting_columns(self, record: Record) -> list[Bin]:
+        """The user's columns, checked."""
+        with located("columns"):
+            if not np.iterable(self.columns):
+                raise InputError(f"should be a list of bins (got {self.columns!r:.60})")
+            bins = [replace(bin, details={}) for bin in as_packing(self.columns)]
+            root = Node(self.problem) if bins else None
+            for index, bin in enumerate(bins):
+                with located(f"bin {index}"):
+                    self.problem.check_bin(bin.times(1))
+                    if root is not None and not root.obeys(bin):
+                        raise InputError(
+                            f"the items {list(bin.items)} are in conflict, or unneeded"
+                        )
+        record.meet(bins)
+        return bins if record.merging is None else record.merging.merge(bins)

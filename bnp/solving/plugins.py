@@ -25,9 +25,10 @@ register_all(
     "heuristic",
     "bnp.heuristics",
     ANY,
-    ("first-fit", "first_fit:first_fit", "each item where it adds the least cost"),
+    ("first-fit", "first_fit:FirstFit", "each item where it adds the least cost"),
     ("diving", "diving:Diving", "fix bins of the LP, with limited backtracking"),
     ("restricted-master", "restricted_master:RestrictedMaster", "the known columns as a MIP"),
     ("column-selection", "column_selection:ColumnSelection", "complete each new column greedily"),
 )
+register("cut", "subset-row", "bnp.cuts.subset_row:SubsetRows", summary="on triples of items")
 register("preset", "plain", {"heuristics": [], "bounds": []}, summary="no heuristics or bounds")

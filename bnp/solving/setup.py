@@ -25,6 +25,7 @@ class Setup:
     branching: Sequence[Plugin]
     heuristics: Sequence[Plugin]
     bounds: Sequence[Plugin]
+    cuts: Sequence[Plugin]
 
 
 def complete(problem: type[Problem], keys: Mapping[str, Any]) -> Config:
@@ -36,6 +37,9 @@ def complete(problem: type[Problem], keys: Mapping[str, Any]) -> Config:
     if issubclass(problem, KnapsackProblem):
         base = {"method": "knapsack", "branching": [], "heuristics": [], "bounds": []}
     below, above = merged(base, nested(problem.defaults)), merged(nested(preset_keys), given)
+    oracles = Config(**merged(below, above)).oracle
+    if any(oracle not in Config(**below).oracle for oracle in oracles):
+        below.pop("cuts", None)  # Only the default oracles are known to price the default cuts.
     method = registry.find("method", Config(**merged(below, above)).method, problem.name)
     return Config(**merged(below, getattr(method, "defaults", {}), above))
 
@@ -58,6 +62,7 @@ def prepare(problem: type[Problem], config: Config) -> Setup:
         branching=build("branching", config.branching),
         heuristics=build("heuristic", heuristics),
         bounds=build("bound", config.bounds),
+        cuts=build("cut", config.cuts),
     )
     _check_option_owners(setup, problem.name)
     if config.scip:
@@ -69,7 +74,8 @@ def prepare(problem: type[Problem], config: Config) -> Setup:
 
 def _check_option_owners(setup: Setup, problem: str) -> None:
     used = [setup.method, *setup.oracles, *setup.branching, *setup.heuristics, *setup.bounds]
-    kinds: list[registry.Kind] = ["method", "oracle", "branching", "heuristic", "bound"]
+    used += setup.cuts
+    kinds: list[registry.Kind] = ["method", "oracle", "branching", "heuristic", "bound", "cut"]
     known = {plugin.name for plugin in used}
     known.update(entry.name for kind in kinds for entry in registry.entries(kind, problem))
     for name in setup.config.options:

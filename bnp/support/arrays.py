@@ -1,5 +1,7 @@
 """Array types, and the adjacency lists that kernels take."""
 
+import itertools
+from collections.abc import Collection, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -22,8 +24,16 @@ class Adjacency(NamedTuple):
 
 
 def adjacency(size: int, pairs: Ints) -> Adjacency:
-    tails = np.concatenate((pairs[:, 0], pairs[:, 1]))
-    heads = np.concatenate((pairs[:, 1], pairs[:, 0]))
+    return lists_by(size, pairs.T.ravel(), pairs.T[::-1].ravel())
+
+
+def lists_of(size: int, lists: Mapping[int, Collection[int]]) -> Adjacency:
+    tails = np.repeat(np.fromiter(lists, np.int64), [len(heads) for heads in lists.values()])
+    return lists_by(size, tails, np.fromiter(itertools.chain(*lists.values()), np.int64))
+
+
+def lists_by(size: int, tails: Ints, heads: Ints) -> Adjacency:
+    """For each number below `size`, the heads whose tail it is."""
     starts = np.zeros(size + 1, np.int64)
     np.cumsum(np.bincount(tails, minlength=size), out=starts[1:])
     return Adjacency(starts, heads[np.argsort(tails, kind="stable")])

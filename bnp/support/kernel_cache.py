@@ -19,7 +19,7 @@ from bnp.support.version import VERSION
 
 # Kernels, the named tuples that they take, and the tolerances that are compiled into them.
 _SEEN_BY_KERNELS = re.compile(rb"^(@kernel|@inline|class \w+\(NamedTuple\)|FIT_TOLERANCE =)", re.M)
-_PLUGIN_FOLDERS = ("pricers", "heuristics", "branching", "instances")
+_PLUGIN_FOLDERS = ("pricers", "heuristics", "branching", "cuts", "instances")
 
 
 def _source_files() -> Iterator[Path]:

@@ -34,6 +34,14 @@ FINEST_TOLERANCE = 1e-7
 """On rows. With a finer one, SoPlex prints complaints that cannot be switched off."""
 LOOSENING = 1 + 1e-6
 """On a capacity, so that no tolerance cuts off a load that fits. Check the solution after."""
+NO_DUAL_REDUCTIONS = {"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False}
+"""On numbers of mixed size these cut off optima, by far more than SCIP's tolerances."""
+
+
+def is_mixed(*coefficients: Floats) -> bool:
+    """Whether the numbers of any one kind span more than three orders of magnitude."""
+    sizes = (np.abs(values[values != 0]) for values in coefficients)
+    return any(len(own) and own.max() > 1e3 * own.min() for own in sizes)
 
 
 def without_dust(shares: Floats) -> Floats:

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
 
 from bnp.support.arrays import Floats, Ints, no_pairs
 from bnp.support.errors import InputError, unknown
-from bnp.support.limits import MAX_INTEGER, MAX_ITEMS, MAX_MAGNITUDE
+from bnp.support.limits import MAX_COPIES, MAX_INTEGER, MAX_ITEMS, MAX_MAGNITUDE
 
 
 def _moderate(value: float) -> float:
@@ -111,7 +111,17 @@ def item_names(value: object, size: int) -> list[str] | None:
     )
 
 
-def item_pairs(field: str, value: object, size: int) -> Ints:
+def demands(value: object, size: int | None) -> Ints:
+    """A whole number for each item. Where their number is known, one may stand for all."""
+    if size is not None and not np.iterable(value):
+        value = [checked("demands", value, Whole)] * size
+    counts = listed("demands", value, Whole, size)
+    if sum(counts) > MAX_COPIES:
+        raise InputError(f"demands: add up to {sum(counts):,}, past the limit of {MAX_COPIES:,}")
+    return np.array(counts, np.int64)
+
+
+def item_pairs(field: str, value: object, size: int, with_itself: bool = False) -> Ints:
     if value is None:
         return no_pairs()
     pairs = checked(field, value, list[tuple[Whole, Whole]])
@@ -121,7 +131,7 @@ def item_pairs(field: str, value: object, size: int) -> Ints:
                 f"{field}: the pair {list(pair)} names item {max(pair)}, "
                 f"but there are {size} items, counted from 0"
             )
-        if pair[0] == pair[1]:
+        if pair[0] == pair[1] and not with_itself:
             raise InputError(f"{field}: item {pair[0]} is in conflict with itself")
     return np.array(sorted({tuple(sorted(pair)) for pair in pairs}), np.int64).reshape(-1, 2)
 

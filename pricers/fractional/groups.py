@@ -5,13 +5,16 @@ import math
 import numpy as np
 
 from bnp.model.oracle import Priced, Pricing
+from bnp.model.plugin import takes_counts
 from bnp.support.arrays import pairs_among
 
 from ..kernels.selection import Goal
 from ..kernels.table import WholeKnapsack, search_table
 
 
+@takes_counts
 def price_groups(request: Pricing, steps: float = math.inf, columns: int = 1) -> Priced:
+    request = request.copy_by_copy()
     grouping, capacity = request.problem, request.problem.source.capacity
     first_bin = sum(price for _, price in request.row_prices)
     further_bin = first_bin + request.cost_weight * grouping.further_bin_cost
@@ -34,5 +37,6 @@ def price_groups(request: Pricing, steps: float = math.inf, columns: int = 1) ->
     )
 
 
+@takes_counts
 def quick_groups(request: Pricing) -> Priced:
     return price_groups(request, steps=200_000, columns=20)

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Sequence
-from typing import cast
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from bnp.model.plugin import Plugin
 from bnp.problems.fractional.knapsack import FractionalKnapsack
 from bnp.problems.fractional.packing import EnoughPieces
 from bnp.solving.knapsack import ask_knapsack
+from bnp.support.errors import PluginError
 from bnp.support.tolerances import FIT_TOLERANCE, ROUNDING, room
 
 
@@ -24,7 +24,9 @@ def price_pieces(oracle: Plugin, request: Pricing) -> Priced:
     problem = request.problem
     item_costs = request.cost_weight * problem.split_costs
     for row, price in request.row_prices:
-        item_costs[cast(EnoughPieces, row).item] -= price
+        if not isinstance(row, EnoughPieces):
+            raise PluginError(f"the pricing of fragmented packing ignores rows such as {row}")
+        item_costs[row.item] += price
     costs = request.total(item_costs)
     required = request.required | (costs < 0)
     due = np.where(required, 0.0, costs)

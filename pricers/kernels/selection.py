@@ -35,6 +35,7 @@ class SelectionOracle(ABC, Generic[Instance]):
         """The knapsack of the groups that are worth taking, and which groups those are."""
 
     def __call__(self, request: Pricing) -> Priced:
+        request = request.copy_by_copy()
         instance, groups = self.pricing_instance(request)
         # The empty bin, worth 0, is the master's business.
         goal = Goal(max(request.threshold, 0.0), request.budget, request.exhaustive)

@@ -17,6 +17,7 @@ from bnp.model.oracle import Priced, Pricing
 from bnp.model.plugin import Plugin
 from bnp.problems.robust.scenarios import RandomAttack, Scenario
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency, pairs_among
+from bnp.support.errors import PluginError
 from bnp.support.jit import kernel
 from bnp.support.tolerances import ROUNDING
 
@@ -117,10 +118,10 @@ def _regimes(request: Pricing, kept: Ints) -> Iterator[list[Hinge]]:
     shared = [Hinge(nominal, 1.0, 0.0)]
     attacks = []
     for row, price in request.row_prices:
-        if isinstance(row, Scenario):
+        if isinstance(row, Scenario) and price:
             shared.append(Hinge(scaled(row.sizes), 1.0, cost * price))
-        elif isinstance(row, RandomAttack):
-            chance = row.targets / row.max_bins
+        elif isinstance(row, RandomAttack) and price:
+            chance = row.chance
             shared[0] = Hinge(nominal, 1.0, shared[0].rate + cost * price * (1 - chance))
             attacks.append((budget / row.targets, 1.0, cost * price * chance))
     if cost > 0 and node.cutoff < math.inf:
@@ -137,6 +138,8 @@ def _regimes(request: Pricing, kept: Ints) -> Iterator[list[Hinge]]:
 
 
 def _price(request: Pricing, exact: bool) -> Priced:
+    if not all(isinstance(row, Scenario | RandomAttack) for row, _ in request.row_prices):
+        raise PluginError("the pricing of robust packing ignores rows, other than its scenarios")
     kept = np.flatnonzero(request.prices > 0)
     if not len(kept) or request.bin_type not in request.problem.cheapest_types(
         request.node.most_bins

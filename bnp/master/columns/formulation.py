@@ -1,111 +1,133 @@
-"""The rows and variables of the master, stated once for SCIP's tree and for private LPs.
+"""The rows and variables of the master, stated once for its LPs and for the MIP over known columns.
 
     min  Σ cost·λ + Σ skip cost·s + θ
-         Σ share·λ + s ≥ demand   (= unless the problem is monotone)    a row per item or pool
-         Σ λ − n = 0                                                    a row per bin type
-         Σ n − total = 0
-         θ (if elastic) + switch (if conditional) − Σ usage·λ ≥ −limit  a row per side row
+         Σ copies·λ + s = demand        a row per item or pool; ≥ where bins can be trimmed
+         least ≤ Σ λ ≤ most             a row per bin type, and one for all
+         least ≤ Σ usage·λ ≤ most       a row per side row; an excess row has θ added to its side
 
-A node differs from the root only in the bounds of variables. Costs are on the record's scale.
+Costs are on the record's scale.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from bnp.master.columns.prices import Prices
+from bnp.master.columns.prices import AnyRow, Prices
+from bnp.master.columns.store import ColumnStore
 from bnp.master.record import Scale
 from bnp.model.abilities import constant_cost
-from bnp.model.bins import Bin, Row
+from bnp.model.bundles import Tag
 from bnp.model.node import Node
-from bnp.model.packing import PackingProblem, may_cover_twice, skip_prices
+from bnp.model.packing import demands_of, skip_prices
 from bnp.model.pools import Pools
-from bnp.support.arrays import Floats
+from bnp.model.rows import ExcessRow, sides
+from bnp.support.arrays import Floats, Ints
 
 Entries: TypeAlias = list[tuple[int, float]]
-
-
-class Variable(NamedTuple):
-    cost: float
-    entries: Entries
+EXCESS = 0
+"""The first helper variable is θ. The others leave an item out."""
 
 
 class Formulation:
-    def __init__(self, problem: PackingProblem, scale: Scale, pools: Pools | None = None) -> None:
-        self.problem = problem
+    def __init__(self, store: ColumnStore, scale: Scale, pools: Pools | None = None) -> None:
+        self.store = store
+        problem = store.problem
         # Where a constant refunds costs, even the best packing's bins carry them.
         self._scale = scale._replace(ceiling=scale.ceiling + abs(constant_cost(problem)))
         self.unit = scale.unit
-        self._is_cover = may_cover_twice(problem)
-        self.classes, self._weights = pools or Pools(np.arange(len(problem)), np.ones(len(problem)))
-        self.class_count = int(self.classes.max(initial=-1)) + 1
-        self.total_row = self.class_count + len(problem.types)
-        self.side_rows: list[Row] = []
-        self._class_list: list[int] = self.classes.tolist()
-        self._weight_list: list[float] = self._weights.tolist()
-        self._skip_costs = skip_prices(problem)
-        self._skippable = np.flatnonzero(np.isfinite(self._skip_costs))
+        is_needed = demands_of(problem) > 0
+        of_item, weights = pools or Pools(np.arange(len(problem)), np.ones(len(problem)))
+        used, self._row_of_item = np.unique(of_item[is_needed]), np.zeros(len(problem), np.int64)
+        self._row_of_item[is_needed] = used.searchsorted(of_item[is_needed])
+        self._weights: Floats = weights * is_needed
+        self.item_rows = len(used)
+        self._types = len(problem.types)
+        self.first_side_row = self.item_rows + self._types + (self._types > 1)
+        self._fixed_costs = np.array([kind.fixed_cost for kind in problem.types], np.float64)
+        self.skippable: Ints = np.flatnonzero(np.isfinite(skip_prices(problem)) & is_needed)
+        self.skip_costs: Floats = skip_prices(problem)[self.skippable]
+        self._entries: dict[int, Entries] = {}
+        self._shared_entries: dict[tuple[int, float], tuple[int, float]] = {}
 
-    def sides(self, node: Node) -> list[tuple[float, float]]:
+    def sides(self, node: Node, rows: Sequence[AnyRow], is_cover: bool) -> Floats:
         """The lower and upper side of every row."""
-        demands = np.bincount(
-            self.classes, node.unpacked * self._weights, self.class_count
-        ).tolist()
-        sides = [(demand, math.inf if self._is_cover else demand) for demand in demands]
-        sides += [(0.0, 0.0)] * (len(self.problem.types) + 1)
-        return sides + [(-node.slack(row) / self.scale(row), math.inf) for row in self.side_rows]
+        demands = np.bincount(self._row_of_item, node.demands * self._weights, self.item_rows)
+        demands = demands[: self.item_rows]
+        least, most = [*node.least, node.least_bins], [*node.most, node.most_bins]
+        if self._types == 1:
+            least, most = [max(least)], [min(most)]
+        own = np.array([node.sides(row) for row in rows], np.float64).reshape(-1, 2)
+        lows = np.concatenate((demands, least, own[:, 0] / self.row_units(rows)))
+        highs = np.full(len(demands), math.inf) if is_cover else demands
+        return np.column_stack(
+            (lows, np.concatenate((highs, most, own[:, 1] / self.row_units(rows))))
+        )
 
-    def scale(self, row: Row) -> float:
-        """An elastic row is measured in costs."""
-        return self.unit if row.elastic else 1.0
+    def row_units(self, rows: Sequence[AnyRow]) -> Floats:
+        """An excess row is measured in costs, and another by the size of its sides."""
 
-    def coefficient(self, row: Row, bin: Bin) -> float:
-        return -self._scale.of(row.usage(bin)) if row.elastic else -row.usage(bin)
+        def unit(row: AnyRow) -> float:
+            if isinstance(row, Tag):
+                return 1.0
+            size = max(abs(side) for side in sides(row) if math.isfinite(side))
+            is_moderate = size == 0 or 1e-2 <= size <= 1e3
+            return self.unit if isinstance(row, ExcessRow) else 1.0 if is_moderate else size
 
-    def helpers(self) -> list[Variable]:
-        """The variables that are not bins: θ, the total, the counts and the skips."""
-        first = self.total_row + 1
-        elastic = [(first + at, 1.0) for at, row in enumerate(self.side_rows) if row.elastic]
-        variables = [Variable(1.0, elastic), Variable(0.0, [(self.total_row, -1.0)])]
-        for row in range(self.class_count, self.total_row):
-            variables.append(Variable(0.0, [(row, -1.0), (self.total_row, 1.0)]))
-        for item in self._skippable.tolist():
-            entries = [(self._class_list[item], self._weight_list[item])]
-            variables.append(Variable(self._scale.of(self._skip_costs[item]), entries))
-        return variables
+        return np.array([unit(row) for row in rows])
 
-    def helper_bounds(self, node: Node) -> list[tuple[float, float]]:
-        may_skip = (np.isfinite(node.skip_costs) & node.unpacked)[self._skippable]
-        return [
-            (0.0, math.inf),
-            (node.least_bins, node.most_bins),
-            *zip(node.least.tolist(), node.most.tolist()),
-            *((0.0, float(allowed)) for allowed in may_skip),
-        ]
+    def coefficients(self, rows: Sequence[AnyRow], columns: Ints) -> Floats:
+        """A line per side row."""
+        usage = self.store.usage(rows, columns)
+        is_cost = np.array([isinstance(row, ExcessRow) for row in rows], bool)
+        usage[is_cost] = np.minimum(usage[is_cost], self._scale.ceiling)
+        return usage / self.row_units(rows)[:, None]
 
-    def variable(self, bin: Bin) -> Variable:
-        covered: dict[int, float] = defaultdict(float)
-        for item, share in bin.pieces():
-            covered[self._class_list[item]] += share * self._weight_list[item]
-        entries = [*sorted(covered.items()), (self.class_count + bin.type, 1.0)]
-        for index, row in enumerate(self.side_rows, self.total_row + 1):
-            entries.append((index, self.coefficient(row, bin)))
-        return Variable(self._scale.of(self.problem.cost(bin)), [e for e in entries if e[1]])
+    def helper_costs(self) -> list[float]:
+        return [1.0, *map(self._scale.of, self.skip_costs.tolist())]
 
-    def prices(self, node: Node, duals: Sequence[float], cost_weight: float = 1.0) -> Prices:
+    def helper_entries(self) -> list[Entries]:
+        """Without θ's, which come with the excess rows."""
+        rows, weights = self._row_of_item[self.skippable], self._weights[self.skippable]
+        return [[], *([entry] for entry in zip(rows.tolist(), weights.tolist()))]
+
+    def helper_limits(self, node: Node) -> list[float]:
+        return [math.inf, *node.skippable[self.skippable].tolist()]
+
+    def true_costs(self, columns: Ints) -> Floats:
+        costs: Floats = self._fixed_costs[self.store.matrix.types[columns]]
+        return costs + self.store.extra_costs(columns)
+
+    def costs(self, columns: Ints) -> list[float]:
+        return list(map(self._scale.of, self.true_costs(columns).tolist()))
+
+    def entries(self, column: int) -> Entries:
+        """In the rows of items and counts."""
+        if column not in self._entries:
+            bin = self.store.bins[column]
+            covered: dict[int, float] = defaultdict(float)
+            for item, share in bin.pieces():
+                covered[self._row_of_item.item(item)] += share * self._weights.item(item)
+            covered[self.item_rows + bin.type] = covered[self.first_side_row - 1] = 1.0
+            shared = self._shared_entries.setdefault
+            self._entries[column] = [shared(entry, entry) for entry in covered.items() if entry[1]]
+        return self._entries[column]
+
+    def prices(
+        self, duals: Floats, row_sides: Floats, rows: Sequence[AnyRow], cost_weight: float
+    ) -> Prices:
         """LP duals in the problem's own terms, moved into the range where bounds are valid."""
-        values: Floats = np.array(duals) * self.unit
-        items = values[self.classes] * self._weights * node.unpacked
-        if self._is_cover:
-            items = np.maximum(items, 0)
-        rows = np.maximum(values[self.total_row + 1 :], 0)
-        rows *= [node.enforces(row) / self.scale(row) for row in self.side_rows]
-        elastic = np.array([row.elastic for row in self.side_rows], bool)
-        if (total := rows[elastic].sum()) > cost_weight:
-            rows[elastic] *= cost_weight / total
-        fixed = cost_weight * np.array([kind.fixed_cost for kind in self.problem.types])
-        thresholds = fixed - values[self.class_count : self.total_row]
-        return Prices(items, thresholds, dict(zip(self.side_rows, rows.tolist())), cost_weight)
+        lowest = np.where(np.isinf(row_sides[:, 1]), 0.0, -math.inf)
+        highest = np.where(np.isinf(row_sides[:, 0]), 0.0, math.inf)
+        values = duals.clip(lowest, highest) * self.unit
+        items = values[self._row_of_item] * self._weights
+        own = 0.0 - values[self.first_side_row :] / self.row_units(rows)
+        is_cost = np.array([isinstance(row, ExcessRow) for row in rows], bool)
+        if (total := own[is_cost].sum()) > cost_weight:
+            own[is_cost] *= cost_weight / total
+        counts = values[self.item_rows : self.first_side_row]
+        counts = counts if self._types == 1 else counts[:-1] + counts[-1]
+        thresholds = cost_weight * self._fixed_costs - counts
+        return Prices(items, thresholds, dict(zip(rows, own.tolist())), cost_weight)

@@ -2,9 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
-from bnp.model.bins import Row
+from bnp.model.bundles import Tag
+from bnp.model.rows import Row
 from bnp.support.arrays import Floats
+
+AnyRow: TypeAlias = Row | Tag
+"""A tag stands for the row that counts its bundle."""
 
 
 @dataclass(frozen=True)
@@ -14,16 +19,19 @@ class Prices:
     items: Floats
     thresholds: Floats
     """Per bin type, what a bin must be worth to improve the LP."""
-    rows: Mapping[Row, float]
+    rows: Mapping[AnyRow, float]
+    """A bin is worth price·usage less. Positive at a row's upper side, negative at its lower."""
     cost_weight: float = 1.0
 
     def toward(self, centre: "Prices", step: float) -> "Prices":
-        rows = dict.fromkeys([*self.rows, *centre.rows])
+        """A row that the LP no longer has is left out."""
+        rows = {r: price + step * (centre.rows.get(r, 0) - price) for r, price in self.rows.items()}
         return Prices(
             self.items + step * (centre.items - self.items),
             self.thresholds + step * (centre.thresholds - self.thresholds),
-            {r: (1 - step) * self.rows.get(r, 0) + step * centre.rows.get(r, 0) for r in rows},
+            rows,
         )
 
-    def active_rows(self) -> list[tuple[Row, float]]:
-        return [(row, price) for row, price in self.rows.items() if price > 0]
+    def scaled(self, factor: float, thresholds: Floats) -> "Prices":
+        rows = {row: factor * price for row, price in self.rows.items()}
+        return Prices(factor * self.items, factor * thresholds, rows)

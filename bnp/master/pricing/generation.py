@@ -1,24 +1,18 @@
-"""Rounds of pricing: from LP duals to new columns and a proven bound."""
+"""A round of pricing: from LP duals to new columns and a proven bound."""
 
-import copy
-import dataclasses
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from bnp.master.columns.prices import Prices
-from bnp.master.pricing.lagrangian import Lagrangian
+from bnp.master.pricing.lagrangian import lagrangian_of
+from bnp.master.pricing.oracles import Oracles, Survey, request_at
 from bnp.master.pricing.smoothing import Smoother
-from bnp.master.pricing.stages import Candidates, ask, ask_without_empty_bin
-from bnp.master.record import Record
 from bnp.model.bins import Bin
-from bnp.model.config import Config
+from bnp.model.bundles import Column, Tag
 from bnp.model.node import Node
-from bnp.model.oracle import Pricing
-from bnp.model.packing import empty_bins_are_harmless
-from bnp.model.plugin import Plugin
 from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
 from bnp.support.errors import PluginError
@@ -26,34 +20,9 @@ from bnp.support.errors import PluginError
 REDUCED_COST_TOLERANCE = 1e-9
 FIRST_ALLOWANCE = 3e8
 """The work that one round may take before the heuristics get a turn."""
-CALL_WORK, COLUMN_WORK = 1e5, 3e4
 MOST_COLUMNS_PER_ITEM = 3
 
-
-class Oracles:
-    """The oracles of a solve, and what pricing remembers from node to node."""
-
-    def __init__(self, record: Record, stages: Sequence[Plugin], config: Config) -> None:
-        self.record = record
-        self.stages = stages
-        self.config = config
-        self.centre: Prices | None = None
-        """Where the next node's smoothing starts."""
-        self.interlude: Callable[[], None] = lambda: None
-        self.exact_stage = stages[-1]
-        self.has_oracle_bounds = False
-        """Whether the oracles have ever proven anything."""
-
-    def start_from(self, item_prices: Floats) -> None:
-        fixed = np.array([kind.fixed_cost for kind in self.record.problem.types], np.float64)
-        self.centre = Prices(item_prices, fixed, {})
-
-    def cheap(self) -> "Oracles":
-        """The first stage alone, for heuristics."""
-        other = copy.copy(self)
-        other.stages = self.stages[:1]
-        other.interlude = lambda: None
-        return other
+IsKnown = Callable[[Column], bool]
 
 
 class ColumnGeneration:
@@ -63,19 +32,18 @@ class ColumnGeneration:
         self._oracles = oracles
         self._record = oracles.record
         self._node = node
-        self._lagrangian = Lagrangian(node)
+        self._lagrangian = lagrangian_of(node)
         self._unit = self._record.scale.unit
         # Each bin of a packing may hide this much, and together they must not spoil a proof.
         spare = 0.1 * self._record.tolerance / max(node.most_bins, 1) or math.inf
-        self._tolerance = min(REDUCED_COST_TOLERANCE * self._unit, spare)
-        self._takes_empty_bins = empty_bins_are_harmless(node.problem)
+        self.tolerance = min(REDUCED_COST_TOLERANCE * self._unit, spare)
         self._allowance = FIRST_ALLOWANCE
         self.bound = bound
         """Proven for this node, and not rounded."""
         centre, merit = oracles.centre, -math.inf
         if centre is not None:
-            rows = {row: price for row, price in centre.rows.items() if node.enforces(row)}
-            centre = Prices(centre.items * node.unpacked, centre.thresholds, rows)
+            rows = {r: p for r, p in centre.rows.items() if math.isfinite(node.sides(r)[p > 0])}
+            centre = Prices(centre.items * (node.demands > 0), centre.thresholds, rows)
             merit = self._lagrangian.bound(centre, centre.thresholds)
         self._smoother = Smoother(oracles.config.smoothing, centre, merit)
 
@@ -83,10 +51,16 @@ class ColumnGeneration:
         """An LP's value with the costs that are outside it."""
         return lp_cost + self._lagrangian.constant
 
-    def price(self, duals: Prices, lp_cost: float, is_known: Callable[[Bin], bool]) -> list[Bin]:
-        """Columns that improve the LP. An empty list ends the pricing at this node."""
-        lp_value = self.objective(lp_cost)
-        while not self._may_stop(lp_value, duals):
+    def may_stop(self, lp_value: float) -> bool:
+        """Whether further columns could not change what the node's bound rounds to."""
+        record = self._record
+        if record.done or record.suffices(self.bound):
+            return True
+        return bool(record.step) and record.rounded(self.bound) >= record.rounded(lp_value)
+
+    def price(self, duals: Prices, lp_value: float, is_known: IsKnown) -> list[Column]:
+        """Columns that improve the LP, whose value is infinite while it is infeasible."""
+        while not self.may_stop(lp_value):
             portion = self._record.budget.portion(self._allowance)
             with self._record.timing("pricing_seconds"):
                 columns = self._round(duals, lp_value, is_known, portion)
@@ -96,179 +70,121 @@ class ColumnGeneration:
             self._oracles.interlude()
         return []
 
-    def _may_stop(self, lp_value: float, duals: Prices) -> bool:
-        record = self._record
-        if record.done or record.suffices(self.bound):
-            return True
-        is_feasible = duals.cost_weight > 0
-        return (
-            is_feasible
-            and record.integral
-            and record.rounded(self.bound) >= record.rounded(lp_value)
-        )
-
     def _round(
-        self, duals: Prices, lp_value: float, is_known: Callable[[Bin], bool], budget: Budget
-    ) -> list[Bin]:
+        self, duals: Prices, lp_value: float, is_known: IsKnown, budget: Budget
+    ) -> list[Column]:
+        """A *misprice* finds no column for the LP's own duals. The next point is nearer to them."""
         points = self._smoother.points(duals) if duals.cost_weight else iter([duals])
-        for attempt, point in enumerate(points):
-            candidates = self._survey(point, budget, lp_value)
-            self._learn(point, candidates, duals if attempt == 0 else None)
-            if columns := self._select(duals, candidates, is_known, budget):
+        for misprices, point in enumerate(points):
+            survey = self._survey(point, lp_value, budget)
+            self._learn(point, survey, None if misprices else duals)
+            if columns := self._select(duals, survey, is_known, budget):
                 return columns
-            if budget.expired or self._may_stop(lp_value, duals):
+            if budget.expired or self.may_stop(lp_value):
                 return []
-        self._refuse_repeats(duals, candidates, is_known)
-        for found in candidates.values():
+        self._refuse_if_stuck(duals, survey, is_known)
+        for found in survey.values():
             self._record.stopped_by = self._record.stopped_by or found.stopped_by
         return []
 
-    def _request(self, point: Prices, kind: int, threshold: float, budget: Budget) -> Pricing:
-        return Pricing(
+    def _survey(self, point: Prices, lp_value: float, budget: Budget) -> Survey:
+        target = min(self._record.objective, self._record.rounded(lp_value))
+        thresholds = self._lagrangian.thresholds(point, target, self._record.step)
+        thresholds = np.maximum(thresholds, point.thresholds + self.tolerance)
+        return self._oracles.survey(
             self._node,
-            kind,
-            point.items,
-            threshold,
+            point,
+            thresholds,
             budget,
-            point.cost_weight,
-            point.active_rows(),
-            exhaustive=False,
+            lambda found: self._could_raise_bound(point, found),
         )
 
-    def _thresholds(self, point: Prices, lp_value: float) -> Floats:
-        """What a bin must beat. If none is worth Σprice / (k − 1), then k bins are needed."""
-        thresholds = point.thresholds + self._tolerance
-        lagrangian, record = self._lagrangian, self._record
-        if lagrangian.counts_bins and record.integral and point.cost_weight and not point.rows:
-            target = min(record.objective, record.rounded(lp_value)) - lagrangian.constant
-            enough = lagrangian.bin_cost * point.items.sum() / max(target - 1 + 1e-6, 1)
-            return np.maximum(thresholds, enough if target > 1 else 0.0)
-        return thresholds
-
-    def _survey(self, point: Prices, budget: Budget, lp_value: float) -> dict[int, Candidates]:
-        """Run the stages, cheap ones first, until one makes the later ones needless."""
-        statistics = self._record.statistics
-        thresholds = self._thresholds(point, lp_value)
-        candidates = {kind: Candidates() for kind in self._node.open_types}
-        for stage in self._oracles.stages:
-            for kind, found in candidates.items():
-                if found.is_settled(thresholds[kind]) or budget.expired:
-                    continue
-                request = self._request(point, kind, float(thresholds[kind]), budget)
-                reply = ask(stage, request)
-                budget.charge(CALL_WORK + COLUMN_WORK * len(reply.values))
-                is_exact = stage is self._oracles.exact_stage and reply.bound < math.inf
-                statistics.pricing_calls += 1
-                statistics.exact_calls += is_exact
-                found.absorb(reply, is_exact)
-            improves = any(found.best > thresholds[kind] for kind, found in candidates.items())
-            if improves and not self._could_raise_bound(point, candidates):
-                break
-        for kind, found in candidates.items():
-            if not self._takes_empty_bins and found.best <= thresholds[kind] < 0:
-                request = self._request(point, kind, float(thresholds[kind]), budget)
-                found.absorb(ask_without_empty_bin(self._oracles.stages[-1], request), False)
-            self._oracles.has_oracle_bounds |= found.bound < math.inf
-        return candidates
-
-    def _worth(self, point: Prices, candidates: dict[int, Candidates]) -> Floats:
+    def _worth(self, point: Prices, survey: Survey) -> Floats:
         """Per type, the best value found: an estimate, and no bound."""
         worth = point.thresholds.copy()
-        for kind, found in candidates.items():
+        for kind, found in survey.items():
             worth[kind] = found.best if found.values else min(worth[kind], found.bound)
         return worth
 
-    def _could_raise_bound(self, point: Prices, candidates: dict[int, Candidates]) -> bool:
+    def _could_raise_bound(self, point: Prices, survey: Survey) -> bool:
         """The hybrid rule: an exact call cannot prove more than the bins at hand leave room for."""
         if not point.cost_weight:
             return False
-        hope = self._lagrangian.bound(point, self._worth(point, candidates))
+        hope = self._lagrangian.bound(point, self._worth(point, survey))
         if self._oracles.config.exact_pricing == "hybrid":
             return hope > self.bound
         record = self._record
-        raises_rounded = record.integral and record.rounded(hope) > record.rounded(self.bound)
+        raises_rounded = bool(record.step) and record.rounded(hope) > record.rounded(self.bound)
         return raises_rounded or record.suffices(hope)
 
-    def _learn(
-        self, point: Prices, candidates: dict[int, Candidates], duals: Prices | None
-    ) -> None:
+    def _learn(self, point: Prices, survey: Survey, duals: Prices | None) -> None:
         """Raise the bound, move the centre, and adapt the smoothing."""
         proven = np.full(len(point.thresholds), math.inf)
-        proven[list(candidates)] = [found.bound for found in candidates.values()]
-        bound = self._lagrangian.bound(point, proven)
+        proven[list(survey)] = [found.bound for found in survey.values()]
         if not point.cost_weight:
-            # With costs left out, a positive bound is a certificate of infeasibility.
-            if bound > 1e-9 * np.abs(point.items).sum() + self._tolerance:
+            if self._lagrangian.proves_infeasible(point, proven + self.tolerance):
                 self.bound = math.inf
             return
-        self.bound = max(self.bound, bound)
-        worth = self._worth(point, candidates)
+        self.bound = max(self.bound, self._lagrangian.bound(point, proven))
+        worth = self._worth(point, survey)
         if duals is not None and self._smoother.centre is not None:
-            self._smoother.adapt(self._slope(point, worth, candidates, duals) > 0)
-        merit = self._lagrangian.bound(point, worth)
-        if merit == self._lagrangian.farley(point, worth):
-            scale = self._lagrangian.bin_cost / worth[0]
-            self._smoother.observe(Prices(point.items * scale, worth * scale, {}), merit)
-        elif np.isfinite(worth).all():
-            self._smoother.observe(dataclasses.replace(point, thresholds=worth), merit)
+            self._smoother.adapt(self._slope(point, worth, survey, duals) > 0)
+        if (centre := self._lagrangian.centre(point, worth)) is not None:
+            self._smoother.observe(centre, self._lagrangian.bound(point, worth))
         self._oracles.centre = self._smoother.centre
 
-    def _slope(
-        self, point: Prices, worth: Floats, candidates: dict[int, Candidates], duals: Prices
-    ) -> float:
+    def _slope(self, point: Prices, worth: Floats, survey: Survey, duals: Prices) -> float:
         """The subgradient of the bound at `point`, along the way to the LP's duals."""
         step = duals.items - point.items
-        counts = self._lagrangian.counts(point, worth)
-        if self._lagrangian.counts_bins and worth[0] > 0:
-            counts[0] = point.items.sum() / worth[0]
-        slope = float(step.sum())
-        for kind, found in candidates.items():
+        pace = self._lagrangian.pace(point, worth)
+        slope = float(step @ self._node.demands)
+        for kind, found in survey.items():
             if found.values:
                 best = max(found.values, key=found.values.__getitem__)
-                slope -= counts[kind] * sum(step[item] * share for item, share in best.pieces())
+                slope -= pace[kind] * sum(step.item(item) * share for item, share in best.pieces())
         return slope
 
     def _select(
-        self,
-        duals: Prices,
-        candidates: dict[int, Candidates],
-        is_known: Callable[[Bin], bool],
-        budget: Budget,
-    ) -> list[Bin]:
+        self, duals: Prices, survey: Survey, is_known: IsKnown, budget: Budget
+    ) -> list[Column]:
         """The best new columns by the true duals, leaving out those too like the ones before."""
-        gains = {}
-        for kind, found in candidates.items():
-            request = self._request(duals, kind, float(duals.thresholds[kind]), budget)
+        gains: dict[Column, float] = {}
+        for kind, found in survey.items():
+            request = request_at(self._node, duals, kind, duals.thresholds.item(kind), budget)
             bins = list(found.values)
-            if request.threshold < 0 and self._takes_empty_bins and not request.required.any():
-                bins.append(Bin((), kind))
+            if request.threshold < 0 and self._oracles.takes_empty_bins:
+                bins += [] if request.required.any() else [Bin((), kind)]
             for bin in bins:
                 gain = request._value_if_fitting(bin) - request.threshold
-                if gain > self._tolerance / 2 and not is_known(bin):
-                    gains[bin] = gain
-        chosen: list[Bin] = []
+                if gain > self.tolerance / 2:
+                    column = self._read(bin, request._tag_prices)
+                    gains |= {} if is_known(column) else {column: gain}
+        chosen: list[Column] = []
         uses: Counter[int] = Counter()
-        for bin in sorted(gains, key=gains.__getitem__, reverse=True):
-            if sum(uses[item] for item in bin.items) <= MOST_COLUMNS_PER_ITEM * len(bin):
-                chosen.append(bin)
-                uses.update(bin.items)
+        for column in sorted(gains, key=gains.__getitem__, reverse=True):
+            items = set(column.bin.items)
+            if sum(map(uses.__getitem__, items)) <= MOST_COLUMNS_PER_ITEM * len(items):
+                chosen.append(column)
+                uses.update(items)
         chosen = chosen[: self._oracles.config.columns_per_round]
-        for bin in chosen:
-            self._record.watch.see(bin)
+        self._record.meet(bin for bin, _ in chosen)
         statistics = self._record.statistics
         statistics.columns += len(chosen)
-        statistics.exact_columns += sum(bin in candidates[bin.type].exact_bins for bin in chosen)
+        statistics.exact_columns += sum(bin in survey[bin.type].exact_bins for bin, _ in chosen)
         return chosen
 
-    def _refuse_repeats(
-        self, duals: Prices, candidates: dict[int, Candidates], is_known: Callable[[Bin], bool]
-    ) -> None:
+    def _read(self, bin: Bin, tag_prices: Mapping[Tag, float]) -> Column:
+        return (self._node.tags and self._node.best_column(bin, tag_prices)) or Column(bin)
+
+    def _refuse_if_stuck(self, duals: Prices, survey: Survey, is_known: IsKnown) -> None:
         """An oracle that proves nothing and offers what the master has is stuck, not finished."""
-        for kind, found in candidates.items():
+        if neglect := self._oracles.neglect:
+            raise PluginError(neglect)
+        for kind, found in survey.items():
             threshold = duals.thresholds[kind]
             is_open = found.bound > threshold + 1e-6 * (abs(threshold) + self._unit)
             for bin, value in found.values.items():
-                if is_open and found.best <= threshold and is_known(bin):
+                if is_open and found.best <= threshold and is_known(Column(bin)):
                     names = " or ".join(repr(stage.name) for stage in self._oracles.stages)
                     raise PluginError(
                         f"oracle {names} repeated the column {list(bin.items)}, worth {value:g}: "

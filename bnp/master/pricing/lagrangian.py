@@ -1,13 +1,18 @@
-"""Dual bounds from any prices. They rest on the oracles' bounds, not on the LP's accuracy."""
+"""Dual bounds from any prices. They rest on the oracles' bounds, not on the LP's accuracy.
+
+Move the rows into the objective, at their prices. What is left is to choose how many bins of each
+type to open, each at its fixed cost less the most that a bin can be worth. That is a relaxation.
+"""
 
 import math
 
 import numpy as np
 
 from bnp.master.columns.prices import Prices
-from bnp.model.abilities import constant_cost, side_rows
+from bnp.model.abilities import constant_cost
 from bnp.model.node import Node
 from bnp.model.packing import has_extra_costs
+from bnp.model.rows import ExcessRow
 from bnp.support.arrays import Floats
 from bnp.support.tolerances import ROUNDING
 
@@ -19,53 +24,109 @@ class Lagrangian:
         problem = node.problem
         self._node = node
         self._fixed = np.array([kind.fixed_cost for kind in problem.types], np.float64)
-        self.constant = constant_cost(problem) + math.fsum(map(problem.cost, node.packed))
-        self.bin_cost = float(self._fixed[0])
-        self.counts_bins = (
-            len(problem.types) == 1
-            and self.bin_cost > 0
-            and not (
-                has_extra_costs(problem) or side_rows(problem) or problem.skip_costs is not None
-            )
-        )
-        """Whether bins are all that costs, which is when Farley's bound applies."""
+        packed = (problem.cost(bin.times(1)) * bin.count for bin in node.packed)
+        self.constant = constant_cost(problem) + math.fsum(packed)
+        self._needed, self._skippable = np.flatnonzero(node.demands), np.flatnonzero(node.skippable)
 
     def bound(self, prices: Prices, worth: Floats) -> float:
-        return max(self._relaxed(prices, worth), self.farley(prices, worth))
+        terms = self._terms(prices, worth)
+        # Large prices can cancel, and leave their rounding errors as a bound.
+        return math.fsum(terms.tolist()) - 10 * ROUNDING * float(np.abs(terms).sum())
 
-    def farley(self, prices: Prices, worth: Floats) -> float:
-        """No bin holds more than `worth` of the total price, so Σprice / worth bins are needed."""
-        if not self.counts_bins or not prices.cost_weight or prices.active_rows() or worth[0] <= 0:
-            return -math.inf
-        return self.constant + self.bin_cost * math.fsum(prices.items) / float(worth[0])
+    def proves_infeasible(self, ray: Prices, worth: Floats) -> bool:
+        """With costs left out, a positive bound can be scaled up at will."""
+        terms = self._terms(ray, worth)
+        return math.fsum(terms.tolist()) > 1e-9 * float(np.abs(terms).sum())
+
+    def thresholds(self, point: Prices, target: float, step: float) -> Floats:
+        """What no bin may be worth, for the bound to reach `target`, or else the LP's value."""
+        return point.thresholds
+
+    def centre(self, point: Prices, worth: Floats) -> Prices | None:
+        """Prices near `point` at which no bin improves, and which give the same bound."""
+        return point.scaled(1.0, worth) if np.isfinite(worth).all() else None
 
     def counts(self, prices: Prices, worth: Floats) -> Floats:
         """How many bins of each type the relaxation opens: the cheapest that the limits allow."""
         node = self._node
-        costs = prices.cost_weight * self._fixed - worth
-        counts = node.least.astype(np.float64)
-        for kind in sorted(node.open_types, key=costs.item):
+        costs = (prices.cost_weight * self._fixed - worth).tolist()
+        counts, most, total = node.least.tolist(), node.most.tolist(), int(node.least.sum())
+        for kind in sorted(node.open_types, key=costs.__getitem__):
             wanted = node.most_bins if costs[kind] < 0 else node.least_bins
-            counts[kind] += np.clip(wanted - counts.sum(), 0, node.most[kind] - counts[kind])
-        return counts
+            more = max(0, min(wanted - total, most[kind] - counts[kind]))
+            counts[kind] += more
+            total += more
+        return np.array(counts, np.float64)
 
-    def _relaxed(self, prices: Prices, worth: Floats) -> float:
-        node, weight = self._node, prices.cost_weight
+    def pace(self, prices: Prices, worth: Floats) -> Floats:
+        """Per type, how fast the bound falls as the worth of its best bin rises."""
+        return self.counts(prices, worth)
+
+    def _rewards(self, prices: Prices) -> Floats:
+        """What the demands and the rows' sides come to at these prices."""
+        node = self._node
+        rows = [-price * node.sides(row)[price > 0] for row, price in prices.rows.items() if price]
+        return np.append(prices.items[self._needed] * node.demands[self._needed], rows)
+
+    def _terms(self, prices: Prices, worth: Floats) -> Floats:
+        node, weight, items = self._node, prices.cost_weight, self._skippable
         counts = self.counts(prices, worth)
         used = counts > 0
         if np.isposinf(worth[used]).any():
-            return -math.inf
-        skippable = np.isfinite(node.skip_costs) & node.unpacked
-        savings = np.minimum(0, weight * node.skip_costs[skippable] - prices.items[skippable])
-        terms = np.concatenate(
+            return np.array([-math.inf])
+        savings = np.minimum(0, weight * node.skip_costs[items] - prices.items[items])
+        return np.concatenate(
             (
                 [weight * self.constant],
-                prices.items,
-                savings,
-                [-price * node.slack(row) for row, price in prices.active_rows()],
+                self._rewards(prices),
+                savings * node.skippable[items],
                 counts[used] * weight * self._fixed[used],
                 -counts[used] * worth[used],
             )
         )
-        # Large prices can cancel, and leave their rounding errors as a bound.
-        return math.fsum(terms) - 10 * ROUNDING * float(np.abs(terms).sum())
+
+
+class BinCounting(Lagrangian):
+    """Where bins of one type are all that costs, there is Farley's bound too.
+
+    If no bin holds more than `worth` of the total price, then Σprice / worth bins are needed.
+    """
+
+    def _total(self, prices: Prices) -> float:
+        rewards = self._rewards(prices)
+        return math.fsum(rewards.tolist()) - 10 * ROUNDING * float(np.abs(rewards).sum())
+
+    def _farley(self, prices: Prices, worth: Floats) -> float:
+        if not prices.cost_weight or worth[0] <= 0:
+            return -math.inf
+        return self.constant + self._fixed.item(0) * self._total(prices) / worth.item(0)
+
+    def bound(self, prices: Prices, worth: Floats) -> float:
+        return max(super().bound(prices, worth), self._farley(prices, worth))
+
+    def thresholds(self, point: Prices, target: float, step: float) -> Floats:
+        """If no bin is worth Σprice / (k − 1), k are needed. That is far easier to prove."""
+        beaten = target - step - self.constant
+        if not (step and point.cost_weight) or beaten <= 0:
+            return point.thresholds
+        enough = self._fixed[0] * self._total(point) / (beaten + 1e-6 + 1e-10 * target)
+        return point.thresholds.clip(min=enough)
+
+    def centre(self, point: Prices, worth: Floats) -> Prices | None:
+        if math.inf > worth[0] > 0 and self._farley(point, worth) >= super().bound(point, worth):
+            return point.scaled(self._fixed.item(0) / worth.item(0), worth)
+        return super().centre(point, worth)
+
+    def pace(self, prices: Prices, worth: Floats) -> Floats:
+        return self._total(prices) / worth if worth[0] > 0 else super().pace(prices, worth)
+
+
+def lagrangian_of(node: Node) -> Lagrangian:
+    problem = node.problem
+    counts_bins = (
+        len(problem.types) == 1
+        and problem.types[0].fixed_cost > 0
+        and not (has_extra_costs(problem) or problem.skip_costs is not None)
+        and not any(isinstance(row, ExcessRow) for row in node.rows)
+    )
+    return BinCounting(node) if counts_bins else Lagrangian(node)

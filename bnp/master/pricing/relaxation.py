@@ -1,200 +1,224 @@
-"""The master's LP outside the tree, for warming up the root and for dives.
-
-Unlike SCIP's own LP it can drop columns, and interchangeable items share a row.
-"""
+"""The LP relaxation of a node over all columns: the restricted LP and pricing, in turn."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from pyscipopt import LP, SCIP_LPPARAM
 
-from bnp.master.columns.formulation import Entries, Formulation
-from bnp.master.pricing.generation import ColumnGeneration, Oracles
-from bnp.model.abilities import item_classes, side_rows
-from bnp.model.bins import Bin, Packing, WeightedBins
+from bnp.master.columns.formulation import EXCESS, Formulation
+from bnp.master.columns.prices import AnyRow, Prices
+from bnp.master.columns.restricted import COLUMNS_PER_ROW, NO_COLUMNS, Basis, RestrictedLP
+from bnp.master.pricing.generation import ColumnGeneration
+from bnp.master.pricing.oracles import Oracles
+from bnp.model.abilities import constant_cost
+from bnp.model.bins import Bin, WeightedBins
+from bnp.model.bundles import Column
 from bnp.model.node import Node
-from bnp.model.packing import empty_bins_are_harmless
-from bnp.model.pools import Pools
+from bnp.model.rows import ExcessRow, Row
+from bnp.support.arrays import Floats, Ints
 from bnp.support.budget import Budget
 
-UNCOVERED_COST = 1e3
-"""Leaving an item uncovered at this price, in cost units, keeps the LP feasible."""
-PIVOTS_BETWEEN_CHECKS = 500
-COLUMNS_PER_ROW = 3
+POOL_SIZE = 20_000
+"""Of the stored columns, so many of the newest are tried before the oracles."""
+POOL_ROUNDS = 2
+"""In so many of a node's first rounds, columns from the pool spare the oracles a call."""
+FEW_CUTS = 20
 
 
-def lp_work(pivots: float, rows: int, bins: Sequence[Bin]) -> float:
-    """The work of the simplex method, fitted to SoPlex. Long columns fill the basis's factors."""
-    fill = min(1.0, sum(map(len, bins[-10:])) / 150) ** 2
-    return (pivots + 5) * (0.4 * rows**2 + 60 * rows + 25 * len(bins)) + fill * rows**3
+class Solution(NamedTuple):
+    value: float
+    columns: Ints
+    weights: Floats
+    helpers: Floats
+    prices: Prices
 
 
 class Relaxation:
-    """The LP of a node, in which bins can be fixed and freed again."""
-
-    def __init__(
-        self, oracles: Oracles, node: Node, seeds: Iterable[Bin], pools: Pools | None = None
-    ) -> None:
-        """With `pools` of unequal items the LP gives a bound, but its bins cannot be fixed."""
-        problem = node.problem
-        if pools is None and not node.decisions:
-            pools = Pools(item_classes(problem), np.ones(len(problem)))
+    def __init__(self, oracles: Oracles, formulation: Formulation, node: Node) -> None:
         self._oracles = oracles
-        self._root = self.node = node
+        self._record = oracles.record
+        self.store = formulation.store
+        self.node = node
+        self.lp = RestrictedLP(formulation, node, self._record.may_cover_twice)
         self.bound = -math.inf
-        """Proven for the packings that extend the fixed bins."""
-        self.value = math.inf
-        self._formulation = Formulation(problem, oracles.record.scale, pools)
-        self._formulation.side_rows = list(side_rows(problem))
-        self._bins: list[Bin] = []
-        self._keys: dict[tuple[tuple[int, float], ...], int] = {}
-        self._usable: list[bool] = []
-        self._excluded: set[int] = set()
-        self._weights: list[float] = []
-        self._build(seeds)
+        """Proven for the node."""
+        self.solution: Solution | None = None
+        """Of the last `solve`, if that ended with a feasible LP."""
+        self.may_cover_twice = True
+        self._barred: set[int] = set()
+        self._pool = NO_COLUMNS
+        self._rounds = 0
 
-    def _build(self, seeds: Iterable[Bin]) -> None:
-        formulation = self._formulation
-        self._lp: Any = LP()
-        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, PIVOTS_BETWEEN_CHECKS)
-        self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
-        self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, 1e-8)
-        self._rows = len(formulation.sides(self.node))
-        for _ in range(self._rows):
-            self._lp.addRow([])
-        for cost, entries in formulation.helpers():
-            self._lp.addCol(entries, cost)
-        self._first_uncovered = self._lp.ncols()
-        for row in range(formulation.class_count):
-            self._lp.addCol([(row, 1.0)], UNCOVERED_COST)
-        self._first_bin = self._lp.ncols()
-        self._restrict()
-        if empty_bins_are_harmless(self.node.problem):
-            self._add(Bin((), kind) for kind in self.node.open_types)
-        for bin in seeds:
-            if len(self._bins) >= COLUMNS_PER_ROW * self._rows:
-                break
-            if self.node.admits(bin):
-                self._add([bin])
+    def start(self, node: Node, bins: Iterable[Bin], bound: float = -math.inf) -> None:
+        """Begin at a node without a basis. The first of these bins that it admits are columns."""
+        self.move_to(node, Basis(NO_COLUMNS), bound)
+        if self._oracles.takes_empty_bins:
+            self.offer(Bin((), kind) for kind in node.open_types)
+        self.offer(bins, COLUMNS_PER_ROW * self.lp.formulation.first_side_row)
 
-    def _restrict(self) -> None:
-        infinity = self._lp.infinity()
-        for row, (low, high) in enumerate(self._formulation.sides(self.node)):
-            self._lp.chgSide(row, low, min(high, infinity))
-        for column, (low, high) in enumerate(self._formulation.helper_bounds(self.node)):
-            self._lp.chgBound(column, low, min(high, infinity))
-        self._free: dict[int, list[int]] = defaultdict(list)
-        unpacked = np.flatnonzero(self.node.unpacked)
-        for item, kind in zip(unpacked.tolist(), self._formulation.classes[unpacked].tolist()):
-            self._free[kind].append(item)
-        self._is_primal_feasible = False
-
-    def _key(self, bin: Bin) -> tuple[tuple[int, float], ...]:
-        return tuple(self._formulation.variable(bin).entries)
-
-    def _add(self, bins: Iterable[Bin]) -> None:
+    def offer(self, bins: Iterable[Bin], most: float = math.inf) -> None:
+        """Add bins that fit to the LP, in each reading that the node admits."""
+        numbers: list[int] = []
         for bin in bins:
-            cost, entries = self._formulation.variable(bin)
-            if tuple(entries) not in self._keys:
-                self._keys[tuple(entries)] = len(self._bins)
-                self._bins.append(bin)
-                self._usable.append(True)
-                self._lp.addCol(entries, cost)
+            if len(numbers) >= most:
+                break
+            if not self.node.is_hopeless(bin):
+                numbers += map(self.store.add, self.node.columns_of(bin.times(1)))
+        self.lp.add_columns([number for number in numbers if number not in self._barred])
 
-    def _is_available(self, entries: Entries | tuple[tuple[int, float], ...]) -> bool:
-        classes = self._formulation.class_count
-        return all(row >= classes or count <= len(self._free[row]) for row, count in entries)
+    def move_to(
+        self, node: Node, basis: Basis | None, bound: float = -math.inf, barred: Iterable[int] = ()
+    ) -> None:
+        """Go to a node, from the basis of an ancestor or else from the LP as it is.
 
-    def fix(self, bins: Packing, excluded: Iterable[Bin] = ()) -> None:
-        """Make these the fixed bins, and keep the `excluded` ones out of the LP."""
-        self.node = Node(self._root.problem, self._root.decisions, self._root.cutoff, bins)
-        self.bound = math.inf if self.node.is_contradictory else -math.inf
-        if self.node.is_contradictory:
+        With `barred` columns, which are kept out of the LP, its value is no longer a bound.
+        """
+        self.node, self.solution, self._barred, self._rounds = node, None, set(barred), 0
+        self.bound = math.inf if node.is_contradictory else bound
+        if node.is_contradictory:
             return
-        self._restrict()
-        excluded = list(excluded)
-        self._add(excluded)
-        self._excluded = {self._keys[self._key(bin)] for bin in excluded}
-        for key, index in self._keys.items():
-            usable = index not in self._excluded and self._is_available(key)
-            if usable != self._usable[index]:
-                self._usable[index] = usable
-                self._lp.chgBound(self._first_bin + index, 0.0, self._lp.infinity() * usable)
+        with self._record.timing("lp_seconds"):
+            if basis is None:
+                self.lp.restrict(node, self._barred)
+            else:
+                self.lp.load(node, basis, self._barred)
+            if node.tags and basis is not None:
+                self._retag(basis.columns)
+        newest = np.arange(max(len(self.store) - POOL_SIZE, 0), len(self.store))
+        self._pool = newest[self.store.obeying(node, newest)]
+        self._record.budget.charge(5e5 + 2e3 * len(self.lp.columns) + 50 * len(newest))
 
-    def copy_of(self, bin: Bin, taken: Packing = ()) -> Bin | None:
-        """An equal bin of items that are neither fixed nor `taken`, if enough are left."""
-        used = {item for other in taken for item in other.items}
-        items = []
-        for kind in self._formulation.classes[list(bin.items)].tolist():
-            item = next((item for item in self._free[kind] if item not in used), None)
-            if item is None:
-                return None
-            used.add(item)
-            items.append(item)
-        return Bin(tuple(items), bin.type)
+    def _retag(self, columns: Ints) -> None:
+        """A new bundle has a new tag, which the columns that could hold it do not carry yet."""
+        members = set(self.node.tags[-1].members)
+        bins = dict.fromkeys(map(self.store.bins.__getitem__, columns.tolist()))
+        self.offer(bin for bin in bins if members.issubset(bin.items))
+
+    def add_cuts(self, cuts: Sequence[Row]) -> None:
+        """Add rows to the solved LP. The cuts that have gone slack leave it."""
+        with self._record.timing("lp_seconds"):
+            if len(self.lp.rows) > len(self._lasting_rows) + FEW_CUTS:
+                self._shrink(self._lasting_rows)
+            self.lp.add_rows(cuts)
+
+    @property
+    def _lasting_rows(self) -> list[AnyRow]:
+        excess = (row for row in self.lp.rows if isinstance(row, ExcessRow))
+        return [*self.node.rows, *self.node.tags, *excess]
+
+    def basis(self) -> Basis:
+        """Of the solved LP, for the nodes below to start from."""
+        return self.lp.basis(self._lasting_rows)
 
     def solve(self, budget: Budget, each_round: Callable[[], None] | None = None) -> bool:
-        """Generate columns. Says whether the LP ended with a solution that covers every item."""
+        """Generate columns. Says whether that ended with a feasible LP."""
+        self.solution = None
         if self.bound == math.inf:
             return False
+        lp, record = self.lp, self._record
         generation = ColumnGeneration(self._oracles, self.node, self.bound)
-        while self._optimize(budget):
-            cost = self._lp.getObjVal() * self._formulation.unit
-            duals = self._formulation.prices(self.node, self._lp.getDual())
-            columns = generation.price(duals, cost, lambda bin: self._key(bin) in self._keys)
+        while not record.done:
+            if lp.is_cover != (is_cover := self.may_cover_twice and record.may_cover_twice):
+                lp.set_cover(is_cover)
+            with record.timing("lp_seconds"):
+                outcome = lp.optimize(budget)
+            if outcome == "unsolved":
+                return False
+            is_feasible = outcome == "optimal"
+            prices = lp.prices() if is_feasible else lp.farkas_prices()
+            value = generation.objective(lp.cost) if is_feasible else math.inf
+            columns = self._new_columns(generation, prices, value)
             self.bound = generation.bound
-            if not columns:
-                weights = self._lp.getPrimal()
-                self._weights = weights[self._first_bin :]
-                self.value = generation.objective(cost)
-                return bool(sum(weights[self._first_uncovered : self._first_bin]) < 1e-6)
-            self._drop_idle_columns()
-            self._add(columns)
-            if each_round is not None:
-                each_round()
+            if columns:
+                with record.timing("lp_seconds"):
+                    if is_feasible and lp.is_crowded:
+                        self._shrink()
+                    lp.add_columns(columns)
+                if each_round is not None:
+                    each_round()
+            elif not is_feasible:
+                return False
+            elif self._conclude(value, prices):
+                return True
+            elif not lp.has_artificials or record.suffices(self.bound):
+                return False
+            else:
+                lp.allow_artificials(False)
         return False
 
-    def _optimize(self, budget: Budget) -> bool:
-        record = self._oracles.record
-        with record.timing("lp_seconds"):
-            while not (budget.expired or record.done):
-                try:
-                    self._lp.solve(dual=not self._is_primal_feasible)
-                except Exception:  # SoPlex gave up, and PySCIPOpt has no narrower type for that.
-                    return False
-                pivots = self._lp.getNIterations()
-                budget.charge(lp_work(pivots, self._rows, self._bins))
-                if self._lp.isOptimal():
-                    self._is_primal_feasible = True
-                    return True
-                if pivots < PIVOTS_BETWEEN_CHECKS:
-                    return False
-        return False
+    def _new_columns(self, generation: ColumnGeneration, prices: Prices, value: float) -> list[int]:
+        if generation.may_stop(value):
+            return []
+        self._rounds += 1
+        with self._record.timing("pricing_seconds"):
+            least = 1e3 * generation.tolerance
+            pooled = self.store.improving(self.node, prices, self._pool, least).tolist()
+        self._record.budget.charge(3e4 + 15 * len(self._pool))
+        pooled = [number for number in pooled if not self._is_out_of_play(number)]
+        pooled = pooled[: self._oracles.config.columns_per_round]
+        if pooled and (self._rounds <= POOL_ROUNDS or not prices.cost_weight):
+            return pooled
+        columns = generation.price(prices, value, self._is_known)
+        if not columns and generation.may_stop(value):
+            return []
+        return [*map(self.store.add, columns), *pooled]
 
-    def _drop_idle_columns(self) -> None:
-        """Rebuild a crowded LP from its basis and its most promising columns."""
-        is_crowded = len(self._bins) > 2 * COLUMNS_PER_ROW * self._rows + 200
-        if not is_crowded or self.node.packed or self._excluded:
-            return
-        column_states, row_states = self._lp.getBase()
-        states = np.array(column_states[self._first_bin :])
-        reduced = np.array(self._lp.getRedcost()[self._first_bin :])
-        kept = np.sort(np.lexsort((reduced, states == 0))[: COLUMNS_PER_ROW * self._rows]).tolist()
-        bins = [self._bins[index] for index in kept]
-        self._lp.delCols(self._first_bin, self._lp.ncols() - 1)
-        for kept_in_step in (self._bins, self._keys, self._usable):
-            kept_in_step.clear()
-        self._add(bins)
-        self._lp.setBase(column_states[: self._first_bin] + states[kept].tolist(), row_states)
+    def _is_out_of_play(self, number: int | None) -> bool:
+        return number in self.lp or number in self._barred
 
-    @property
-    def columns(self) -> list[Bin]:
-        return self._bins
+    def _is_known(self, column: Column) -> bool:
+        return self._is_out_of_play(self.store.find(column))
+
+    def _shrink(self, kept_rows: Iterable[AnyRow] | None = None) -> None:
+        self._pool = np.union1d(self._pool, self.lp.open_columns)[-POOL_SIZE:]
+        self.lp.shrink(self._barred, kept_rows)
+
+    def _conclude(self, value: float, prices: Prices) -> bool:
+        helpers, artificials, weights = self.lp.weights()
+        if artificials < 1e-6:
+            used = weights > 1e-7
+            self.solution = Solution(value, self.lp.columns[used], weights[used], helpers, prices)
+        return self.solution is not None
 
     @property
-    def solution(self) -> WeightedBins:
-        """The last LP solution. Where items share a row, a bin stands for all its equals."""
-        return [(bin, w) for bin, w in zip(self._bins, self._weights) if w > 1e-6 and bin.items]
+    def weighted_bins(self) -> WeightedBins:
+        if self.solution is None:
+            return []
+        bins = map(self.store.bins.__getitem__, self.solution.columns.tolist())
+        return list(zip(bins, self.solution.weights.tolist()))
+
+    @property
+    def groups(self) -> list[tuple[int, ...]]:
+        """For each of `weighted_bins`, the groups that make it up."""
+        numbers = [] if self.solution is None else self.solution.columns.tolist()
+        return [self.node.groups_in(self.store.columns[number]) or () for number in numbers]
+
+    @property
+    def row_prices(self) -> list[tuple[Row, float]]:
+        rows = {} if self.solution is None else self.solution.prices.rows
+        return [(row, price) for row, price in rows.items() if isinstance(row, Row)]
+
+    @property
+    def excess(self) -> float:
+        """What the LP pays for its excess rows."""
+        paid = 0.0 if self.solution is None else self.solution.helpers.item(EXCESS)
+        return paid * self.lp.formulation.unit
+
+    def true_cost(self) -> tuple[float, float]:
+        """Of the solution, with no cost capped; and the sum of its costs without their signs."""
+        assert self.solution is not None
+        formulation, (_, columns, weights, helpers, _) = self.lp.formulation, self.solution
+        skips = formulation.skip_costs * helpers[EXCESS + 1 :]
+        costs = [*(formulation.true_costs(columns) * weights), *skips, self.excess]
+        return constant_cost(self.node.problem) + math.fsum(costs), math.fsum(map(abs, costs))
+
+    def suggest_scale(self) -> None:
+        """Until there is a packing, the LP's solution shows best what is paid."""
+        if (
+            self.solution is not None
+            and self._record.best is None
+            and (size := self.true_cost()[1])
+        ):
+            parts = self.solution.weights.sum() + self.solution.helpers[EXCESS + 1 :].sum()
+            self._record.rescale(size, parts)

@@ -1,27 +1,18 @@
-"""The SCIP plugins. Each hands one of SCIP's questions to the tree."""
+"""The SCIP plugins. SCIP keeps the tree of nodes, and each plugin hands one of its questions on.
+
+The LP is a relaxator's and not SCIP's own, from which columns and rows could never be taken out.
+"""
 
 import math
 from typing import Any
 
-from pyscipopt import (
-    SCIP_HEURTIMING,
-    SCIP_RESULT,
-    Branchrule,
-    Conshdlr,
-    Heur,
-    Nodesel,
-    Pricer,
-)
+from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Nodesel
+from pyscipopt.scip import Relax
 
 from bnp.master.tree.tree import Tree
 from bnp.support.scip import Session, guarded
 
 TOP_PRIORITY = 10**7
-OUTCOMES = {
-    "dropped": SCIP_RESULT.CUTOFF,
-    "cut": SCIP_RESULT.CONSADDED,
-    "branched": SCIP_RESULT.BRANCHED,
-}
 
 
 class TreePlugin:
@@ -30,60 +21,27 @@ class TreePlugin:
         self.tree = tree
 
     def answer(self, result: Any) -> Any:
-        self.tree.publish_bound()
+        self.tree.ledger.publish_bound()
         if self.tree.is_over:
             self.session.model.interruptSolve()
         return {"result": result}
 
 
-class ColumnPricer(TreePlugin, Pricer):
-    """SCIP reads "no column" as a proof. It may, as nothing is concluded from its status."""
-
-    @guarded()
-    def pricerinit(self) -> None:
-        self.tree.master.transform()
-
-    @guarded(SCIP_RESULT.SUCCESS)
-    def pricerredcost(self) -> Any:
-        self.tree.price(farkas=False)
-        return self.answer(SCIP_RESULT.SUCCESS)
-
-    @guarded(SCIP_RESULT.SUCCESS)
-    def pricerfarkas(self) -> Any:
-        self.tree.price(farkas=True)
-        return self.answer(SCIP_RESULT.SUCCESS)
-
-
-class Branching(TreePlugin, Branchrule):
-    @guarded(SCIP_RESULT.CUTOFF)
-    def branchexeclp(self, allowaddcons: bool) -> Any:
-        return self.answer(OUTCOMES[self.tree.settle()])
-
-
-class Heuristics(TreePlugin, Heur):
-    @guarded(SCIP_RESULT.DIDNOTRUN)
-    def heurexec(self, heurtiming: Any, nodeinfeasible: bool) -> Any:
-        if not nodeinfeasible:
-            self.tree.run_heuristics()
-        return self.answer(SCIP_RESULT.DIDNOTFIND)
-
-
-class DecisionsAndScenarios(TreePlugin, Conshdlr):
-    """Enforces a node's decisions on entry, and separates side rows from integral solutions."""
+class NodeSolver(TreePlugin, Relax):
+    """SCIP is told only whether to go on with the node. What is proven stays in the ledger."""
 
     @guarded(SCIP_RESULT.CUTOFF)
-    def consprop(self, *_: Any) -> Any:
-        is_open = self.tree.enter(self.session.model.getCurrentNode().getNumber())
-        return self.answer(SCIP_RESULT.DIDNOTFIND if is_open else SCIP_RESULT.CUTOFF)
+    def relaxexec(self) -> Any:
+        is_open = self.tree.solve(self.session.model.getCurrentNode().getNumber())
+        return self.answer(SCIP_RESULT.SUCCESS if is_open else SCIP_RESULT.CUTOFF)
 
-    @guarded(SCIP_RESULT.CUTOFF)
-    def consenfolp(self, *_: Any) -> Any:
-        return self.answer(OUTCOMES[self.tree.settle()])
 
+class Branching(TreePlugin, Conshdlr):
     @guarded(SCIP_RESULT.CUTOFF)
     def consenfops(self, *_: Any) -> Any:
-        """Reached only if the LP failed."""
-        return self.answer(OUTCOMES[self.tree.last_resort()])
+        model = self.session.model
+        is_split = self.tree.split(lambda rank: model.createChild(-rank, 0.0).getNumber())
+        return self.answer(SCIP_RESULT.BRANCHED if is_split else SCIP_RESULT.CUTOFF)
 
     def conscheck(self, *_: Any) -> Any:
         """Solutions go to the record, which checks them against the problem itself."""
@@ -97,7 +55,7 @@ class NodeOrder(TreePlugin, Nodesel):
     """Plunge while the bound stays near the global one; else the best bound, deepest first."""
 
     def _bound(self, node: Any) -> float:
-        leaf = self.tree.leaves.get(node.getNumber())
+        leaf = self.tree.ledger.leaves.get(node.getNumber())
         return math.inf if leaf is None else self.tree.record.rounded(leaf.bound)
 
     def nodeselect(self) -> Any:
@@ -117,24 +75,17 @@ class NodeOrder(TreePlugin, Nodesel):
 
 def install(session: Session, tree: Tree) -> None:
     model = session.model
-    model.includePricer(ColumnPricer(session, tree), "columns", "asks the oracles")
-    model.includeBranchrule(
-        Branching(session, tree), "rules", "asks the branching rules", TOP_PRIORITY, -1, 1.0
-    )
-    model.includeHeur(
-        Heuristics(session, tree),
-        "schedule",
-        "runs the heuristics that are due",
-        "h",
-        timingmask=SCIP_HEURTIMING.AFTERLPLOOP,
-    )
+    model.setPresolve(SCIP_PARAMSETTING.OFF)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    model.setParams({"lp/solvefreq": -1, "conflict/enable": False, "misc/usesymmetry": 0})
+    model.addVar(vtype="I")  # SCIP would not search a model without variables.
+    model.includeRelax(NodeSolver(session, tree), "master", "generates columns", TOP_PRIORITY)
     model.includeConshdlr(
-        DecisionsAndScenarios(session, tree),
-        "decisions",
-        "enforces decisions and separates scenarios",
-        enfopriority=-1,
+        Branching(session, tree),
+        "rules",
+        "asks the branching rules",
+        enfopriority=TOP_PRIORITY,
         chckpriority=TOP_PRIORITY,
-        propfreq=1,
         needscons=False,
     )
     model.includeNodesel(

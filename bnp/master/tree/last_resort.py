@@ -5,16 +5,40 @@ troublesome columns away, and a node with nothing left to decide holds one packi
 """
 
 import itertools
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from bnp.model.abilities import assemble, splits_items
 from bnp.model.bins import Bin, Packing, WeightedBins
-from bnp.model.decisions import SKIPPED, Apart, Count, Decision, Forbid, Require, Together
+from bnp.model.decisions import (
+    SKIPPED,
+    Apart,
+    Assign,
+    Children,
+    Count,
+    Decision,
+    Forbid,
+    Require,
+    Together,
+)
 from bnp.model.node import Node
+from bnp.model.rows import OneBinRow
 
-Children = list[list[Decision]]
+
+def split_on_data(lp: WeightedBins) -> Children | None:
+    """No decision on items can tell bins apart that differ in their data alone."""
+    weights: dict[Bin, float] = defaultdict(float)
+    for bin, weight in lp:
+        weights[bin] += weight
+    variants = Counter((bin.items, bin.type) for bin in weights)
+    for bin, weight in weights.items():
+        if variants[bin.items, bin.type] > 1 and abs(weight - round(weight)) > 1e-6:
+            below = math.floor(weight)
+            return [[OneBinRow(bin, least=below + 1)], [OneBinRow(bin, most=below)]]
+    return None
 
 
 def any_split(node: Node, lp: WeightedBins) -> Children | None:
@@ -29,33 +53,40 @@ def sole_packing(node: Node) -> Packing | None:
         items = range(len(node.problem))
         touched = (tuple(i for i in items if node.requires(i, kind)) for kind in _opened(node))
         return assemble(node.problem, [(Bin(held), 1.0) for held in touched])
-    homes = ((leader, _options(node, leader)) for leader in np.unique(node.group_of).tolist())
+    bundles = node.bundles
     return [
-        Bin(tuple(np.flatnonzero(node.group_of == leader)), options[0])
-        for leader, options in homes
+        Bin(bundles.items_of(group), options[0], count=bundles.copies.item(group))
+        for group, options in _options(node).items()
         if options and options[0] != SKIPPED
     ]
 
 
-def _options(node: Node, item: int) -> list[int]:
-    options = [kind for kind in node.open_types if not node.forbids(item, kind)]
-    return options + [SKIPPED] * bool(np.isfinite(node.skip_costs[item]))
+def _options(node: Node) -> dict[int, list[int]]:
+    """For each group that is left to pack, where its copies may go."""
+    options = {}
+    for group in np.flatnonzero(node.bundles.copies).tolist():
+        may_skip = np.isfinite(node.skip_costs[list(node.bundles.items_of(group))]).all()
+        kinds = node.open_types + [SKIPPED] * bool(may_skip)
+        options[group] = [kind for kind in kinds if not node.forbids(group, kind)]
+    return options
 
 
 def _splits_of_items(node: Node, lp: WeightedBins) -> Iterator[Children]:
     """One child keeps the LP's solution, so that its bound has a chance to close the other."""
     type_in_lp = {item: bin.type for bin, _ in lp for item in bin.items}
-    options = {item: _options(node, item) for item in range(len(node.problem))}
-    for item, own in options.items():
+    options = _options(node)
+    for group, own in options.items():
         if len(own) > 1:
-            kept = type_in_lp.get(item, own[-1])
+            kept = type_in_lp.get(group, own[-1])
             kept = kept if kept in own else own[0]
-            yield [[Forbid(item, other) for other in own if other != kept], [Forbid(item, kept)]]
-    neighbours = (pair for bin, _ in lp for pair in itertools.pairwise(bin.items))
-    for first, second in itertools.chain(neighbours, itertools.combinations(options, 2)):
-        may_meet = options[first] == options[second] != [SKIPPED]
-        is_decided = node.group_of[first] == node.group_of[second] or node.separates(first, second)
-        if may_meet and not is_decided:
+            yield [[Assign(group, kept)], [Forbid(group, kept)]]
+    in_lp = (node.group_of[list(bin.items)].tolist() for bin, _ in lp)
+    neighbours = (pair for groups in in_lp for pair in itertools.pairwise(groups))
+    every_pair = itertools.combinations_with_replacement(options, 2)
+    for first, second in itertools.chain(neighbours, every_pair):
+        may_meet = options.get(first, []) == options.get(second) not in ([], [SKIPPED])
+        is_alone = first == second and node.bundles.copies[first] == 1
+        if may_meet and not is_alone and not node.separates(first, second):
             yield [[Together(first, second)], [Apart(first, second)]]
 
 

@@ -42,6 +42,6 @@ class Schedule:
                 run_plugin("heuristic", heuristic, self._search)
             work = budget.work - before
             self._spent += work
-            self._due[index] = tree_work + work / getattr(heuristic.run, "effort", DEFAULT_EFFORT)
+            self._due[index] = tree_work + work / heuristic.trait("effort", DEFAULT_EFFORT)
         self._search.is_starting = False
         self._record.report()

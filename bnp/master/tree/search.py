@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.master.pricing.generation import Oracles
+from bnp.master.pricing.oracles import Oracles
 from bnp.master.pricing.relaxation import Relaxation
 from bnp.master.record import Record
 from bnp.model.bins import Bin
@@ -21,8 +21,16 @@ class RejectedPacking(Exception):
 class RunningSearch(Search):
     def __init__(self, oracles: Oracles) -> None:
         self.record: Record = oracles.record
-        self._oracles = oracles
+        self.oracles = oracles
+        self.solved: Relaxation | None = None
+        """The relaxation that `lp` comes from."""
         super().__init__(self.record, oracles.config.seed)
+
+    def show(self, solved: Relaxation | None) -> None:
+        self.solved = solved
+        self.lp = () if solved is None else solved.weighted_bins
+        self.lp_groups = () if solved is None else solved.groups
+        self.row_prices = () if solved is None else solved.row_prices
 
     def offer(self, bins: Iterable[Bin | Iterable[int]]) -> bool:
         try:
@@ -31,9 +39,11 @@ class RunningSearch(Search):
             raise RejectedPacking(str(error)) from None
 
     def suggest_prices(self, prices: ArrayLike) -> None:
-        self._oracles.start_from(np.asarray(prices, np.float64))
+        self.oracles.start_from(np.asarray(prices, np.float64))
 
     def relaxation(self) -> Relaxation:
-        """A private copy of the node's LP, with pricing by the first oracle."""
-        seeds = [*(bin for bin, _ in self.lp), *reversed(self.columns)]
-        return Relaxation(self._oracles.cheap(), self.node, seeds)
+        """A private copy of the node's solved LP, with pricing by the first oracle."""
+        assert self.solved is not None
+        copy = Relaxation(self.oracles.cheap(), self.solved.lp.formulation, self.node)
+        copy.move_to(self.node, self.solved.basis())
+        return copy

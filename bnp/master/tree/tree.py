@@ -1,102 +1,71 @@
-"""The search tree: what happens at a node, and the ledger that the global bound comes from."""
+"""What happens at a node: its LP is solved and cut, the heuristics get a turn, and it is split."""
 
-import heapq
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from collections.abc import Callable, Collection, Sequence
+from typing import get_args
 
-from bnp.master.columns.prices import Prices
-from bnp.master.columns.scip_master import MasterModel
-from bnp.master.pricing.generation import ColumnGeneration, Oracles
-from bnp.master.pricing.relaxation import lp_work
-from bnp.master.record import Scale
-from bnp.master.tree.last_resort import any_split, sole_packing
+from bnp.master.pricing.oracles import Oracles
+from bnp.master.pricing.relaxation import Relaxation
+from bnp.master.tree.last_resort import any_split, sole_packing, split_on_data
+from bnp.master.tree.ledger import Leaf, Ledger
 from bnp.master.tree.schedule import Schedule, run_plugin
-from bnp.model.abilities import assemble
-from bnp.model.bins import Bin
-from bnp.model.decisions import Decision
-from bnp.model.node import Node
+from bnp.master.tree.search import RunningSearch
+from bnp.master.tree.separation import Separation
+from bnp.model.abilities import assemble, splits_items
+from bnp.model.bins import Bin, is_whole
+from bnp.model.decisions import Children, Decision
 from bnp.model.plugin import Plugin
-from bnp.model.search import Search, Separator
-from bnp.support.errors import PluginError
+from bnp.support.errors import InputError, PluginError
 
-ROOT = 1
 MOST_LAST_RESORTS = 3000
 
 
-@dataclass
-class Leaf:
-    """A part of the problem that has not been branched on."""
-
-    decisions: tuple[Decision, ...]
-    bound: float
-    centre: Prices | None
-    depth: int = 0
-
-
 class Tree:
-    """A leaf leaves the ledger only when it is branched on, or its proven bound rules it out.
-
-    So a node that SCIP drops for any other reason (a deadline, heuristic pricing, numerical
-    trouble) keeps holding the global bound down, and nothing false is ever claimed.
-    """
-
     def __init__(
         self,
-        model: Any,
-        rules: Sequence[Plugin],
-        search: Search,
-        oracles: Oracles,
+        search: RunningSearch,
+        relaxation: Relaxation,
         schedule: Schedule,
-        separator: Separator | None,
-        seeds: list[Bin],
-        scale: Scale,
+        separation: Separation,
+        rules: Sequence[Plugin],
+        seeds: Sequence[Bin],
     ) -> None:
-        self._model = model
-        self._rules = rules
         self._search = search
-        self._oracles = oracles
+        self._oracles: Oracles = search.oracles
+        self.record = record = search.record
+        self._relaxation = relaxation
         self._schedule = schedule
-        self._separator = separator
-        self.record = record = oracles.record
-        self._scale = scale
-        self.master = MasterModel(model, Node(record.problem), self._scale, seeds)
-        search.columns = self.master.columns
-        self.leaves = {ROOT: Leaf((), record.bound, oracles.centre)}
-        self._waiting: list[tuple[float, int]] = []
-        self._least_closed = math.inf
-        """The weakest bound that closed a leaf. Within the tolerance, it is below the objective."""
+        self._separation = separation
+        self._rules = rules
+        self._seeds = seeds
+        self._scale = record.scale
+        self._root = relaxation.node
+        self._leaf = Leaf((), record.bound, self._oracles.centre)
+        self.ledger = Ledger(record, self._leaf)
         self._last_resorts = 0
-        self._number = 0
-        self._pivots = 0
-        self._generation = ColumnGeneration(oracles, search.node, record.bound)
 
     @property
     def is_over(self) -> bool:
         return self.record.done or not self._scale.suits(self.record.scale)
 
-    def enter(self, number: int) -> bool:
-        """Restrict the master to a node. Says whether the node is worth solving."""
+    def solve(self, number: int) -> bool:
+        """Work on a node. Says whether it is left to be split."""
         record = self.record
-        # SCIP also revisits inner nodes on its way down, which have left the ledger.
-        if number != self._number and number in self.leaves:
-            self._leave()
-            self._number = number
-            leaf = self.leaves[number]
-            if record.suffices(leaf.bound) or self._is_over_node_limit():
-                return False
-            self._search.node = node = Node(record.problem, leaf.decisions, record.cutoff)
-            if node.is_contradictory:
-                leaf.bound = math.inf
-                return False
-            record.statistics.nodes += 1
-            record.statistics.depth = max(record.statistics.depth, leaf.depth)
-            record.budget.charge(2e3 * len(self.master.columns) + 1e6)
-            self._oracles.centre = leaf.centre
-            self._generation = ColumnGeneration(self._oracles, node, leaf.bound)
-            self.master.restrict(node)
-        return True
+        self._leaf = leaf = self.ledger.open(number)
+        if record.suffices(leaf.bound) or self._is_over_node_limit():
+            return False
+        self._enter(leaf)
+        self._separation.begin_node()
+        while self._solve_lp() and (cuts := self._separation.cuts(self._search, self._relaxation)):
+            self._relaxation.add_cuts(cuts)
+        if self._is_open and self._relaxation.solution is not None:
+            self._schedule.run()
+        self._separation.audit()
+        return self._is_open
+
+    @property
+    def _is_open(self) -> bool:
+        return not (self.is_over or self.record.suffices(self._leaf.bound))
 
     def _is_over_node_limit(self) -> bool:
         limit = self._oracles.config.node_limit
@@ -104,113 +73,93 @@ class Tree:
             self.record.stopped_by = "node_limit"
         return self.record.stopped_by is not None
 
-    def _leave(self) -> None:
-        if (leaf := self.leaves.get(self._number)) is None:
-            return
-        if self.record.closes(leaf.bound):
-            self._least_closed = min(self._least_closed, leaf.bound)
-            del self.leaves[self._number]
+    def _enter(self, leaf: Leaf) -> None:
+        record, relaxation, last = self.record, self._relaxation, self._relaxation.node
+        record.statistics.nodes += 1
+        record.statistics.depth = max(record.statistics.depth, leaf.depth)
+        is_below_last = leaf.decisions[: len(last.decisions)] == last.decisions
+        base = last if is_below_last else self._root
+        node = base.child(leaf.decisions[len(base.decisions) :], record.cutoff)
+        self._oracles.centre = leaf.centre
+        if leaf.basis is None:
+            relaxation.start(node, self._seeds, leaf.bound)
         else:
-            heapq.heappush(self._waiting, (leaf.bound, self._number))
+            relaxation.move_to(node, leaf.basis, leaf.bound)
+        self._search.node = node
 
-    def publish_bound(self) -> None:
-        while self._waiting:
-            bound, number = self._waiting[0]
-            leaf = self.leaves.get(number)
-            if leaf is not None and leaf.bound == bound and number != self._number:
-                break
-            heapq.heappop(self._waiting)
-        bounds = [self.record.objective, self._least_closed]
-        bounds += [bound for bound, _ in self._waiting[:1]]
-        if self._number in self.leaves or self._number == 0:
-            bounds.append(self.leaves[self._number or ROOT].bound)
-        self.record.prove(min(bounds))
+    def _solve_lp(self) -> bool:
+        """Says whether the node is still open, with a feasible LP."""
+        search, relaxation = self._search, self._relaxation
+        search.show(None)
+        is_feasible = relaxation.solve(self.record.budget, self._after_round)
+        self._leaf.bound, self._leaf.centre = relaxation.bound, self._oracles.centre
+        if is_feasible:
+            search.show(relaxation)
+            if is_whole(search.lp) or not self._leaf.depth or splits_items(self.record.problem):
+                self.record.consider(assemble(self.record.problem, search.lp))
+            if not self._leaf.depth:
+                relaxation.suggest_scale()
+        self.ledger.publish_bound()
+        return is_feasible and self._is_open
 
-    def price(self, farkas: bool) -> bool:
-        """Run a round of pricing. Says whether it added columns."""
-        model, master, record = self._model, self.master, self.record
-        pivots = model.getNLPIterations()
-        record.budget.charge(lp_work(pivots - self._pivots, model.getNLPRows(), master.columns))
-        self._pivots = pivots
-        self._search.lp = ()
-        duals = master.prices(self._search.node, farkas)
-        cost = 0.0 if farkas else master.cost()
-        columns = self._generation.price(duals, cost, master.variables.__contains__)
-        leaf = self.leaves[self._number]
-        leaf.bound, leaf.centre = self._generation.bound, self._oracles.centre
-        for bin in columns:
-            master.add_column(bin)
-        self.publish_bound()
-        if columns:
-            self._schedule.run()
-        return bool(columns)
+    def _after_round(self) -> None:
+        self._leaf.bound = self._relaxation.bound
+        self.ledger.publish_bound()
+        self._schedule.run()
 
-    def run_heuristics(self) -> None:
-        if self._number in self.leaves and not self.record.suffices(
-            self.leaves[self._number].bound
-        ):
-            self._search.lp = self.master.solution()
-            self._schedule.run()
-
-    def settle(self) -> Literal["dropped", "cut", "branched"]:
-        """Take a priced LP solution: keep its packing, then add rows, branch or drop the node."""
-        record, search = self.record, self._search
-        leaf = self.leaves[self._number]
-        search.lp = self.master.solution()
-        packing = assemble(record.problem, search.lp)
-        record.consider(packing)
-        if self.is_over or record.suffices(leaf.bound):
-            return "dropped"
-        is_integral = all(abs(weight - round(weight)) < 1e-6 for _, weight in search.lp)
-        if self._separate(packing if is_integral else None):
-            return "cut"
-        for rule in self._rules:
-            if children := run_plugin("branching rule", rule, search):
-                self._branch(leaf, children, rule.name)
-                return "branched"
-        if not is_integral and self._separate(packing):
-            return "cut"
-        return self.last_resort() if self._oracles.has_oracle_bounds else "dropped"
-
-    def last_resort(self) -> Literal["dropped", "branched"]:
-        """Go on where the LP can tell no more. See `last_resort.py`."""
-        leaf, node = self.leaves[self._number], self._search.node
-        self._last_resorts += 1
-        if not self._rules or self._last_resorts > MOST_LAST_RESORTS:
-            return "dropped"
-        if children := any_split(node, self._search.lp):
-            self._branch(leaf, children, "last resort")
-            return "branched"
-        self.record.consider(sole_packing(node))
-        leaf.bound = math.inf  # Nothing here is better than the best packing now.
-        return "dropped"
-
-    def _separate(self, packing: Sequence[Bin] | None) -> bool:
-        if self._separator is None:
+    def split(self, new_child: Callable[[int], int]) -> bool:
+        """Branch, if that is possible. `new_child` turns a rank into a new node's number."""
+        children = self._children()
+        if not children:
             return False
-        record, master, search = self.record, self.master, self._search
-        paid = master.excess() + min(1e-7 * self._scale.unit, 0.1 * record.tolerance or math.inf)
-        with record.timing("pricing_seconds"):
-            violated = [
-                row
-                for row in self._separator(search, packing)
-                if row not in master.side_rows
-                and sum(row.usage(bin) * w for bin, w in search.lp) > row.limit + paid * row.elastic
-            ]
-        for row in violated:
-            master.add_row(row)
-        master.close_switches(search.node)
-        record.statistics.rows += len(violated)
-        return bool(violated)
+        leaf, relaxation = self._leaf, self._relaxation
+        basis = leaf.basis if relaxation.solution is None else relaxation.basis()
+        self.ledger.split(
+            {
+                new_child(rank): Leaf(
+                    (*leaf.decisions, *decisions), leaf.bound, leaf.centre, basis, leaf.depth + 1
+                )
+                for rank, decisions in enumerate(children)
+            }
+        )
+        return True
 
-    def _branch(self, leaf: Leaf, children: Sequence[Sequence[Decision]], rule: str) -> None:
-        for rank, decisions in enumerate(children):
-            if not all(isinstance(decision, get_args(Decision)) for decision in decisions):
+    def _children(self) -> Children | None:
+        for rule in self._rules if self._relaxation.solution is not None else ():
+            if children := run_plugin("branching rule", rule, self._search):
+                return self._checked(children, rule.name)
+        if self._relaxation.solution is not None:
+            self.record.consider(assemble(self.record.problem, self._search.lp))
+        return self._last_resort() if self._is_open else None
+
+    def _checked(self, children: Children, rule: str) -> Children:
+        node = self._search.node
+        for decisions in children:
+            kinds = get_args(Decision)
+            if not isinstance(decisions, Collection) or not all(
+                isinstance(d, kinds) for d in decisions
+            ):
                 raise PluginError(f"branching rule {rule!r} gave {decisions!r:.80}, not decisions")
-            if set(decisions) <= set(leaf.decisions):
-                raise PluginError(f"branching rule {rule!r} gave a child that decides nothing new")
-            number = self._model.createChild(-rank, self._model.getLocalEstimate()).getNumber()
-            inherited = (*leaf.decisions, *decisions)
-            self.leaves[number] = Leaf(inherited, leaf.bound, leaf.centre, leaf.depth + 1)
-            heapq.heappush(self._waiting, (leaf.bound, number))
-        del self.leaves[self._number]
+            try:
+                if all(map(node.has_decided, decisions)):
+                    raise InputError("it decides nothing new")
+                node.child(list(decisions))
+            except InputError as error:
+                raise PluginError(f"branching rule {rule!r} gave a bad child: {error}") from None
+        return children
+
+    def _last_resort(self) -> Children | None:
+        """Go on where the rules see no split, or the LP has failed. See `last_resort.py`."""
+        node = self._search.node
+        if self._rules and (children := split_on_data(self._search.lp)):
+            return children
+        self._last_resorts += 1
+        is_futile = not (self._rules and self._oracles.has_oracle_bounds)
+        if is_futile or self._last_resorts > MOST_LAST_RESORTS:
+            return None
+        if children := any_split(node, self._search.lp):
+            return children
+        if self.record.may_make_bins:
+            self.record.consider(sole_packing(node))
+            self._leaf.bound = math.inf  # Nothing here is better than the best packing now.
+        return None

@@ -5,7 +5,6 @@ items needs no more. So only the groups matter, and they are columns of the same
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,19 +16,9 @@ from bnp.model.abilities import (
     SideRows,
 )
 from bnp.model.bins import Bin, BinType, Packing
+from bnp.model.rows import Row
 from bnp.problems.fractional.packing import FragmentedBinPacking
 from bnp.support.arrays import Ints
-
-
-@dataclass(frozen=True, eq=False)
-class BinsAvailable:
-    grouping: "Grouping"
-    limit: float
-    elastic: bool = False
-    max_bins: int | None = None
-
-    def usage(self, bin: Bin) -> float:
-        return self.grouping.bins_for(bin)
 
 
 class Grouping(EqualItems, SideRows, EasyPacking, CostFacts):
@@ -50,7 +39,7 @@ class Grouping(EqualItems, SideRows, EasyPacking, CostFacts):
         self.further_bin_cost = source.bin_cost + split_cost
         self.constant_cost = float((source.split_costs - split_cost) @ (source.least_pieces - 1))
         self.types = [BinType(source.bin_cost)]
-        self.rows = [BinsAvailable(self, source.most_bins)]
+        self.rows = [Row(self.bins_for, most=source.most_bins, key="bins")]
 
     def __len__(self) -> int:
         return len(self.source)

@@ -4,9 +4,8 @@ import copy
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,24 +20,22 @@ from bnp.model.abilities import (
 from bnp.model.bins import Bin, BinType, Packing, WeightedBins
 from bnp.model.figures import Figures
 from bnp.model.problem import overridable
+from bnp.model.rows import Row
 from bnp.support import validation as valid
 from bnp.support.errors import InputError
 from bnp.support.limits import MAX_BINS
 from bnp.support.tolerances import FIT_TOLERANCE, ROUNDING, room, typical
 
 
-@dataclass(frozen=True)
-class EnoughPieces:
+class EnoughPieces(Row):
     """An item larger than a bin lies in a whole number of them, which the LP would not see."""
 
-    item: int
-    limit: float
+    def __init__(self, item: int, pieces: int) -> None:
+        self.item = item
+        super().__init__(self._touches, least=pieces, key=("pieces", item))
 
-    elastic: ClassVar[bool] = False
-    max_bins: ClassVar[None] = None
-
-    def usage(self, bin: Bin) -> float:
-        return -float(self.item in bin.items)
+    def _touches(self, bin: Bin) -> float:
+        return float(self.item in bin.items)
 
 
 class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFacts, Figures):
@@ -86,7 +83,7 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         self.most_bins = apart if self.max_bins is None else min(apart, self.max_bins)
         self.constant_cost = -math.fsum(self.split_costs)
         pieces = enumerate(self.least_pieces.tolist())
-        self.rows = [EnoughPieces(item, -least) for item, least in pieces if least > 1]
+        self.rows = [EnoughPieces(item, least) for item, least in pieces if least > 1]
         spare = BinType(self.bin_cost, most=1, spare=True)
         self.types = [BinType(self.bin_cost), *[spare] * self.most_bins]
 

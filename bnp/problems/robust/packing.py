@@ -11,6 +11,7 @@ from bnp.model.abilities import (
     BinLimits,
     CostFacts,
     EasyPacking,
+    HopelessBins,
     SideRows,
     most_bins,
 )
@@ -49,7 +50,9 @@ def paper_fields(sizes: ArrayLike, /, **given: Any) -> dict[str, Any]:
     } | given
 
 
-class RobustExtensibleBinPacking(SideRows, BinLimits, EasyPacking, CostFacts, Figures):
+class RobustExtensibleBinPacking(
+    SideRows, BinLimits, HopelessBins, EasyPacking, CostFacts, Figures
+):
     """Least bins + worst-case overtime cost, when items grow by at most `budget` in all.
 
     With a list as `overtime_cost` there is one bin per entry, and a bin's type is its place there.

@@ -41,7 +41,7 @@ register_all(
     ("sos2", "sos2:sos2", "the model with ordered sets in SCIP"),
 )
 register("pricing", "overtime", "bnp.pricers.robust.overtime:stages", problems=[PACKING])
-register("separator", "scenarios", "bnp.pricers.robust.separator:Scenarios", problems=[PACKING])
+register("separator", "scenarios", "bnp.cuts.robust.scenarios:Scenarios", problems=[PACKING])
 register_all(
     "heuristic",
     "bnp.heuristics.robust",

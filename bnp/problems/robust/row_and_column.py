@@ -19,7 +19,14 @@ from bnp.solving.job import Job
 from bnp.solving.knapsack import ask_knapsack
 from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
-from bnp.support.scip import FINEST_TOLERANCE, OBJECTIVE_SIZE, session, without_dust
+from bnp.support.scip import (
+    FINEST_TOLERANCE,
+    NO_DUAL_REDUCTIONS,
+    OBJECTIVE_SIZE,
+    is_mixed,
+    session,
+    without_dust,
+)
 from bnp.support.validation import NonNegative
 
 STEEPEST_RATE = 1e4
@@ -91,9 +98,10 @@ class RowAndColumn:
         length = max(problem.capacity, *(scenario.sizes.max() for scenario in scenarios))
         unit = record.objective
         rates = np.minimum(problem.overtime_costs[types] * length / unit, STEEPEST_RATE)
-        with session(
-            job.budget, {"limits/gap": gap, "numerics/feastol": FINEST_TOLERANCE} | limits
-        ) as scip:
+        settings = {"limits/gap": gap, "numerics/feastol": FINEST_TOLERANCE}
+        if is_mixed(rates, np.append(problem.capacity, [s.sizes for s in scenarios])):
+            settings |= NO_DUAL_REDUCTIONS
+        with session(job.budget, settings | limits) as scip:
             model = scip.model
             opened = [model.addVar(vtype="B", obj=OBJECTIVE_SIZE / unit) for _ in types]
             placed = [[model.addVar(vtype="B") for _ in range(len(problem))] for _ in types]

@@ -1,10 +1,10 @@
 """Rows that bound the worst-case overtime cost of a robust packing from below."""
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from typing import Protocol
 
 from bnp.model.bins import Bin
+from bnp.model.rows import ExcessRow
 from bnp.support.arrays import Floats
 
 
@@ -18,36 +18,27 @@ class Overtime(Protocol):
     def excess_and_deviation(self, bin: Bin) -> tuple[float, float]: ...
 
 
-@dataclass(frozen=True, eq=False)
-class Scenario:
+class Scenario(ExcessRow):
     """The overtime cost when the items take these sizes."""
 
-    problem: Overtime
-    sizes: Floats
+    def __init__(self, problem: Overtime, sizes: Floats) -> None:
+        self._problem, self.sizes = problem, sizes
+        super().__init__(self._overtime_cost)
 
-    limit: ClassVar[float] = 0.0
-    elastic: ClassVar[bool] = True
-    max_bins: ClassVar[None] = None
-
-    def usage(self, bin: Bin) -> float:
-        excess = math.fsum(map(self.sizes.item, bin.items)) - self.problem.capacity
-        return self.problem.overtime_costs.item(bin.type) * max(excess, 0.0)
+    def _overtime_cost(self, bin: Bin) -> float:
+        excess = math.fsum(map(self.sizes.item, bin.items)) - self._problem.capacity
+        return self._problem.overtime_costs.item(bin.type) * max(excess, 0.0)
 
 
-@dataclass(frozen=True)
-class RandomAttack:
-    """The mean overtime cost when a random `targets` of `max_bins` bins share the budget."""
+class RandomAttack(ExcessRow):
+    """The mean overtime cost when a random `targets` of `bins` bins share the budget."""
 
-    problem: Overtime
-    targets: int
-    max_bins: int
+    def __init__(self, problem: Overtime, targets: int, bins: int) -> None:
+        self._problem, self.targets, self.chance = problem, targets, targets / bins
+        super().__init__(self._overtime_cost, max_bins=bins)
 
-    limit: ClassVar[float] = 0.0
-    elastic: ClassVar[bool] = True
-
-    def usage(self, bin: Bin) -> float:
-        problem, chance = self.problem, self.targets / self.max_bins
-        excess, deviation = problem.excess_and_deviation(bin)
-        attacked = excess + min(deviation, problem.budget / self.targets)
-        overtime = chance * max(attacked, 0.0) + (1 - chance) * max(excess, 0.0)
-        return problem.overtime_costs.item(bin.type) * overtime
+    def _overtime_cost(self, bin: Bin) -> float:
+        excess, deviation = self._problem.excess_and_deviation(bin)
+        attacked = excess + min(deviation, self._problem.budget / self.targets)
+        overtime = self.chance * max(attacked, 0.0) + (1 - self.chance) * max(excess, 0.0)
+        return self._problem.overtime_costs.item(bin.type) * overtime

@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from bnp.master.pricing.generation import Oracles
+from bnp.master.columns.formulation import Formulation
+from bnp.master.columns.store import ColumnStore
+from bnp.master.pricing.oracles import Oracles
 from bnp.master.pricing.relaxation import Relaxation
 from bnp.master.record import Record
+from bnp.model.merging import merging_of
 from bnp.model.node import Node
 from bnp.model.search import Search
 from bnp.problems.submodular.plain import BinPacking
+from bnp.solving.branch_and_price import single_items
 from bnp.solving.setup import complete, prepare
 
 LEAST_CLASSES = 2000
@@ -23,9 +27,11 @@ def rounded_sizes(search: Search) -> float | None:
         return None
     problem = BinPacking(sizes=np.floor(sizes * STEPS), capacity=STEPS)
     setup = prepare(BinPacking, complete(BinPacking, {}))
-    record = Record(problem, search.budget.portion(MOST_WORK))
+    record = Record(problem, search.budget.portion(MOST_WORK), merging=merging_of(problem))
     oracles = Oracles(record, setup.oracles, setup.config)
     oracles.start_from(problem.sizes / STEPS)
-    relaxation = Relaxation(oracles, Node(problem), ())
+    root = Node(record.problem)
+    relaxation = Relaxation(oracles, Formulation(ColumnStore(root.problem), record.scale), root)
+    relaxation.start(root, single_items(record))
     relaxation.solve(record.budget)
     return relaxation.bound

@@ -42,4 +42,4 @@ def starting_prices(search: Search) -> float:
     """
     prices = search.problem.divisible_sizes()
     search.suggest_prices(prices)
-    return math.fsum(prices)
+    return math.fsum(prices.tolist())

@@ -1,0 +1,98 @@
+"""The oracles of a solve, and a survey: one pass through their stages at one point of prices."""
+
+import copy
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bnp.master.columns.prices import Prices
+from bnp.master.pricing.stages import Candidates, Stage
+from bnp.master.record import Record
+from bnp.model.bundles import Tag
+from bnp.model.config import Config
+from bnp.model.node import Node
+from bnp.model.oracle import Pricing
+from bnp.model.packing import empty_bins_are_harmless
+from bnp.model.plugin import Plugin
+from bnp.model.rows import Row
+from bnp.support.arrays import Floats
+from bnp.support.budget import Budget
+
+CALL_WORK, COLUMN_WORK = 1e5, 3e4
+
+Survey = dict[int, Candidates]
+"""Per open bin type."""
+
+
+def request_at(node: Node, point: Prices, kind: int, threshold: float, budget: Budget) -> Pricing:
+    own = dict.fromkeys(node.rows, 0.0)
+    rows = own | {row: p for row, p in point.rows.items() if p and isinstance(row, Row)}
+    tags = {row: p for row, p in point.rows.items() if p and isinstance(row, Tag)}
+    return Pricing(
+        node, kind, point.items, threshold, budget, point.cost_weight, [*rows.items()], False, tags
+    )
+
+
+class Oracles:
+    """The stages, and what pricing remembers from node to node."""
+
+    def __init__(self, record: Record, stages: Sequence[Plugin], config: Config) -> None:
+        self.record = record
+        self.stages = [Stage(plugin) for plugin in stages]
+        self.config = config
+        self.centre: Prices | None = None
+        """Where the next node's smoothing starts."""
+        self.interlude: Callable[[], None] = lambda: None
+        """What to do when a round of pricing takes long."""
+        self._exact_stage = self.stages[-1]
+        self.takes_empty_bins = empty_bins_are_harmless(record.problem)
+        self.has_oracle_bounds = False
+        """Whether the oracles have ever proven anything."""
+
+    def start_from(self, item_prices: Floats) -> None:
+        fixed = np.array([kind.fixed_cost for kind in self.record.problem.types], np.float64)
+        self.centre = Prices(item_prices, fixed, {})
+
+    def cheap(self) -> "Oracles":
+        """The first stage alone, for heuristics."""
+        other = copy.copy(self)
+        other.stages = self.stages[:1]
+        other.interlude = lambda: None
+        return other
+
+    def survey(
+        self,
+        node: Node,
+        point: Prices,
+        thresholds: Floats,
+        budget: Budget,
+        is_proof_wanted: Callable[[Survey], bool],
+    ) -> Survey:
+        """Run the stages, cheap ones first, until one makes the later ones needless."""
+        statistics = self.record.statistics
+        survey = {kind: Candidates() for kind in node.open_types}
+        requests = {k: request_at(node, point, k, thresholds.item(k), budget) for k in survey}
+        for stage in self.stages:
+            for kind, found in survey.items():
+                if found.is_settled(thresholds[kind]) or budget.expired:
+                    continue
+                reply = stage.ask(requests[kind])
+                budget.charge(CALL_WORK + COLUMN_WORK * len(reply.values))
+                is_exact = stage is self._exact_stage and reply.bound < math.inf
+                statistics.pricing_calls += 1
+                statistics.exact_calls += is_exact
+                found.absorb(reply, is_exact)
+            improves = any(found.best > thresholds[kind] for kind, found in survey.items())
+            if improves and (stage is self.stages[-1] or not is_proof_wanted(survey)):
+                break
+        for kind, found in survey.items():
+            if not self.takes_empty_bins and found.best <= thresholds[kind] < 0:
+                found.absorb(self.stages[-1].ask_without_empty_bin(requests[kind]), False)
+            self.has_oracle_bounds |= found.bound < math.inf
+        return survey
+
+    @property
+    def neglect(self) -> str | None:
+        """What the exact stage has ignored, if that is why it proves nothing."""
+        return self._exact_stage.neglect if self._exact_stage in self.stages else None

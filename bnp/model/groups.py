@@ -1,0 +1,127 @@
+"""What an oracle chooses from: the groups that a bin of one type may hold at one node."""
+
+import functools
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bnp.model.bundles import Bundles
+from bnp.support.arrays import Flags, Floats, Ints, adjacency, pairs_among
+
+
+class Conflicts:
+    """The problem's own conflicts, between items."""
+
+    def __init__(self, size: int, pairs: Ints) -> None:
+        self.pairs = np.sort(np.asarray(pairs, np.int64).reshape(-1, 2), axis=1)
+        self._size = size
+        self._rivals: dict[int, frozenset[int]] = {}
+
+    @functools.cached_property
+    def _adjacency(self) -> tuple[Ints, Ints]:
+        return adjacency(self._size, self.pairs)
+
+    def rivals(self, item: int) -> frozenset[int]:
+        if item not in self._rivals:
+            starts, neighbours = self._adjacency
+            self._rivals[item] = frozenset(neighbours[starts[item] : starts[item + 1]].tolist())
+        return self._rivals[item]
+
+    def lie_within(self, items: Sequence[int]) -> bool:
+        if not len(self.pairs):
+            return False
+        seen: set[int] = set()
+        for item in items:
+            if not seen.isdisjoint(self.rivals(item)):
+                return True
+            seen.add(item)
+        return False
+
+    def between_groups(self, bundles: Bundles) -> Ints:
+        """These and the branched conflicts, between groups. A group may be paired with itself."""
+        if not (bundles.members or bundles.rivals):
+            return self.pairs
+        further = [(group, rival) for group, own in bundles.rivals.items() for rival in own]
+        holders = defaultdict(list)
+        for group, members in bundles.members.items() if len(self.pairs) else ():
+            for item in members:
+                holders[item].append(group)
+        for item, groups in holders.items():
+            for rival in () if bundles.is_unique(item) else self.rivals(item):
+                further += itertools.product(
+                    groups, [bundles.group(rival), *holders.get(rival, ())]
+                )
+        pairs = np.concatenate(
+            (bundles.group_of[self.pairs], np.array(further, np.int64).reshape(-1, 2))
+        )
+        size = len(bundles.copies)
+        codes = np.unique(np.minimum(*pairs.T) * size + np.maximum(*pairs.T))
+        return np.column_stack(np.divmod(codes, size))
+
+
+class Groups:
+    """Oracles know a group by its position here. All that is derived is made once, on demand."""
+
+    def __init__(
+        self,
+        bundles: Bundles,
+        numbers: Ints,
+        limits: Ints,
+        required: Flags,
+        conflicts: Callable[[], Ints],
+    ) -> None:
+        self._bundles = bundles
+        self.numbers = numbers
+        """What decisions call each group."""
+        self.limits = limits
+        self.required = required
+        self._conflicts = conflicts
+
+    @functools.cached_property
+    def conflicts(self) -> Ints:
+        return self._conflicts()
+
+    @functools.cached_property
+    def members(self) -> Sequence[tuple[int, ...]]:
+        return list(map(self._bundles.items_of, self.numbers.tolist()))
+
+    @functools.cached_property
+    def positions(self) -> dict[int, int]:
+        return {number: at for at, number in enumerate(self.numbers.tolist())}
+
+    @functools.cached_property
+    def incidence(self) -> tuple[Ints, Ints]:
+        """Each copy of an item in a group, and that group's position."""
+        if not self._bundles.members:
+            return self.numbers, np.arange(len(self.numbers))
+        items = np.fromiter(itertools.chain.from_iterable(self.members), np.int64)
+        return items, np.repeat(np.arange(len(self.numbers)), list(map(len, self.members)))
+
+    def total(self, values: Floats) -> Floats:
+        if not self._bundles.members:
+            return values[self.numbers]
+        items, owners = self.incidence
+        return np.bincount(owners, values[items], len(self.numbers)).astype(np.float64, copy=False)
+
+    def among(self, kept: Ints, required: Flags) -> "Groups":
+        def conflicts() -> Ints:
+            return pairs_among(len(self.numbers), self.conflicts, kept)
+
+        return Groups(self._bundles, self.numbers[kept], self.limits[kept], required, conflicts)
+
+    @functools.cached_property
+    def copy_by_copy(self) -> "Groups":
+        """The same choice with each copy as a group, for oracles that take a group at most once."""
+
+        def conflicts() -> Ints:
+            ends = np.cumsum(self.limits).tolist()
+            copies = [range(end - limit, end) for end, limit in zip(ends, self.limits.tolist())]
+            pairs = (itertools.product(copies[a], copies[b]) for a, b in self.conflicts.tolist())
+            return np.array([*itertools.chain.from_iterable(pairs)], np.int64).reshape(-1, 2)
+
+        if (self.limits == 1).all():
+            return self
+        numbers, required = self.numbers.repeat(self.limits), self.required.repeat(self.limits)
+        return Groups(self._bundles, numbers, np.ones_like(numbers), required, conflicts)

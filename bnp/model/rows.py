@@ -1,0 +1,94 @@
+"""Side rows of the master. A model states them, a separator finds them, a rule decides them."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+
+from bnp.model.bins import Bin, Packing
+from bnp.support import validation as valid
+from bnp.support.errors import InputError, PluginError
+from bnp.support.tolerances import FIT_TOLERANCE
+
+
+class Row:
+    """`least` ≤ Σ `usage(bin)` ≤ `most`, over the bins of a solution.
+
+    `usage` is asked only of allowed bins that hold items. `key` is yours: it names the row in
+    errors, and tells an oracle what the row is.
+    """
+
+    def __init__(
+        self,
+        usage: Callable[[Bin], float],
+        least: float | None = None,
+        most: float | None = None,
+        key: Hashable = None,
+    ) -> None:
+        self.usage, self.least, self.most, self.key = usage, least, most, key
+        if not callable(usage):
+            raise InputError(f"{self}: usage: should be a function of a bin (got {usage!r:.60})")
+        self._low, self._high = self._side("least", -math.inf), self._side("most", math.inf)
+        if (self._low, self._high) == (-math.inf, math.inf):
+            raise InputError(f"{self}: has no side; give `least`, `most` or both")
+
+    def _side(self, name: str, absent: float) -> float:
+        side = getattr(self, name)
+        if side is None or (isinstance(side, float) and side == absent):
+            return absent
+        return valid.number(f"{self}: {name}", side, valid.Real)
+
+    def __repr__(self) -> str:
+        given = {"least": self.least, "most": self.most, "key": self.key}
+        return f"Row({', '.join(f'{k}={v!r:.60}' for k, v in given.items() if v is not None)})"
+
+
+def sides(row: Row) -> tuple[float, float]:
+    return row._low, row._high
+
+
+def usage_of(row: Row, bin: Bin) -> float:
+    """The usage of an allowed bin, empty or not, checked to be a number."""
+    usage = row.usage(bin) if bin.items else 0.0
+    try:
+        if math.isfinite(usage):
+            return float(usage)
+    except TypeError:
+        pass
+    raise PluginError(f"{row}: the usage of {bin} is {usage!r:.60}, not a finite number")
+
+
+def is_broken(row: Row, bins: Packing) -> bool:
+    usages = [usage_of(row, bin.times(1)) * bin.count for bin in bins]
+    total, slack = math.fsum(usages), FIT_TOLERANCE * math.fsum(map(abs, usages))
+    return not isinstance(row, ExcessRow) and not row._low - slack <= total <= row._high + slack
+
+
+class ExcessRow(Row):
+    """The usage is a cost, and the objective pays the greatest total of all such rows."""
+
+    def __init__(self, usage: Callable[[Bin], float], max_bins: int | None = None) -> None:
+        super().__init__(usage, most=0)
+        self.max_bins = max_bins
+        """If set, the row holds only for packings of at most so many bins."""
+
+
+class SubsetRow(Row):
+    """Of three items that are needed once, at most one bin holds two or more.
+
+    Jepsen, Petersen, Spoorendonk and Pisinger, "Subset-row inequalities applied to the
+    vehicle-routing problem with time windows".
+    """
+
+    def __init__(self, items: Iterable[int]) -> None:
+        self.items = triple = tuple(sorted(items))
+        inside = frozenset(triple).intersection
+        super().__init__(
+            lambda bin: len(inside(bin.items)) // 2, most=1, key=("subset-row", triple)
+        )
+
+
+class OneBinRow(Row):
+    """Limits on the copies of one bin: the last thing to branch on, where bins carry data."""
+
+    def __init__(self, bin: Bin, least: int | None = None, most: int | None = None) -> None:
+        self.bin = bin
+        super().__init__(lambda other: float(other == bin), least, most, key=("bin", bin))
