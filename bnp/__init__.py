@@ -16,11 +16,13 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 registry.install(
     "bnp.solving.plugins",
+    "bnp.formats.plugins",
     "bnp.views.plugins",
     "bnp.problems.submodular.plugins",
     "bnp.problems.stochastic.plugins",
     "bnp.problems.fractional.plugins",
     "bnp.problems.robust.plugins",
+    "bnp.problems.cutting.plugins",
 )
 
 if TYPE_CHECKING:
@@ -48,6 +50,8 @@ if TYPE_CHECKING:
     from bnp.model.result import Result as Result
     from bnp.model.rows import Row as Row
     from bnp.model.search import Search as Search
+    from bnp.problems.cutting.stock import CuttingStock as CuttingStock
+    from bnp.problems.cutting.vector import VectorBinPacking as VectorBinPacking
     from bnp.problems.fractional.knapsack import FractionalKnapsack as FractionalKnapsack
     from bnp.problems.fractional.packing import FragmentedBinPacking as FragmentedBinPacking
     from bnp.problems.robust.knapsack import ConvexKnapsack as ConvexKnapsack
@@ -79,6 +83,8 @@ _EXPORTS = {
     "model.result": ["Progress", "Relaxed", "Result"],
     "model.rows": ["Row"],
     "model.search": ["Search"],
+    "problems.cutting.stock": ["CuttingStock"],
+    "problems.cutting.vector": ["VectorBinPacking"],
     "problems.fractional.knapsack": ["FractionalKnapsack"],
     "problems.fractional.packing": ["FragmentedBinPacking"],
     "problems.robust.knapsack": ["ConvexKnapsack"],

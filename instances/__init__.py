@@ -3,6 +3,7 @@
 `bnp generate` and experiment files know them by the names in `bnp list`.
 """
 
+from .cutting import cut_list, vectors
 from .fractional import fragmentation, pisinger
 from .robust import convex_knapsack, robust
 from .stochastic import stochastic_knapsack, surgery_week
@@ -13,3 +14,4 @@ __all__ += ["cloud", "uniform"]  # submodular
 __all__ += ["stochastic_knapsack", "surgery_week"]
 __all__ += ["fragmentation", "pisinger"]  # fractional
 __all__ += ["convex_knapsack", "robust"]
+__all__ += ["cut_list", "vectors"]  # cutting

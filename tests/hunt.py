@@ -47,6 +47,33 @@ class Tabled(bnp.PackingProblem):
         return self.costs[bin.type][bin.items] if bin.items else 0
 
 
+class Listed(bnp.Model):
+    """A model whose columns are listed. They may carry data, so it brings an oracle."""
+
+    def __init__(self, demands, columns, types, rows, **keys):
+        self.table = {bnp.Bin(items, kind, data=data): rest for items, kind, data, *rest in columns}
+        rows = [
+            bnp.Row(lambda bin, at=at: self.table[bin][1][at], *sides)
+            for at, sides in enumerate(rows)
+        ]
+        types = [bnp.BinType(*kind) for kind in types]
+        super().__init__(
+            demands, lambda bin: self.table.get(bin, [None])[0], types=types, rows=rows, **keys
+        )
+
+    def oracle(self, request):
+        rivals, variants = request.conflicts.tolist(), {bin.data for bin in self.table}
+        choices = [*references.multisets(request.limits)][1:]
+        choices = [chosen for chosen in choices if not references.has_conflict(chosen, rivals)]
+        bins = [request.bin(chosen, data) for chosen in choices for data in sorted(variants)]
+        bins = [bin for bin in bins if bin in self.table]
+        assert all(math.isfinite(price) for _, price in request.row_prices)
+        return request.reply(bins, max([request.threshold, *map(request.value, bins)]))
+
+    def config(self):
+        return {"oracle": self.oracle} if any(bin.data for bin in self.table) else {}
+
+
 def oracles(*names, **options):
     return [{"oracle": name, "options": {name: options}} for name in names]
 
@@ -56,6 +83,8 @@ class Family(NamedTuple):
     most_items: int
     configs: list
     reference: str = ""
+    always_proves: bool = False
+    """Whether the other configs must prove it too."""
 
 
 TABLES = oracles("dp1", "dp2", "idp1", "idp2", "fptas", memory_mb=20)
@@ -64,6 +93,7 @@ LABELING = [
     for incremental, bound in itertools.product((True, False), repeat=2)
     for config in oracles("labeling", incremental=incremental, bound=bound)
 ]
+LINEAR = [PLAIN, PLAIN | {"cuts": []}, PLAIN | {"oracle": "default"}, {"oracle": "enumeration"}]
 FAMILIES = {
     "submodular_knapsack": Family(
         bnp.SubmodularKnapsack, 7, oracles("pwl", "socp", "quick") + oracles("pwl", adaptive=True)
@@ -97,6 +127,10 @@ FAMILIES = {
         + [{"method": "row-and-column", "oracle": name} for name in ("default", "sos2")],
     ),
     "own_problem": Family(Tabled, 5, [PLAIN, PLAIN | {"warm_up": False, "smoothing": False}]),
+    "model": Family(Listed, 4, [PLAIN, PLAIN | {"cuts": ["subset-row"]}], always_proves=True),
+    "bin_packing": Family(bnp.BinPacking, 8, LINEAR, always_proves=True),
+    "cutting_stock": Family(bnp.CuttingStock, 5, LINEAR, always_proves=True),
+    "vector_bin_packing": Family(bnp.VectorBinPacking, 6, LINEAR, always_proves=True),
 }
 
 
@@ -138,6 +172,10 @@ def paid(fields, result):
         if "bin_types" in fields:
             day = fields["bin_types"][bin.type]
             costs += [day["fixed_cost"], *(day["costs"][item] for item in bin if day["costs"])]
+        elif "columns" in fields:
+            key = bin.items, bin.type, bin.data
+            (cost,) = (column[3] for column in fields["columns"] if column[:3] == key)
+            costs += [fields["types"][bin.type][0], cost] * bin.count
         elif "types" in fields:
             costs += [fields["types"][bin.type][0], fields["costs"][bin.type][bin.items]]
     return sum(map(abs, costs))
@@ -184,11 +222,12 @@ def captured_output():
 
 def try_config(family, problem, fields, optimum, config):
     """How the solve ended, and its fault if it has one."""
+    must_prove = not config or FAMILIES[family].always_proves
     try:
         with captured_output() as printed:
-            result = bnp.solve(
-                problem, config, time_limit=SECONDS_FOR_OTHERS if config else SECONDS
-            )
+            own = problem.config() if isinstance(problem, Listed) else {}
+            seconds = SECONDS if must_prove else SECONDS_FOR_OTHERS
+            result = bnp.solve(problem, own | config, time_limit=seconds)
     except bnp.InputError as error:
         return "refused", None if config else f"refused: {error}"
     except Exception as error:
@@ -199,7 +238,7 @@ def try_config(family, problem, fields, optimum, config):
         optima = sorted(optimum_of(family, stretched(fields, 1 + e)) for e in (-ULPS, ULPS))
         nearest = min(max(Fraction(result.objective or 0), optima[0]), optima[1])
         fault = false_claim(fields, result, nearest)
-    if not (fault or config or result.status in ("optimal", "infeasible")):
+    if must_prove and not (fault or result.status in ("optimal", "infeasible")):
         fault = "no proof"
     if fault:
         figures = f"{result.status} at {result.objective}, bound {result.bound}"

@@ -212,3 +212,91 @@ def own_problem(dice, size):
         "max_bins": dice.pick(None, None, 2, 3),
         "monotone": is_monotone,
     }
+
+
+def demands(dice, size, most_copies=8):
+    counts = [dice.pick(0, 1, 1, 1, 1, 2, 2, 3, 4) for _ in range(size)]
+    while sum(counts) > most_copies:
+        counts[counts.index(max(counts))] -= 1
+    return counts
+
+
+def alike(dice, size):
+    """Sizes of which two to four fill a bin of 100 units, so that the LP is often fractional."""
+    unit = dice.positive()
+    return [unit * dice.rng.randint(20, 55) for _ in range(size)], 100 * unit
+
+
+def bin_packing(dice, size):
+    sizes = dice.numbers(size)
+    sizes, capacity = dice.pick(alike(dice, size), (sizes, max(dice.capacity(sizes), *sizes)))
+    sizes = [dice.pick(value, value, sizes[0]) for value in sizes]
+    return {"sizes": sizes, "capacity": capacity, "conflicts": dice.conflicts(size)}
+
+
+def cutting_stock(dice, size):
+    fields = bin_packing(dice, size)
+    small = fields["capacity"] // 40
+    kerf, trim = dice.pick(0, small, dice.number()), dice.pick(0, 0, small, dice.number())
+    capacity = fields["capacity"] + trim
+
+    def bar(length):
+        keys = {"cost": dice.pick(None, dice.cost()), "count": dice.pick(None, None, 0, 1, 2, 3)}
+        return {"capacity": length} | {key: v for key, v in keys.items() if v is not None}
+
+    others = [
+        bar(math.ceil(capacity * dice.rng.uniform(0.4, 1.5))) for _ in range(dice.pick(0, 1, 2))
+    ]
+    return {
+        "sizes": fields["sizes"],
+        "demands": demands(dice, size, 10),
+        "kerf": kerf,
+        "trim": trim,
+        "max_pieces": dice.pick(None, None, 2, 3),
+        **dice.pick({"capacity": capacity}, {"stock": [*others, bar(capacity)]}),
+    }
+
+
+def vector_bin_packing(dice, size):
+    dimensions = [bin_packing(dice, size) for _ in range(dice.pick(1, 2, 3))]
+    with_itself = [(item, item) for item in range(size) if dice.chance(0.1)]
+    return {
+        "sizes": [list(row) for row in zip(*(fields["sizes"] for fields in dimensions))],
+        "capacity": [fields["capacity"] for fields in dimensions],
+        "demands": demands(dice, size, 10),
+        "conflicts": dimensions[0]["conflicts"] + with_itself,
+    }
+
+
+def model(dice, size):
+    """Any table of columns, with demands, rows and at times several data for the same items."""
+    needed, negative, is_mild = demands(dice, size, 6), dice.pick(0, 0.3), dice.chance(0.5)
+    variants, density = dice.pick([None], [None], ["a", "b"]), dice.pick(0.5, 0.9)
+
+    def cost():
+        return dice.rng.randint(-5 * bool(negative), 12) if is_mild else dice.cost(negative)
+
+    def sides():
+        low = dice.rng.randint(-2, 4)
+        return dice.pick((low, None), (None, low), (low, low), (low, low + 2))
+
+    def bin_type():
+        least = dice.pick(0, 0, 0, 0, 1, 2)
+        return dice.pick(0, cost()), least, dice.pick(None, None, least + 2)
+
+    rows = [sides() for _ in range(dice.pick(0, 1, 1, 2))]
+    types = [bin_type() for _ in range(dice.pick(1, 1, 2))]
+    counts = itertools.product(*(range(demand + 1) for demand in needed))
+    bins = [tuple(item for item, n in enumerate(held) for _ in range(n)) for held in counts][1:]
+    return {
+        "demands": needed,
+        "columns": [
+            (items, kind, data, cost(), [dice.pick(-1, 0, 0, 1, 1, 2, 0.5) for _ in rows])
+            for items, kind, data in itertools.product(bins, range(len(types)), variants)
+            if dice.chance(density / max(len(items) - 1, 1))
+        ],
+        "types": types,
+        "rows": rows,
+        "skip_costs": dice.pick(None, None, [dice.pick(None, cost()) for _ in needed]),
+        "conflicts": dice.conflicts(size),
+    }

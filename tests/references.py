@@ -280,3 +280,75 @@ def own_problem(size, costs, types, skip_costs, max_bins):
         return min(options)
 
     return least(tuple(range(size)), (0,) * len(types))
+
+
+def multisets(most):
+    """Each way to hold up to `most[i]` copies of item i, as a sorted tuple; the empty one first."""
+    for copies in itertools.product(*(range(limit + 1) for limit in most)):
+        yield tuple(item for item, count in enumerate(copies) for _ in range(count))
+
+
+def has_conflict(items, conflicts):
+    return any(a in items and items.count(b) > (a == b) for a, b in conflicts or ())
+
+
+@in_fractions
+def model(demands, columns, types, rows=(), skip_costs=None, conflicts=None):
+    """A column is (items, type, data, cost, usages), a type (fixed cost, least, most), and a row
+    (least, most)."""
+    columns = [column for column in columns if not has_conflict(column[0], conflicts)]
+    limits = [(least, most) for _, least, most in types] + list(rows)
+    is_limited = [
+        least not in (None, 0) or most is not None for least, most in limits[: len(types)]
+    ]
+
+    @functools.cache
+    def least(left, totals):
+        if not any(left):
+            lows_hold = all(low is None or t >= low for t, (low, _) in zip(totals, limits))
+            highs_hold = all(high is None or t <= high for t, (_, high) in zip(totals, limits))
+            return 0 if lows_hold and highs_hold else math.inf
+        first, options = next(item for item, copies in enumerate(left) if copies), [math.inf]
+
+        def without(items):
+            return tuple(copies - items.count(item) for item, copies in enumerate(left))
+
+        if skip_costs and skip_costs[first] is not None:
+            options.append(skip_costs[first] + least(without([first]), totals))
+        for items, kind, _, cost, usages in columns:
+            if first in items and min(rest := without(items)) >= 0:
+                added = [at == kind and is_limited[at] for at in range(len(types))] + usages
+                more = tuple(total + extra for total, extra in zip(totals, added))
+                options.append(types[kind][0] + cost + least(rest, more))
+        return min(options)
+
+    return least(tuple(demands), (0,) * len(limits))
+
+
+@in_fractions
+def cutting_stock(sizes, demands, kerf, trim, max_pieces, capacity=None, stock=None):
+    bars = stock or [{"capacity": capacity, "cost": 1}]
+    columns = [
+        (items, kind, None, 0, [])
+        for items in multisets(demands)
+        for kind, bar in enumerate(bars)
+        if 0 < len(items) <= (max_pieces or math.inf)
+        and sum(sizes[i] + kerf for i in items) - kerf + trim <= bar["capacity"] * SLACK
+    ]
+    return model(
+        demands, columns, [(b.get("cost", b["capacity"]), 0, b.get("count")) for b in bars]
+    )
+
+
+@in_fractions
+def vector_bin_packing(sizes, capacity, demands, conflicts):
+    columns = [
+        (items, 0, None, 0, [])
+        for items in multisets(demands)
+        if all(sum(sizes[i][at] for i in items) <= most * SLACK for at, most in enumerate(capacity))
+    ]
+    return model(demands, columns, [(1, 0, None)], conflicts=conflicts)
+
+
+def bin_packing(sizes, capacity, conflicts):
+    return vector_bin_packing([[size] for size in sizes], [capacity], [1] * len(sizes), conflicts)

@@ -12,6 +12,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PLUGINS = {"pricers", "branching", "cuts", "heuristics", "instances"}
 GENERATORS = {
+    "cutting": "cut_list",
     "submodular": "cloud",
     "stochastic": "surgery_week",
     "fractional": "fragmentation",

@@ -4,7 +4,7 @@ import json
 import math
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -12,16 +12,11 @@ from typer import Argument, Option
 from bnp.cli.assignments import assignments
 from bnp.support.errors import InputError, located, printable
 
-if TYPE_CHECKING:
-    from bnp.model.problem import Problem
-    from bnp.model.result import Result
-
-MOST_LINES = 20
-
-File = Annotated[Path, Argument(help="An instance: JSON, .cbp, BPPLIB, or a table of items.")]
+File = Annotated[Path, Argument(help="An instance: JSON, a table of items, or a benchmark file.")]
 ProblemName = Annotated[str | None, Option(help="The problem, where the file does not say.")]
 Params = Annotated[list[str] | None, Option(metavar="FIELD=VALUE", help="Give a field.")]
 Instance = Annotated[str | None, Option(help="Which of a file's instances: name or position.")]
+Format = Annotated[str | None, Option(help="The file's layout, where its content cannot tell.")]
 Encoding = Annotated[str | None, Option(help="The file's code page, such as cp1250.")]
 Decimal = Annotated[str | None, Option(help="The file's decimal mark: . or ,")]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
@@ -58,6 +53,8 @@ def solve(
     encoding: Encoding = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
+    format: Format = None,
+    relax: Annotated[bool, Option("--relax", help="Solve only the root LP.")] = False,
 ) -> None:
     """Solve an instance."""
     from bnp.formats.structured import read_toml
@@ -67,6 +64,7 @@ def solve(
     from bnp.views.canvas import require_picture_format
     from bnp.views.plot import plot as draw
     from bnp.views.sheets import assignment_csv
+    from bnp.views.summary import summary
 
     stored = {} if config is None else read_toml(config)
     with located(config):
@@ -83,7 +81,11 @@ def solve(
         require_picture_format(plot)
         require_writable(plot, file, config)
     reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
-    model = _read(file, param, problem=problem, **reading)
+    model = _read(file, param, problem=problem, format=format, **reading)
+    if relax:
+        if start or plot or (out and out.suffix.lower() == ".csv"):
+            raise InputError("--relax: gives no packing, so takes no --start, --plot or CSV file")
+        raise typer.Exit(_relax(model, keys, as_json, out))
     first = None if start is None else _stored_solution(start)[0]
 
     result = solve_problem(model, keys, start=first, progress=not quiet)
@@ -98,35 +100,24 @@ def solve(
                 out, "\ufeff" * (not table.isascii()) + table if is_csv else text + "\n"
             )
     finally:
-        print(text if as_json else printable(_summary(model, result)))
+        print(text if as_json else printable(summary(model, result)))
     if plot is not None:
         draw(model, result, plot)
     raise typer.Exit(130 if result.status == "interrupted" else int(result.objective is None))
 
 
-def _summary(problem: "Problem", result: "Result") -> str:
-    from bnp.views.progress import figure, percent
+def _relax(model: Any, keys: dict[str, Any], as_json: bool, out: Path | None) -> int:
+    """Gives the exit code."""
+    from bnp.solving.solve import relax
+    from bnp.support.disk import write_atomically
+    from bnp.views.summary import relaxed_summary
 
-    def name(item: int, amount: float) -> str:
-        label = str(item) if problem.names is None else problem.names[item]
-        return label if amount == 1 else f"{label} ({amount:.6g})"
-
-    lines = [
-        f"bin {index}{f' (type {bin.type})' if bin.type else ''}: "
-        + ", ".join(name(*piece) for piece in bin.pieces())
-        for index, bin in enumerate(result.bins or ())
-    ]
-    if len(lines) > MOST_LINES:
-        lines[MOST_LINES:] = [f"... and {len(lines) - MOST_LINES} more: see --json or --out"]
-    if skipped := result.details.get("skipped"):
-        lines.append("left out: " + ", ".join(name(item, 1) for item in skipped))
-    if result.x is not None:
-        lines.append("taken: " + ", ".join(name(item, x) for item, x in enumerate(result.x) if x))
-    lines.append(
-        f"{result.status}: objective {figure(result.objective)}, bound {figure(result.bound)}, "
-        f"gap {percent(result.gap)}, {result.seconds:.2f} s"
-    )
-    return "\n".join(lines)
+    lp = relax(model, keys)
+    text = json.dumps(lp.to_dict(), allow_nan=False)
+    print(text if as_json else printable(relaxed_summary(model, lp)))
+    if out is not None:
+        write_atomically(out, text + "\n")
+    return 130 if lp.status == "interrupted" else int(lp.objective is None)
 
 
 def _stored_solution(path: Path) -> tuple[Any, Any]:
@@ -152,12 +143,13 @@ def check(
     encoding: Encoding = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
+    format: Format = None,
 ) -> None:
     """Recompute a result's feasibility and objective."""
     from bnp.model.packing import PackingProblem, as_packing
 
     reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
-    model = _read(file, param, problem=problem, **reading)
+    model = _read(file, param, problem=problem, format=format, **reading)
     solution, claimed = _stored_solution(result)
     with located(result):
         solution = as_packing(solution) if isinstance(model, PackingProblem) else solution

@@ -17,7 +17,7 @@ import cloudpickle
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bnp.experiments.fingerprints import fingerprint, is_built_in
-from bnp.formats.files import parse
+from bnp.formats.layouts import parse
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
 from bnp.formats.structured import instance_json
@@ -53,6 +53,7 @@ class FilePattern(BaseModel):
     encoding: str | None = None
     decimal: Mark | None = None
     sheet: str | None = None
+    format: str | None = None
 
 
 def _case(name: str, group: str, problem: Problem) -> Case:
@@ -112,13 +113,15 @@ def _matches(pattern: str, folder: Path) -> list[tuple[str, Path]]:
 def _from_files(pattern: FilePattern, folder: Path) -> Iterator[Case]:
     if pattern.problem is not None:
         registry.find("problem", pattern.problem)
-    options = pattern.model_dump(exclude={"files", "group", "every"})
+    options = pattern.model_dump(exclude={"files", "group", "every", "format"})
+    if pattern.format is not None:  # Otherwise absent, so that stored runs keep their keys.
+        registry.find("format", options.setdefault("format", pattern.format))
     for name, path in _matches(pattern.files, folder)[:: pattern.every]:
         group, content = pattern.group or path.resolve().parent.name, b""
         try:
             with located(name):
                 content = read_bytes(path)
-                problems = parse(Source(name, content, **options))
+                problems = parse(Source(name, content, path=path, **options))
         except InputError as error:
             digest = hashlib.sha256(content + json.dumps(options, default=str).encode()).hexdigest()
             yield Case(name, group, digest, digest, None, str(error))

@@ -8,7 +8,7 @@ from bnp.model.problem import Problem
 from bnp.support.errors import InputError
 from bnp.support.limits import MAX_ITEMS
 
-HINT = ". If this is not a BPPLIB file, say what it is with --problem"
+HINT = ". If this is not a BPPLIB file, say what it is with --problem or --format"
 
 
 def read_bpplib(source: Source) -> Problem:
@@ -24,14 +24,17 @@ def read_bpplib(source: Source) -> Problem:
             raise InputError(
                 f"line {row[0].line}: every line should be `size`, or else `size count`"
             )
+    sizes = words.numbers([row[0] for row in rows], "sizes")
+    fields: dict[str, Any] = {"sizes": sizes, "capacity": words.number(capacity, "capacity")}
+    if source.problem == "cutting-stock":
+        demands = [words.number(row[1], "count") if len(row) == 2 else 1 for row in rows]
+        fields["capacity"] = None if "stock" in source.params else fields["capacity"]
+        return source.build(source.problem, fields | {"demands": demands})
     counts = [words.count(row[1], "count") if len(row) == 2 else 1 for row in rows]
     if sum(counts) > MAX_ITEMS:
         raise InputError(f"the counts add up to {sum(counts):,}, past the limit of {MAX_ITEMS:,}")
-    distinct = words.numbers([row[0] for row in rows], "sizes")
-    sizes = [size for size, copies in zip(distinct, counts) for _ in range(copies)]
-    return source.build(
-        "bin-packing", {"sizes": sizes, "capacity": words.number(capacity, "capacity")}
-    )
+    fields["sizes"] = [size for size, copies in zip(sizes, counts) for _ in range(copies)]
+    return source.build("bin-packing", fields)
 
 
 def bpplib_text(problem: Any) -> str:

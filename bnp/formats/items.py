@@ -8,6 +8,7 @@ from typing import Any
 from bnp.formats.source import Source
 from bnp.formats.table import Table, heading, read_table
 from bnp.model import registry
+from bnp.model.abilities import Demands
 from bnp.model.packing import PackingProblem
 from bnp.model.problem import Problem
 from bnp.support.errors import InputError, InputWarning
@@ -15,7 +16,7 @@ from bnp.support.limits import MAX_ITEMS
 from bnp.support.validation import Whole, listed
 
 NAME_COLUMNS = (("name", "names"), ("item", "items"), ("id",))
-COUNT_COLUMNS = ("count", "counts", "quantity", "demand")
+COUNT_COLUMNS = ("count", "counts", "quantity", "quantities", "qty", "pcs", "demand", "demands")
 LABEL_FIELDS = {"groups"}
 NULLABLE_FIELDS = {"costs", "skip_costs"}
 TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "somme"}
@@ -30,6 +31,8 @@ def read_items(source: Source) -> Problem:
     names = [source.problem] if source.problem else [e.name for e in registry.entries("problem")]
     classes = {name: registry.find("problem", name) for name in names}
     fields = dict.fromkeys(field for kind in classes.values() for field in kind.item_fields)
+    if not fields:
+        raise InputError(f"a table cannot hold {source.problem}; see docs/formats.md")
     table = read_table(source, [*fields, *(name for field in fields for name in _spellings(field))])
     _drop_total(table)
     if not table.rows:
@@ -48,7 +51,8 @@ def read_items(source: Source) -> Problem:
         names.sort(key=lambda name: (fitness(name)[1] > 0, *fitness(name)), reverse=True)
     errors = []
     for name in names:
-        if fitness(name) == fitness(names[0]):
+        is_asked_for = name == names[0] or not issubclass(classes[name], Demands)
+        if is_asked_for and fitness(name) == fitness(names[0]):
             try:
                 return _build(source, table, name, classes[name])
             except InputError as error:
@@ -74,7 +78,11 @@ def _build(source: Source, table: Table, name: str, kind: type[Problem]) -> Prob
             fields["names"] = table.texts(at)
             break
     if "item counts" in fields:
-        fields = _expanded(fields, listed("count", fields.pop("item counts"), Whole))
+        counts = listed("count", fields.pop("item counts"), Whole)
+        if "demands" in source.params:
+            raise InputError("demands: is given both as a column and as a parameter")
+        has_demands = issubclass(kind, Demands)
+        fields = fields | {"demands": counts} if has_demands else _expanded(fields, counts)
     merged = kind.table_fields(fields, dict(source.params))
     return Source(source.name, b"", source.problem).build(name, merged)
 

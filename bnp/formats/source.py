@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from bnp.formats.numbers import Mark
@@ -21,6 +22,8 @@ class Source:
     encoding: str | None = None
     decimal: Mark | None = None
     sheet: str | None = None
+    format: str | None = None
+    path: Path | None = None
 
     @functools.cached_property
     def text(self) -> str:

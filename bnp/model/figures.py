@@ -2,12 +2,15 @@
 
 import dataclasses
 import operator
-from typing import Any, ClassVar, cast
+from collections.abc import Sequence
+from typing import Any, ClassVar, TypeAlias, cast
 
 from bnp.model.abilities import Demands
 from bnp.model.bins import Bin, Packing
 from bnp.model.merging import Merging
 from bnp.model.packing import PackingProblem
+
+Profile: TypeAlias = tuple[Sequence[float], float, float | None]
 
 
 class Figures(PackingProblem):
@@ -24,6 +27,10 @@ class Figures(PackingProblem):
         """The figures of the whole packing."""
         return {}
 
+    def profiles(self, bin: Bin) -> list[Profile]:
+        """A `profile` for each dimension."""
+        return [self.profile(bin)]
+
 
 def described_bins(problem: PackingProblem, bins: Packing, merging: Merging | None) -> list[Bin]:
     """The bins as a result lists them."""
@@ -32,12 +39,15 @@ def described_bins(problem: PackingProblem, bins: Packing, merging: Merging | No
         if isinstance(problem, Figures)
         else (problem.describe_bin(bin.times(1)) for bin in bins)
     )
-    described = []
-    for bin, details in zip(bins, figures):
-        counted = {"count": bin.count} if isinstance(problem, Demands) else {}
-        described.append(dataclasses.replace(bin, details=counted | details))
+    described = [
+        dataclasses.replace(bin, details=dict(details)) for bin, details in zip(bins, figures)
+    ]
     if merging is not None:
         described = merging.spread(described)
+    if isinstance(problem, Demands):
+        described = [
+            dataclasses.replace(b, details={"count": b.count, **b.details}) for b in described
+        ]
     if problem.names is not None:
         for bin in described:
             cast("dict[str, Any]", bin.details)["names"] = [problem.names[i] for i in bin.items]
@@ -55,3 +65,7 @@ def packing_details(problem: PackingProblem, bins: Packing) -> dict[str, Any]:
 
 def margin_label(problem: PackingProblem) -> str:
     return (problem if isinstance(problem, Figures) else Figures).margin_label
+
+
+def profiles(problem: PackingProblem, bin: Bin) -> list[Profile]:
+    return problem.profiles(bin) if isinstance(problem, Figures) else [problem.profile(bin)]

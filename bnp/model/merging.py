@@ -2,26 +2,32 @@
 
 import copy
 from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from bnp.model.abilities import EqualItems
-from bnp.model.bins import Bin, Packing
-from bnp.model.packing import PackingProblem
-from bnp.support.arrays import Ints
+from bnp.model.abilities import Demands, EqualItems
+from bnp.model.bins import Bin, Packing, gathered
+from bnp.model.packing import PackingProblem, demands_of
+from bnp.support.arrays import Floats, Ints
 
 
 class Merging:
-    """The first item of each class is needed as often as the class is large, the others never."""
+    """The first item of each class is needed as often as all of them, the others never."""
 
     def __init__(self, problem: PackingProblem, classes: Ints) -> None:
-        sizes = np.bincount(classes)
+        demands, sizes = demands_of(problem), np.bincount(classes)
+        self._keeps_counts = isinstance(problem, Demands)
         self._by_class = np.argsort(classes, kind="stable")
-        self._classes = classes
-        self._starts = np.cumsum(sizes) - sizes
-        self._first_of = self._by_class[self._starts][classes]
+        self._first_of = self._by_class[np.cumsum(sizes) - sizes][classes]
+        # The copies are numbered class by class, and item by item.
+        self._ends = np.cumsum(demands[self._by_class])
+        self._starts = np.empty_like(demands)
+        self._starts[self._by_class] = self._ends - demands[self._by_class]
         self.problem = copy.copy(problem)
-        self.problem._copies_needed = np.bincount(self._first_of, minlength=len(problem))
+        needed = np.bincount(self._first_of, demands, len(problem))
+        self.problem._copies_needed = needed.astype(np.int64)
 
     def merge(self, bins: Packing) -> list[Bin]:
         """The patterns of a packing, merged already or not."""
@@ -31,17 +37,39 @@ class Merging:
         return [Bin(items, kind, count=count) for (items, kind), count in counts.items()]
 
     def spread(self, patterns: Packing) -> list[Bin]:
-        """A bin for each copy of a pattern, with items of its own. Details are kept."""
-        taken = self._starts.copy()
-        bins = []
+        """Bins of the problem's own items, with the patterns' details."""
+        next_copy, bins = self._starts.copy(), []
         for pattern in patterns:
-            contents = np.empty((pattern.count, len(pattern)), np.int64)
-            for place, kind in enumerate(self._classes[list(pattern.items)].tolist()):
-                contents[:, place] = self._by_class[taken[kind] : taken[kind] + pattern.count]
-                taken[kind] += pattern.count
-            contents.sort(axis=1)
-            bins += pattern.alike(contents.tolist())
-        return bins
+            firsts = np.empty(len(pattern), np.int64)
+            for place, item in enumerate(pattern.items):
+                firsts[place] = next_copy[item]
+                next_copy[item] += pattern.count
+            if self._keeps_counts:
+                bins += self._runs(pattern, firsts)
+            else:
+                contents = self._by_class[firsts + np.arange(pattern.count)[:, None]]
+                bins += pattern.alike(np.sort(contents).tolist())
+        return gathered(bins) if self._keeps_counts else bins
+
+    def _runs(self, pattern: Bin, firsts: Ints) -> Iterator[Bin]:
+        """Each place takes copies from its first on. A bin repeats until an item runs out."""
+        done = 0
+        while done < pattern.count:
+            ranks = self._ends.searchsorted(firsts + done, "right")
+            until = min(pattern.count, int((self._ends[ranks] - firsts).min()))
+            yield replace(pattern, items=tuple(self._by_class[ranks].tolist()), count=until - done)
+            done = until
+
+
+def classes_of(traits: Floats, conflicts: Ints) -> Ints:
+    """A number for each distinct row of traits. An item with a conflict is a class of its own."""
+    identity = np.zeros(len(traits))
+    identity[conflicts.ravel()] = conflicts.ravel() + 1
+    keys = np.vstack((identity, traits.T[::-1]))
+    order = np.lexsort(keys)
+    classes = np.zeros(len(traits), np.int64)
+    classes[order[1:]] = np.cumsum((np.diff(keys[:, order]) != 0).any(axis=0))
+    return classes
 
 
 def merging_of(problem: PackingProblem) -> Merging | None:

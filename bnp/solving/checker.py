@@ -1,79 +1,28 @@
 """`bnp.check_oracle`: test a pricing oracle against enumeration."""
 
+import contextlib
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from bnp.master.pricing.stages import Stage
-from bnp.model.abilities import splits_items
+from bnp.model.abilities import OpaqueBins, splits_items
 from bnp.model.bins import Bin
-from bnp.model.decisions import Apart, Decision, Forbid, Together
-from bnp.model.node import Node
-from bnp.model.oracle import Pricing
 from bnp.model.packing import PackingProblem
 from bnp.model.plugin import Plugin
 from bnp.solving.setup import build_plugin
-from bnp.support.arrays import Floats
-from bnp.support.budget import Budget
+from bnp.solving.trials import Trial, Variants, random_trial
 from bnp.support.errors import InputError, PluginError
+from bnp.support.tolerances import typical
 
-MOST_ITEMS = 8
-
-
-@dataclass(frozen=True)
-class Case:
-    """A pricing problem on a few of a problem's items."""
-
-    problem: PackingProblem
-    items: tuple[int, ...]
-    decisions: tuple[Together | Apart, ...]
-    prices: Floats
-    bin_type: int
-    cost_weight: float
-    threshold_share: float
-    """The threshold, as a share of the best value."""
-
-    def best(self) -> tuple[float, Bin]:
-        """By enumeration over items, without the master's merging."""
-        problem = self.problem
-        apart = [*np.asarray(problem.conflicts).tolist()]
-        apart += [(d.first, d.second) for d in self.decisions if isinstance(d, Apart)]
-        together = [(d.first, d.second) for d in self.decisions if isinstance(d, Together)]
-        best = 0.0, Bin((), self.bin_type)
-        for size in range(1, len(self.items) + 1):
-            for items in itertools.combinations(self.items, size):
-                bin = Bin(items, self.bin_type)
-                if (
-                    not any(first in items and second in items for first, second in apart)
-                    and all((first in items) == (second in items) for first, second in together)
-                    and problem.fits(bin)
-                ):
-                    value = self.prices[list(items)].sum() - self.cost_weight * problem.extra_cost(
-                        bin
-                    )
-                    best = max(best, (value, bin), key=lambda candidate: candidate[0])
-        return best
-
-    def request(self, best: float) -> Pricing:
-        others = set(range(len(self.problem))) - set(self.items)
-        decisions: list[Decision] = [*self.decisions, *(Forbid(i, self.bin_type) for i in others)]
-        node, threshold = Node(self.problem, decisions), self.threshold_share * best
-        return Pricing(node, self.bin_type, self.prices, threshold, Budget(), self.cost_weight)
-
-    def simpler(self) -> Iterator["Case"]:
-        for item in self.items if len(self.items) > 1 else ():
-            items = tuple(other for other in self.items if other != item)
-            decisions = tuple(d for d in self.decisions if item not in (d.first, d.second))
-            yield dataclasses.replace(self, items=items, decisions=decisions)
-        for decision in self.decisions:
-            yield dataclasses.replace(
-                self, decisions=tuple(d for d in self.decisions if d != decision)
-            )
+MOST_ORDERED = 5
+"""Where a bin's data is the order of its items, so many are tried in every order."""
+FIRST_LOOKS = 8
 
 
 def check_oracle(
@@ -84,71 +33,99 @@ def check_oracle(
     trials: int = 200,
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
+    data: Variants | None = None,
+    pairs: bool = True,
+    subset_rows: bool = False,
 ) -> int:
     """Raise `PluginError` with the smallest failing case, or return the number of cases passed.
 
-    Each trial takes up to eight items of one of the problems, with random prices and branching
-    decisions. Columns must be feasible and bounds valid. An `exact` oracle must also find the best
-    bin and prove it.
+    Each trial takes up to eight items of one of the problems, with random prices for them and for
+    the model's rows. Columns must be feasible and bounds valid. An `exact` oracle must also find
+    the best bin and prove it.
+
+    `data(bin)` lists the data that a bin with those items may carry. By default, that is what the
+    oracle is seen to attach, and every order of the items if it attaches orders. With `pairs` the
+    trials have Ryan-Foster decisions, and with `subset_rows` those cuts.
     """
     pool = [problems] if isinstance(problems, PackingProblem) else list(problems)
     if not pool or not all(isinstance(p, PackingProblem) and not splits_items(p) for p in pool):
         raise InputError("problems: expected packing problems whose items stay whole")
-    rng = np.random.default_rng(seed)
-    plugins = {id(p): build_plugin("oracle", oracle, p.name, lambda _: options or {}) for p in pool}
-    for trial in range(trials):
-        case = _random_case(pool[trial % len(pool)], rng)
-        plugin = plugins[id(case.problem)]
-        if _fault(plugin, case, exact):
-            while smaller := next((c for c in case.simpler() if _fault(plugin, c, exact)), None):
-                case = smaller
-            prices = {item: case.prices.item(item) for item in case.items}
-            raise PluginError(
-                f"{_fault(plugin, case, exact)}\n  problem: {case.problem!r}\n"
-                f"  bin type: {case.bin_type}\n  items and prices: {prices}\n"
-                f"  decisions: {list(case.decisions)}\n  cost_weight: {case.cost_weight}\n"
-                f"  threshold: {case.threshold_share * case.best()[0]}"
-            )
+    rng, exams = np.random.default_rng(seed), []
+    for problem in pool:
+        plugin = build_plugin("oracle", oracle, problem.name, lambda _: options or {})
+        exams.append(Exam(plugin, problem, exact, data))
+        if isinstance(problem, OpaqueBins):
+            exams[-1].get_acquainted(rng)
+    for exam in itertools.islice(itertools.cycle(exams), trials):
+        trial = random_trial(exam.problem, exam.unit, rng, pairs, subset_rows)
+        if exam.fault(trial):
+            while smaller := next(filter(exam.fault, trial.simpler()), None):
+                trial = smaller
+            threshold = trial.threshold_share * trial.best(exam.variants)[0]
+            raise PluginError(f"{exam.fault(trial)}\n{trial}\n  threshold: {threshold}")
     return trials
 
 
-def _random_case(problem: PackingProblem, rng: np.random.Generator) -> Case:
-    items = sorted(
-        rng.permutation(len(problem))[: rng.integers(1, 2 * MOST_ITEMS)][:MOST_ITEMS].tolist()
-    )
-    decisions = [
-        (Together, Apart)[rng.integers(2)](*rng.choice(items, 2, replace=False).tolist())
-        for _ in range(rng.integers(len(items) // 2 + 1))
-    ]
-    prices = rng.uniform(0 if problem.monotone else -0.5, 2, len(problem))
-    if rng.random() < 0.4:
-        prices = np.round(2 * prices) / 2
-    return Case(
-        problem,
-        tuple(items),
-        tuple(decisions),
-        prices * problem.cost_unit,
-        bin_type=int(rng.integers(len(problem.types))),
-        cost_weight=float(rng.random() < 0.85),
-        threshold_share=float(rng.choice([0, 0, 0.9, 1.1])),
-    )
+class Exam:
+    """One oracle on one problem, and what its replies have shown of the bins' data."""
 
+    def __init__(
+        self, oracle: Plugin, problem: PackingProblem, exact: bool, data: Variants | None
+    ) -> None:
+        self._oracle, self.problem, self._exact = oracle, problem, exact
+        self.variants: Variants = data or self._seen_variants
+        self.unit = problem.cost_unit
+        self._seen: dict[Bin, set[Hashable]] = defaultdict(set)
+        self._has_plain_bins, self._are_orders = False, True
 
-def _fault(oracle: Plugin, case: Case, exact: bool) -> str | None:
-    value, bin = case.best()
-    request = case.request(value)
-    try:
-        found = Stage(oracle).ask(request)
-    except Exception as error:
-        is_ours = isinstance(error, PluginError)
-        return str(error) if is_ours else f"oracle {oracle.name!r} raised {error!r}"
-    tolerance = 1e-6 * (abs(value) + case.problem.cost_unit)
-    truth = f"the bin {list(bin.items)} is worth {value:g}"
-    if found.bound < value - tolerance:
-        return f"oracle {oracle.name!r} gave the invalid bound {found.bound:g}: {truth}"
-    if exact and value > max(found.best, request.threshold, 0) + tolerance:
-        return f"oracle {oracle.name!r} missed the best bin: {truth}"
-    if exact and found.bound > max(value, request.threshold) + tolerance:
-        proven = "nothing" if found.bound == math.inf else f"only {found.bound:g}"
-        return f"oracle {oracle.name!r} proved {proven}, though at best {truth}"
-    return None
+    def get_acquainted(self, rng: np.random.Generator) -> None:
+        """Learn what a model's bins cost and carry, from prices at which any bin pays."""
+        costs = []
+        for _ in range(FIRST_LOOKS):
+            trial = random_trial(self.problem, 1.0, rng, pairs=False, cuts=False)
+            trial = dataclasses.replace(trial, prices=np.abs(trial.prices) + 9, cost_weight=0.0)
+            with contextlib.suppress(Exception):  # The trials will report it.
+                bins = self._note(Stage(self._oracle).ask(trial.request(0)).values)
+                costs += [self.problem.extra_cost(bin) / len(bin) for bin in bins]
+        self.unit = typical(costs) or self.unit
+
+    def _note(self, bins: Iterable[Bin]) -> Iterable[Bin]:
+        for bin in bins:
+            self._has_plain_bins |= bin.data is None
+            if bin.data is not None:
+                self._seen[dataclasses.replace(bin, data=None)].add(bin.data)
+                self._are_orders &= isinstance(bin.data, tuple) and Counter(bin.data) == Counter(
+                    bin
+                )
+        return bins
+
+    def _seen_variants(self, bin: Bin) -> Iterable[Hashable]:
+        known = self._seen.get(bin, set())
+        if self._seen and self._are_orders and len(bin) <= MOST_ORDERED:
+            known = known | set(itertools.permutations(bin.items))
+        return [*known, None] if self._has_plain_bins or not self._seen else known
+
+    def fault(self, trial: Trial) -> str | None:
+        name = f"oracle {self._oracle.name!r}"
+        value, bin = trial.best(self.variants)
+        request = trial.request(value)
+        try:
+            stage = Stage(self._oracle)
+            found = stage.ask(request)
+        except Exception as error:
+            return str(error) if isinstance(error, PluginError) else f"{name} raised {error!r}"
+        self._note(found.values)
+        if found.best > value:
+            value, bin = found.best, max(found.values, key=found.values.__getitem__)
+        tolerance = 1e-6 * (abs(value) + self.unit)
+        carried = "" if bin.data is None else f" with the data {bin.data!r}"
+        truth = f"the bin {list(bin.items)}{carried} is worth {value:g}"
+        if found.bound < value - tolerance:
+            return f"{name} gave the invalid bound {found.bound:g}: {truth}"
+        if self._exact and value > max(found.best, request.threshold, 0) + tolerance:
+            return stage.neglect or f"{name} missed the best bin: {truth}"
+        if self._exact and found.bound > max(value, request.threshold) + tolerance:
+            proven = "nothing" if found.bound == math.inf else f"only {found.bound:g}"
+            is_excused = stage.neglect and not found.values
+            return None if is_excused else f"{name} proved {proven}, though at best {truth}"
+        return None

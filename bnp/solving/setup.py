@@ -12,7 +12,7 @@ from bnp.model.knapsack import KnapsackProblem
 from bnp.model.plugin import Plugin
 from bnp.model.problem import Problem
 from bnp.support.errors import InputError, located, unknown
-from bnp.support.validation import checked_arguments, construct, require_known
+from bnp.support.validation import checked_arguments, construct, require_keywords
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,6 @@ def build_plugin(
         if inspect.isclass(target):
             return Plugin(name, construct(target, options, "option"))
         if options:
-            require_known(
-                list(inspect.signature(target).parameters.values())[1:], options, "option"
-            )
+            require_keywords(target, options, "option")
             return Plugin(name, functools.partial(target, **options))
     return Plugin(name, target)

@@ -13,7 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    dispatcher = numba.njit(error_model="numpy", nogil=True, **options)(function)
     if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         cache_on_disk(dispatcher)
     return cast(Function, dispatcher)

@@ -146,6 +146,12 @@ def require_known(
                 raise unknown(what, name, known)
 
 
+def require_keywords(function: Callable[..., Any], names: Iterable[str], what: str) -> None:
+    """The function must take these after its first argument."""
+    if names:
+        require_known(list(inspect.signature(function).parameters.values())[1:], names, what)
+
+
 def construct(factory: Callable[..., Any], fields: Mapping[str, Any], what: str = "field") -> Any:
     """Call with keywords from a file, with a clear error for a wrong or missing one."""
     parameters = inspect.signature(factory).parameters.values()

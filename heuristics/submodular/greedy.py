@@ -7,10 +7,14 @@ import math
 
 import numpy as np
 
+from bnp.model.abilities import LinearBins
 from bnp.model.bins import bins_from_homes
+from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
 from bnp.support.jit import kernel
+
+from ..fill import first_fit_decreasing
 
 MOST_TRIES = 200_000_000
 """With very many items only the newest bins are tried, so that this stays quick."""
@@ -51,9 +55,12 @@ def _offer(search: Search, order: Ints, least_added: bool) -> None:
     search.offer(bins_from_homes(pack_in_order(means, variances, rivals, order, least_added)))
 
 
+@takes_counts
 def greedy(search: Search) -> None:
     """First fit in order of variance per mean, which gathers variance, and then of size."""
-    if search.is_starting:
+    if isinstance(search.problem, LinearBins):
+        first_fit_decreasing(search)
+    elif search.is_starting:
         means, variances = search.problem.normalized()
         _offer(search, search.problem.by_variance_per_mean(), least_added=False)
         if not search.done:

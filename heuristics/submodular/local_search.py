@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.model.bins import bins_from_homes, homes_of
+from bnp.model.packing import demands_of
+from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
 from bnp.support.jit import inline, kernel
@@ -23,6 +25,8 @@ BRIM = 1 - 1e-11
 CONFLICT_COST = 0.2
 FIRST_MOVES_PER_ITEM = 4000
 MOST_WORK_PER_CALL = 1e9
+MOST_COPIES = 1000
+"""With far more items than sizes, the small LP is quicker than moving items one by one."""
 MOVES_PER_ITEM_BETWEEN_RAISES = 20
 RAISE, DECAY, MOST_PENALTY = 1.05, 0.998, 1e5
 
@@ -135,6 +139,7 @@ def anneal(
     return faults
 
 
+@takes_counts
 class PackingSearch:
     """A call goes on while it succeeds. The recipes take turns, for twice as long each round."""
 
@@ -143,6 +148,9 @@ class PackingSearch:
         self._failures = 0
 
     def __call__(self, search: Search) -> None:
+        demands = demands_of(search.problem)
+        if demands.sum() > MOST_COPIES + 20 * np.count_nonzero(demands):
+            return
         last_work = search.budget.work + MOST_WORK_PER_CALL
         removed = math.inf
         while not search.done and search.best and search.budget.work < last_work:

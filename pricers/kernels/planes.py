@@ -16,10 +16,11 @@ import numpy as np
 from bnp.support.arrays import Adjacency, Floats, Ints
 from bnp.support.budget import Budget
 from bnp.support.jit import inline, kernel
+from bnp.support.rivals import block_rivals
 from bnp.support.tolerances import ROUNDING
 
 from .selection import Goal, Outcome
-from .trail import CURSOR, DEPTH, Trail, advance, best_positions, block_rivals, new_trail
+from .trail import CURSOR, DEPTH, Trail, advance, best_positions, new_trail
 
 SLOPE_FACTORS = np.array([1.0, 0.98, 1.02, 0.92, 1.08, 0.75, 1.3, 0.35, 2.5, 0.0, 8.0])
 """The planes: the best one first, then flatter and steeper ones for emptier and fuller bins."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
 from bnp.support.jit import kernel
+from bnp.support.rivals import block_rivals
 
 from .selection import Goal, Outcome
 from .trail import (
@@ -21,7 +22,6 @@ from .trail import (
     Trail,
     advance,
     best_positions,
-    block_rivals,
     keep_as_best,
     new_trail,
 )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.support.arrays import Adjacency, Floats, Ints
+from bnp.support.arrays import Floats, Ints
 from bnp.support.budget import Budget
 from bnp.support.jit import inline
 
@@ -42,12 +42,6 @@ def new_trail(items: int, totals: int, threshold: float) -> Trail:
 def best_positions(trail: Trail) -> Ints:
     """The best selection found; empty if none beat the threshold."""
     return trail.best[: trail.counters[BEST_SIZE]].copy()
-
-
-@inline
-def block_rivals(blocked: Ints, rivals: Adjacency, item: int, change: int) -> None:
-    for at in range(rivals.starts[item], rivals.starts[item + 1]):
-        blocked[rivals.neighbours[at]] += change
 
 
 @inline

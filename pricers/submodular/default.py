@@ -7,9 +7,13 @@ import math
 
 import numpy as np
 
+from bnp.model.abilities import LinearBins
+from bnp.model.oracle import Oracle, Priced, Pricing
+from bnp.model.plugin import takes_counts
 from bnp.support.arrays import Ints, adjacency
 from bnp.support.grid import common_denominator
 
+from .. import linear
 from ..kernels.selection import Goal, Outcome
 from ..kernels.table import MOST_CELLS, WholeKnapsack, search_table
 from ..kernels.trail import Trail, advance, best_positions, new_trail
@@ -63,8 +67,17 @@ def intervals(knapsack: Knapsack, goal: Goal) -> list[Interval]:
     return sorted(parts, key=lambda part: -part.bound)
 
 
+@takes_counts
 class DefaultOracle(SubmodularOracle):
     _grid: int | None = None
+
+    def __init__(self, for_plain_packing: Oracle) -> None:
+        self._for_plain_packing = for_plain_packing
+
+    def __call__(self, request: Pricing) -> Priced:
+        if isinstance(request.problem, LinearBins):
+            return self._for_plain_packing(request)
+        return super().__call__(request)
 
     def prepare(self, whole: Knapsack) -> None:
         self._grid = None
@@ -80,6 +93,9 @@ class DefaultOracle(SubmodularOracle):
 
 class Quick(DefaultOracle):
     """Many columns with few items in common, from short searches. Its bound is still proven."""
+
+    def __init__(self) -> None:
+        super().__init__(linear.Quick())
 
     def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if whole := self.as_whole(instance):
@@ -103,6 +119,9 @@ class Quick(DefaultOracle):
 
 class Exact(DefaultOracle):
     """Search the intervals in turn, for ever longer, and halve those that resist."""
+
+    def __init__(self) -> None:
+        super().__init__(linear.Exact())
 
     def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if whole := self.as_whole(instance):

@@ -9,9 +9,9 @@ import numpy as np
 
 from bnp.support.arrays import Adjacency, Ints, adjacency
 from bnp.support.jit import kernel
+from bnp.support.rivals import block_rivals
 
 from ..kernels.selection import Goal, Outcome
-from ..kernels.trail import block_rivals
 from .knapsack import Knapsack, SubmodularOracle
 
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from bnp.support.arrays import Adjacency, Flags, Floats, Ints
 from bnp.support.jit import inline, kernel
+from bnp.support.rivals import block_rivals
 
-from ..kernels.trail import CURSOR, DEPTH, Trail, block_rivals, keep_as_best
+from ..kernels.trail import CURSOR, DEPTH, Trail, keep_as_best
 from .knapsack import Knapsack
 
 PROFIT, WEIGHT, MEAN, VARIANCE = 0, 1, 2, 3

@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.abilities import (
-    EqualItems,
-)
+from bnp.model.abilities import CopyLimits, EqualItems
 from bnp.model.bins import Bin
+from bnp.model.merging import classes_of
+from bnp.model.packing import demands_of
 from bnp.model.pools import Pools, similar_items
 from bnp.model.problem import overridable
 from bnp.problems.submodular.loads import RiskModel, safety_factor
@@ -23,7 +23,7 @@ from bnp.support.tolerances import room
 POOL_COUNTS = (20, 60, 180)
 
 
-class SubmodularBinPacking(EqualItems):
+class SubmodularBinPacking(EqualItems, CopyLimits):
     """Fewest bins, each with Σmean + sigma·√Σvariance ≤ capacity and no pair in conflict."""
 
     name = "submodular-bin-packing"
@@ -87,16 +87,19 @@ class SubmodularBinPacking(EqualItems):
         return np.lexsort((-means, -np.arctan2(variances, means)))
 
     def item_classes(self) -> Ints:
-        identity = np.zeros(len(self))
-        identity[self.conflicts.ravel()] = self.conflicts.ravel() + 1
-        traits = np.column_stack((self.means, self.variances, identity))
-        return np.unique(traits, axis=0, return_inverse=True)[1].ravel()
+        return classes_of(np.column_stack((self.means, self.variances)), self.conflicts)
+
+    def most_copies(self) -> Ints:
+        fitting = (1 + 1e-9) / self.divisible_sizes().clip(1e-18)
+        copies: Ints = np.minimum(fitting, demands_of(self)).astype(np.int64)
+        return copies
 
     def coarsenings(self) -> Iterator[Pools]:
         means, variances = self.normalized()
         traits = without_last_bits(np.column_stack((means, np.sqrt(variances))))
+        classes = self.item_classes().max(initial=0)
         for count in POOL_COUNTS:
-            if 2 * count <= self.item_classes().max(initial=0):
+            if 2 * count <= classes:
                 yield similar_items(traits, self.divisible_sizes(), count)
 
     def describe_bin(self, bin: Bin) -> dict[str, Any]:

@@ -1,16 +1,20 @@
 """Plain bin packing: the submodular problem without variance."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnp.model.abilities import LinearBins, Resources
+from bnp.model.bins import Bin
 from bnp.problems.submodular.packing import SubmodularBinPacking
 from bnp.support import validation as valid
+from bnp.support.tolerances import room
 
 
-class BinPacking(SubmodularBinPacking):
+class BinPacking(LinearBins, SubmodularBinPacking):
     """Fewest bins, each with Σsize ≤ capacity and no pair in conflict."""
 
     name = "bin-packing"
@@ -27,3 +31,9 @@ class BinPacking(SubmodularBinPacking):
         self.sizes = valid.numbers("sizes", sizes)
         shared: dict[str, Any] = {"capacity": capacity, "conflicts": conflicts, "names": names}
         super().__init__(means=self.sizes, variances=np.zeros_like(self.sizes), sigma=0, **shared)
+
+    def load(self, bin: Bin) -> float:
+        return math.fsum(map(self.sizes.item, bin.items))
+
+    def resources(self) -> Resources:
+        return Resources(self.sizes[:, None], np.array([[room(self.capacity)]]))

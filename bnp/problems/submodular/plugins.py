@@ -16,7 +16,7 @@ register(
     PLAIN,
     f"{HERE}.plain:BinPacking",
     summary="fewest bins, with conflicts",
-    defaults=DEFAULTS,
+    defaults=DEFAULTS | {"cuts": ["subset-row"], "columns_per_round": 200},
 )
 register(
     "problem",

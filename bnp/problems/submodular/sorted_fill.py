@@ -15,6 +15,8 @@ def sorted_bound(search: Search) -> float:
     """
     problem: SubmodularBinPacking = search.problem
     means, variances = problem.normalized()
+    if not variances.any():
+        return max(1.0, math.fsum(means.tolist()))
     full_bins, mean, variance = 0, 0.0, 0.0
     for item in problem.by_variance_per_mean().tolist():
         rest_mean, rest_variance = float(means[item]), float(variances[item])

@@ -1,0 +1,34 @@
+"""Bin packing with conflicts: `n capacity`, then a line `id size conflicts...` an item, from 1."""
+
+from bnp.formats.source import Source
+from bnp.formats.words import Words, require_count
+from bnp.model.problem import Problem
+from bnp.support.errors import InputError
+
+
+def has_conflicts_layout(text: str) -> bool:
+    header, first, *_ = [*(line.split() for line in text.split("\n") if line.strip()), [], []]
+    return len(header) == 2 and len(first) >= 2 and first[0] == "1"
+
+
+def read_conflicts(source: Source) -> Problem:
+    words = Words(source)
+    header, *rows = words.lines
+    if len(header) != 2:
+        raise InputError("should begin with a line `n capacity`")
+    require_count(len(rows), words.count(header[0], "the number of items"), "items")
+    pairs = []
+    for item, row in enumerate(rows):
+        if len(row) < 2 or words.count(row[0], "id") != item + 1:
+            raise InputError(f"line {row[0].line}: should begin with the id {item + 1} and a size")
+        for word in row[2:]:
+            rival = words.count(word, "conflicts") - 1
+            if rival == item or not 0 <= rival < len(rows):
+                raise InputError(f"line {word.line}, conflicts: {word.text} is no other item's id")
+            pairs.append((item, rival))
+    fields = {
+        "capacity": words.number(header[1], "capacity"),
+        "sizes": words.numbers([row[1] for row in rows], "sizes"),
+        "conflicts": pairs,
+    }
+    return source.build("bin-packing", fields)

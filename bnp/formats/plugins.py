@@ -1,0 +1,19 @@
+"""The built-in formats, by the names that `--format` takes."""
+
+from bnp.model.registry import register_all
+
+register_all(
+    "format",
+    "bnp.formats",
+    (),
+    ("json", "structured:read_instance", "any problem's fields"),
+    ("table", "items:read_items", "a row per item, in CSV, TSV or a workbook"),
+    ("bpplib", "bpplib:read_bpplib", "n, the capacity, then a size a line"),
+    ("conflicts", "conflicts:read_conflicts", "n and the capacity, then id, size and conflicts"),
+    ("variable-sized", "variable_sized:read_variable_sized", "several bin sizes with costs"),
+    ("vbp", "vbp:read_vbp", "vector packing"),
+    ("cbp", "cbp:read_cbp", "the cloud benchmark"),
+    ("pisinger", "pisinger:read_pisinger", "Pisinger's knapsack files"),
+    ("orlib-assignment", "orlibrary:read_assignment", "generalized assignment"),
+    ("size-list", "size_list:read_size_list", "n, then a size a line, for robust packing"),
+)

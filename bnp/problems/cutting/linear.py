@@ -1,0 +1,58 @@
+"""What the two problems of the family share, and their bound by sizes."""
+
+import math
+from abc import ABC
+
+import numpy as np
+
+from bnp.model.abilities import Demands, EqualItems, LinearBins
+from bnp.model.merging import classes_of
+from bnp.model.problem import overridable
+from bnp.model.search import Search
+from bnp.support.arrays import Ints
+from bnp.support.errors import InputError
+from bnp.support.limits import MAX_ITEMS
+
+
+class CutItems(Demands, LinearBins, EqualItems, ABC):
+    @overridable
+    def monotone(self) -> bool:
+        return True
+
+    def item_classes(self) -> Ints:
+        return classes_of(self.resources().uses, self.conflicts)
+
+    def _require_listable_bins(self) -> None:
+        """A bin lists an item once for each copy."""
+        uses, rooms = self.resources()
+        shares = (uses / rooms.max(axis=0).clip(1e-200)).max(axis=1, initial=0)
+        order = np.argsort(shares)
+        reached = np.cumsum(self.demands[order]).clip(max=MAX_ITEMS + 1)
+        is_past = reached[-1:].sum() > MAX_ITEMS
+        if is_past and np.diff(reached, prepend=0) @ shares[order] <= 1:
+            smallest = self.label(int(order[reached.argmax() if reached[0] == 0 else 0]))
+            raise InputError(
+                f"sizes: {smallest} is so small that one bin could hold more pieces than the "
+                f"limit of {MAX_ITEMS:,}"
+            )
+
+
+def size_bound(search: Search) -> float:
+    """Buy each resource where it is cheapest, in parts of bins. Infinite if the stock runs out."""
+    problem: CutItems = search.problem
+    uses, rooms = problem.resources()
+    costs = np.array([kind.fixed_cost for kind in problem.types], np.float64)
+    counts = np.array([math.inf if kind.most is None else kind.most for kind in problem.types])
+    best = 0.0
+    for use, room in zip(uses.T, rooms.T):
+        needed, paid = math.fsum((use * problem.demands).tolist()) * (1 - 1e-13), 0.0
+        rates = costs / room.clip(1e-200)
+        for kind in sorted(np.flatnonzero(room > 0).tolist(), key=rates.item):
+            bought = min(needed, counts[kind] * room[kind])
+            needed, paid = needed - bought, paid + bought * rates[kind]
+        if needed > 0:
+            return math.inf
+        if paid > best:
+            best = paid
+            search.suggest_prices(use * rates.min())
+    return best

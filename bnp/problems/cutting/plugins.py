@@ -1,0 +1,51 @@
+"""The cutting family: its problems, and the plugins and defaults that serve them."""
+
+from bnp.model.registry import register, register_all
+
+HERE = "bnp.problems.cutting"
+STOCK, VECTOR = "cutting-stock", "vector-bin-packing"
+BOTH = [STOCK, VECTOR]
+DEFAULTS = {
+    "oracle": ["quick", "default"],
+    "heuristics": ["greedy", "local-search", "diving", "restricted-master"],
+    "bounds": ["sizes"],
+    "cuts": ["subset-row"],
+    "columns_per_round": 200,
+}
+
+register(
+    "problem",
+    STOCK,
+    f"{HERE}.stock:CuttingStock",
+    summary="pieces with quantities, from the fewest or cheapest bars",
+    defaults=DEFAULTS | {"branching": ["bin-count", "item-type", "ryan-foster"]},
+)
+register(
+    "problem",
+    VECTOR,
+    f"{HERE}.vector:VectorBinPacking",
+    summary="fewest bins, within several capacities",
+    defaults=DEFAULTS | {"branching": ["ryan-foster"]},
+)
+register_all(
+    "oracle",
+    "bnp.pricers",
+    BOTH,
+    ("default", "linear:Exact", "exact search over patterns, under tables"),
+    ("quick", "linear:Quick", "the same search cut short, for many different patterns"),
+)
+register_all(
+    "heuristic",
+    "bnp.heuristics",
+    BOTH,
+    ("greedy", "fill:first_fit_decreasing", "first fit decreasing, by patterns"),
+    ("local-search", "cutting.local_search:Squeeze", "remove a bin and swap the excess away"),
+)
+register_all("bound", HERE, BOTH, ("sizes", "linear:size_bound", "the total of the sizes"))
+register_all(
+    "family",
+    "bnp.instances",
+    (),
+    ("cut-list", "cutting:cut_list", "pieces with quantities, for cutting stock"),
+    ("vectors", "cutting:vectors", "sizes in several dimensions, for vector bin packing"),
+)

@@ -1,0 +1,167 @@
+"""Local search for bins of one type: remove a bin, then move and swap items until nothing is over.
+
+A step takes an overfull bin and makes the move or swap that lowers the weighted excess most. Where
+none does, each excess of that bin gains weight, until pushing it into another bin pays. A result is
+checked like any other, so nothing here needs to be exact.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.model.bins import Bin, bins_from_homes
+from bnp.model.plugin import takes_counts
+from bnp.model.search import Search
+from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
+from bnp.support.jit import inline, kernel
+
+from ..annealing import WORK_PER_SLICE, Annealer, Stream, below, new_stream
+
+MOST_COPIES = 2000
+FIRST_STEPS_PER_COPY = 30
+BRIM = 1 - 1e-12
+ANY_EXCESS = 0.01
+"""What an excess costs however small it is, so that the last slivers go too."""
+CONFLICT = 0.2
+RAISE, FADING = 1.1, 0.9995
+
+
+class State(NamedTuple):
+    """Sizes are shares of the capacities. A last row of zeros stands for "no item" in a swap."""
+
+    shares: Floats
+    rivals: Adjacency
+    homes: Ints
+    loads: Floats
+    weights: Floats
+    clashes: Ints
+    """Per item and bin, its rivals there."""
+
+
+@inline
+def _excess(state: State, bin: int, gained: int, lost: int) -> float:
+    cost = 0.0
+    for resource in range(state.shares.shape[1]):
+        load = state.loads[bin, resource] + state.shares[gained, resource]
+        over = load - state.shares[lost, resource] - BRIM
+        cost += state.weights[bin, resource] * (over + ANY_EXCESS) if over > 0 else 0.0
+    return cost
+
+
+@kernel
+def put(state: State, item: int, bin: int) -> None:
+    rivals = state.rivals.neighbours[state.rivals.starts[item] : state.rivals.starts[item + 1]]
+    for home, change in ((state.homes[item], -1), (bin, 1)):
+        if home >= 0:
+            state.loads[home] += change * state.shares[item]
+            for rival in rivals:
+                state.clashes[rival, home] += change
+    state.homes[item] = bin
+
+
+@kernel
+def _best_step(state: State, source: int, costs: Floats) -> tuple[int, int, int]:
+    """An item of the bin, its partner and its target. The item is −1 if no step gains."""
+    homes, clashes, nothing = state.homes, state.clashes, len(state.homes)
+    best, least, has_rivals = (-1, -1, -1), -1e-12, len(state.rivals.neighbours) > 0
+    for item in np.flatnonzero(homes == source):
+        for partner in range(nothing + len(costs)):
+            other = min(partner, nothing)
+            target = homes[other] if other < nothing else partner - nothing
+            if target == source:
+                continue
+            rise = _excess(state, source, other, item) - costs[source] - costs[target]
+            if has_rivals:
+                met = clashes[item, target] + clashes[other, source]
+                parted = clashes[item, source] + clashes[other, target]
+                rise += CONFLICT * state.weights[source].mean() * (met - parted)
+            if rise < least:
+                rise += _excess(state, target, item, other)
+            if rise < least:
+                best, least = (item, other, target), rise
+    return best
+
+
+@kernel
+def squeeze(state: State, stream: Stream, steps: int) -> bool:
+    """Says whether it has reached a packing."""
+    bins, nothing, weights = len(state.loads), len(state.homes), state.weights
+    costs = np.zeros(bins)
+    for _ in range(steps):
+        for bin in range(bins):
+            costs[bin] = _excess(state, bin, nothing, nothing)
+        is_faulty = costs > 0
+        for item, home in enumerate(state.homes):
+            is_faulty[home] |= state.clashes[item, home] > 0
+        faulty = np.flatnonzero(is_faulty)
+        if not len(faulty):
+            return True
+        source = faulty[below(stream, len(faulty))]
+        item, other, target = _best_step(state, source, costs)
+        if item < 0:
+            weights[:] = np.maximum(weights * FADING, 1.0)
+            for resource, load in enumerate(state.loads[source]):
+                if load > BRIM or costs[source] == 0:
+                    weights[source, resource] = min(RAISE * weights[source, resource], 1e9)
+        else:
+            put(state, item, target)
+            if other < nothing:
+                put(state, other, source)
+    return False
+
+
+@takes_counts
+class Squeeze(Annealer):
+    def run(self, search: Search, length: float) -> None:
+        problem = search.problem
+        if len(problem.types) > 1 or problem.demands.sum() > MOST_COPIES:
+            return
+        while search.best and not search.done and self._shrink(search, length):
+            pass
+
+    def _shrink(self, search: Search, length: float) -> bool:
+        best = [bin.items for bin in search.best or () for _ in range(bin.count)]
+        if len(best) < 2:
+            return False
+        items, state = _without_lightest_bin(search, best)
+        step_work = 2.0 * state.shares.size * len(items) / len(best) + 1e3
+        stream, steps = new_stream(search), math.ceil(WORK_PER_SLICE / 10 / step_work)
+        for _ in range(math.ceil(length * FIRST_STEPS_PER_COPY * len(items) / steps)):
+            search.budget.charge(steps * step_work)
+            if squeeze(state, stream, steps):
+                bins = bins_from_homes(state.homes)
+                return search.consider([Bin(tuple(items[list(bin.items)])) for bin in bins])
+            if search.done:
+                break
+        return False
+
+
+def _without_lightest_bin(search: Search, bins: list[tuple[int, ...]]) -> tuple[Ints, State]:
+    """Each copy's item, and a state in which that bin's copies lie in the next lightest ones."""
+    problem = search.problem
+    uses, rooms = problem.resources()
+    shares = uses / rooms[0].clip(1e-200)
+    bins = sorted(bins, key=lambda held: shares[list(held)].sum())
+    items = np.array([item for held in bins for item in held])
+    homes = np.repeat(np.arange(-1, len(bins) - 1), list(map(len, bins)))
+    homes[: len(bins[0])] = np.arange(len(bins[0])) % (len(bins) - 1)
+    state = State(
+        np.vstack((shares[items], np.zeros_like(rooms))),
+        adjacency(len(items), _between_copies(problem.conflicts, items)),
+        np.full(len(items), -1),
+        np.zeros((len(bins) - 1, uses.shape[1])),
+        np.ones((len(bins) - 1, uses.shape[1])),
+        np.zeros((len(items) + 1, len(bins) - 1), np.int64),
+    )
+    for copy, home in enumerate(homes.tolist()):
+        put(state, copy, home)
+    return items, state
+
+
+def _between_copies(conflicts: Ints, items: Ints) -> Ints:
+    if not len(conflicts):
+        return conflicts
+    size = max(conflicts.max(), items.max()) + 1
+    codes = np.minimum.outer(items, items) * size + np.maximum.outer(items, items)
+    return np.argwhere(np.triu(np.isin(codes, conflicts @ (size, 1)), 1))

@@ -1,0 +1,105 @@
+"""A pricing request as the knapsack of `patterns.py`, for bins whose resources are linear."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.model.abilities import LinearBins
+from bnp.model.groups import Groups
+from bnp.model.oracle import Pricing
+from bnp.model.rows import SubsetRow
+from bnp.support.arrays import Adjacency, Flags, Floats, Ints, adjacency, lists_by
+from bnp.support.grid import common_denominator
+
+from .completions import Items, blend
+from .patterns import Ties
+
+FINEST_GRID = 10**6
+
+
+class Knapsack(NamedTuple):
+    items: Items
+    ties: Ties
+    is_whole: Flags
+    """Per resource, whether uses and room are whole numbers."""
+
+
+class Choice(NamedTuple):
+    """What stays the same from call to call at a node. It has the groups that fit."""
+
+    of: Groups
+    groups: Ints
+    uses: Floats
+    most_waste: Floats
+    rivals: Adjacency
+
+
+class LinearKnapsacks:
+    """Measures each resource in the largest unit that makes its uses whole, if there is one."""
+
+    def __init__(self, problem: LinearBins) -> None:
+        self.problem = problem
+        uses, rooms = (np.array(part, np.float64) for part in problem.resources())
+        # So that no rounding in a sum of uses can rule out a bin that fits.
+        rooms *= 1 + 4e-16 * (len(problem) + 20)
+        self._is_whole = np.zeros(uses.shape[1], bool)
+        for resource, column in enumerate(uses.T):
+            denominator = common_denominator(column, FINEST_GRID)
+            if denominator and max(rooms[:, resource].max(), column.max()) * denominator < 2**46:
+                whole = np.rint(column * denominator).astype(np.int64)
+                unit = int(np.gcd.reduce(whole)) or 1
+                uses[:, resource], self._is_whole[resource] = whole // unit, True
+                rooms[:, resource] = np.floor(rooms[:, resource] * denominator / unit)
+        self._uses, self._rooms = uses, rooms
+        self._choices: dict[int, Choice] = {}
+
+    def of(self, request: Pricing) -> Knapsack:
+        choice, prices = self._choice(request), request.prices
+        # A group that earns nothing may still be needed to fill the bin.
+        must_fill = np.isfinite(choice.most_waste).any() and prices.min(initial=0) >= 0
+        kept = np.flatnonzero((prices[choice.groups] > 0) | must_fill)
+        groups, rooms, is_whole = choice.groups[kept], self._rooms[request.bin_type], self._is_whole
+        profits, uses, limits = prices[groups], choice.uses[kept], request.limits[groups]
+        waste = choice.most_waste if must_fill else np.full(len(rooms), math.inf)
+        if len(rooms) > 1 and len(groups):
+            blended = blend(profits, uses / np.where(rooms > 0, rooms, 1), limits)
+            order = np.argsort(-blended, kind="stable")
+            groups, profits, limits = groups[order], profits[order], limits[order]
+            uses, rooms = np.column_stack((blended, uses))[order], np.append(1 + 1e-12, rooms)
+            waste, is_whole = np.append(math.inf, waste), np.append(False, is_whole)
+        items = Items(groups, profits, uses, limits, rooms, waste)
+        return Knapsack(items, Ties(choice.rivals, *_cuts(request, choice.of)), is_whole)
+
+    def _choice(self, request: Pricing) -> Choice:
+        groups, known = request.node.groups(request.bin_type), self._choices.get(request.bin_type)
+        if known is None or known.of is not groups:
+            uses = np.column_stack([groups.total(column) for column in self._uses.T])
+            order = np.argsort(-uses[:, 0], kind="stable")
+            order = order[(uses[order] <= self._rooms[request.bin_type]).all(axis=1)]
+            rivals = adjacency(len(uses), groups.conflicts)
+            known = Choice(groups, order, uses[order], self._most_waste(request), rivals)
+            self._choices[request.bin_type] = known
+        return known
+
+    def _most_waste(self, request: Pricing) -> Floats:
+        """A packing that beats the cutoff has few bins, so it has only so much room to spare."""
+        node, types, rooms = request.node, self.problem.types, self._rooms[request.bin_type]
+        if len(types) > 1 or not types[0].fixed_cost or math.isinf(node.cutoff):
+            return np.full(len(rooms), math.inf)
+        bins = math.floor(node.cutoff / types[0].fixed_cost * (1 + 1e-12)) - node.packed_bins
+        spare = bins * rooms - node.demands @ self._uses
+        is_binding = self._is_whole & (spare < rooms / 8) & (bins * rooms < 2**52)
+        return np.where(is_binding, spare.clip(0), math.inf)
+
+
+def _cuts(request: Pricing, groups: Groups) -> tuple[Adjacency, Floats]:
+    """Other rows are left unread, so that the master knows that they were not priced."""
+    understood = all(isinstance(row, SubsetRow) and price >= 0 for row, price in request._rows)
+    pairs = request.row_prices if understood else ()
+    cuts = [(row.items, price) for row, price in pairs if isinstance(row, SubsetRow)]
+    members = request.node.group_of[np.array([items for items, _ in cuts], np.int64).ravel()]
+    is_held = np.isin(members, groups.numbers) if cuts else np.zeros(0, bool)
+    positions = groups.numbers.searchsorted(members[is_held])
+    cuts_of = lists_by(len(groups.numbers), positions, np.flatnonzero(is_held) // 3)
+    return cuts_of, np.array([price for _, price in cuts], np.float64)

@@ -1,0 +1,227 @@
+"""A depth-first search over patterns: how many copies of each item, the heaviest first.
+
+The search obeys every resource, conflicts and subset-row cuts. A branch is cut where the tables of
+`completions.py` cannot lift it above the best so far. Cuts only lower a pattern's worth, so the
+tables stay upper bounds. After da Silva and Schouery, "Solving cutting stock problems via an
+extended Ryan-Foster branching scheme and fast column generation".
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.support.arrays import Adjacency, Floats, Ints
+from bnp.support.jit import inline, kernel
+from bnp.support.rivals import block_rivals
+
+from .completions import Completions, Items
+
+DEPTH, CURSOR, COPIES, LAST_FIRST, BEST_DEPTH = range(5)
+TIE = 1e-13
+"""Relative gains below this are rounding noise, and are not searched for."""
+AMBITIONS = (1 - 1e-6, 0.7, 0.0)
+"""A high target prunes best. These shares of the way from threshold to hope are tried in turn."""
+
+
+class Ties(NamedTuple):
+    """What binds groups together, other than resources."""
+
+    rivals: Adjacency
+    cuts_of: Adjacency
+    """A cut stands here once for each of its items in the group."""
+    penalties: Floats
+    """Per cut, what a pattern with two of its items loses."""
+
+
+class Path(NamedTuple):
+    """The state of a search, from which it can be resumed."""
+
+    taken: Ints
+    """Per depth, an item and its copies."""
+    values: Floats
+    left: Floats
+    blocked: Ints
+    hits: Ints
+    counters: Ints
+    best: Ints
+    best_value: Floats
+
+
+@kernel
+def new_path(items: Items, ties: Ties) -> Path:
+    size = len(items.profits) + 1
+    left = np.empty((size + 1, len(items.rooms)))
+    left[0] = items.rooms
+    return Path(
+        np.zeros((size, 2), np.int64),
+        np.zeros(size + 1),
+        left,
+        np.zeros(len(ties.rivals.starts), np.int64),
+        np.zeros(len(ties.penalties), np.int64),
+        np.zeros(5, np.int64),
+        np.zeros((size, 2), np.int64),
+        np.zeros(1),
+    )
+
+
+@inline
+def _bind(ties: Ties, blocked: Ints, hits: Ints, group: int, change: int) -> float:
+    """Put a group in, or take it out. Gives the penalties that putting it in incurs."""
+    block_rivals(blocked, ties.rivals, group, change)
+    penalty = 0.0
+    for at in range(ties.cuts_of.starts[group], ties.cuts_of.starts[group + 1]):
+        cut = ties.cuts_of.neighbours[at]
+        hits[cut] += change
+        if hits[cut] == 2:
+            penalty += ties.penalties[cut]
+    return penalty
+
+
+@kernel
+def restart(items: Items, ties: Ties, path: Path, first: int, last: int, target: float) -> None:
+    """Begin a search of the patterns whose heaviest item is one from `first` to `last`."""
+    for depth in range(path.counters[DEPTH]):
+        _bind(ties, path.blocked, path.hits, items.groups[path.taken[depth, 0]], -1)
+    path.counters[:] = 0
+    path.counters[CURSOR], path.counters[LAST_FIRST] = first - 1, last
+    path.best_value[0] = target
+
+
+@inline
+def _may_earn(tables: Completions, item: int, left: Floats, depth: int, needed: float) -> bool:
+    """Whether the items from this one on might earn more than is needed."""
+    if tables.rate * left[depth, 0] + tables.surplus_from[item] <= needed:
+        return False
+    resource, scales = 0, tables.scales
+    while resource < len(scales):
+        cell = tables.starts[item, resource] + int(left[depth, resource] * scales[resource])
+        if tables.cells[cell] <= needed:
+            break
+        resource += 1
+    return resource == len(scales)
+
+
+@inline
+def _fitting(uses: Floats, item: int, left: Floats, depth: int, most: int) -> int:
+    for resource in range(uses.shape[1]):
+        use, room = uses[item, resource], left[depth, resource]
+        if use * most > room:
+            most = 0 if use > room else int(room / use)
+            most -= use * most > room
+    return most
+
+
+@inline
+def _first_light_enough(uses: Floats, low: int, room: float) -> int:
+    high = len(uses)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if uses[middle, 0] > room else (low, middle)
+    return low
+
+
+@kernel
+def descend(items: Items, tables: Completions, ties: Ties, path: Path, steps: int) -> int:
+    """Search on. Gives the steps that are left over: none unless it has finished."""
+    groups, profits, uses, limits, _, most_waste = items
+    taken, values, left, blocked, hits, counters, best, best_value = path
+    depth, item, copies = counters[DEPTH], counters[CURSOR], counters[COPIES]
+    target = best_value[0] * (1 + TIE)
+    while steps > 0:
+        steps -= 1
+        if copies == 0:
+            item += 1
+            if depth == 0 and item > counters[LAST_FIRST]:
+                counters[DEPTH] = 0
+                return steps + 1
+            if depth and (
+                item == len(profits)
+                or not _may_earn(tables, item, left, depth, target - values[depth])
+            ):
+                depth -= 1
+                item, copies = taken[depth, 0], taken[depth, 1] - 1
+                _bind(ties, blocked, hits, groups[item], -1)
+            elif blocked[groups[item]] == 0:
+                copies = _fitting(uses, item, left, depth, limits[item])
+            if copies == 0:
+                continue
+        value, is_full = values[depth] + copies * profits[item], True
+        for resource in range(len(most_waste)):
+            left[depth + 1, resource] = left[depth, resource] - copies * uses[item, resource]
+            is_full &= left[depth + 1, resource] <= most_waste[resource]
+        if not _may_earn(tables, item + 1, left, depth + 1, target - value):
+            copies -= 1
+            continue
+        value -= _bind(ties, blocked, hits, groups[item], 1)
+        taken[depth, 0], taken[depth, 1] = item, copies
+        depth += 1
+        values[depth] = value
+        if value > best_value[0] and is_full:
+            for level in range(depth):
+                best[level, 0], best[level, 1] = taken[level, 0], taken[level, 1]
+            counters[BEST_DEPTH], best_value[0], target = depth, value, value * (1 + TIE)
+        item, copies = _first_light_enough(uses, item + 1, left[depth, 0]) - 1, 0
+    counters[DEPTH], counters[CURSOR], counters[COPIES] = depth, item, copies
+    return 0
+
+
+@kernel
+def best_pattern(items: Items, path: Path) -> Ints:
+    """Its groups, once for each copy. Empty if no pattern beat the target."""
+    chosen = path.best[: path.counters[BEST_DEPTH]]
+    return np.repeat(items.groups[chosen[:, 0]], chosen[:, 1])
+
+
+@kernel
+def hopes_of(items: Items, tables: Completions) -> Floats:
+    """Per item, a bound on the patterns in which it is the heaviest."""
+    hopes = np.full(len(items.profits), -math.inf)
+    for item, limit in enumerate(items.limits):
+        for copies in range(1, _fitting(items.uses, item, items.rooms[None], 0, limit) + 1):
+            rest = tables.rate * (items.rooms[0] - copies * items.uses[item, 0])
+            rest += tables.surplus_from[item + 1]
+            for resource, scale in enumerate(tables.scales):
+                left = items.rooms[resource] - copies * items.uses[item, resource]
+                rest = min(
+                    rest, tables.cells[tables.starts[item + 1, resource] + int(left * scale)]
+                )
+            hopes[item] = max(hopes[item], copies * items.profits[item] + rest)
+    return hopes
+
+
+class Harvest(NamedTuple):
+    threshold: float
+    patterns: int
+    uses_per_group: int
+    steps_each: int
+    steps: int
+
+
+@kernel
+def harvest(
+    items: Items, tables: Completions, ties: Ties, hopes: Floats, wanted: Harvest
+) -> tuple[list[Ints], float, int]:
+    """Good patterns that differ much: one for each heaviest item, without the much used groups.
+
+    Gives the best value and the steps taken too.
+    """
+    patterns = []
+    path, best, steps = new_path(items, ties), wanted.threshold, 0
+    times_used = np.zeros_like(path.blocked)
+    for first in np.argsort(-hopes, kind="mergesort"):
+        margin = hopes[first] - wanted.threshold
+        if margin <= 0 or len(patterns) == wanted.patterns or steps > wanted.steps:
+            break
+        for ambition in AMBITIONS:
+            restart(items, ties, path, first, first, wanted.threshold + ambition * margin)
+            steps += wanted.steps_each - descend(items, tables, ties, path, wanted.steps_each)
+            if path.counters[BEST_DEPTH]:
+                patterns.append(best_pattern(items, path))
+                best = max(best, path.best_value[0])
+                for item in path.best[: path.counters[BEST_DEPTH], 0]:
+                    group = items.groups[item]
+                    times_used[group] += 1
+                    path.blocked[group] += times_used[group] == wanted.uses_per_group
+                break
+    return patterns, best, steps

@@ -1,0 +1,131 @@
+"""The oracles for bins whose resources are linear: cutting stock, plain and vector packing.
+
+Tables of what the rest of a pattern can earn bound a search over patterns. Fine tables take long to
+fill and coarse ones prune little, so their fineness follows what the searches turn out to need.
+"""
+
+import functools
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from bnp.model.oracle import Priced, Pricing
+from bnp.model.plugin import takes_counts
+from bnp.support.arrays import Ints
+from bnp.support.budget import Budget
+
+from .kernels import patterns
+from .kernels.completions import Completions, fill_tables, lay_out
+from .kernels.linear import Knapsack, LinearKnapsacks
+from .kernels.trail import advance
+
+FEWEST_CELLS, MOST_CELLS = 2.0**18, 2.0**26
+"""In all tables together."""
+REFINEMENT = 8
+CELL_WORK, STEP_WORK = 0.7, 8.0
+USES_PER_GROUP = 3
+
+
+@takes_counts
+class Exact:
+    """The best pattern, with a proof."""
+
+    def __init__(self) -> None:
+        self._knapsacks: LinearKnapsacks | None = None
+        self._cells = np.empty(0)
+        self._wanted_cells = FEWEST_CELLS
+
+    def __call__(self, request: Pricing) -> Priced:
+        if self._knapsacks is None or self._knapsacks.problem is not request.problem:
+            self._knapsacks = LinearKnapsacks(request.problem)
+        knapsack, threshold = self._knapsacks.of(request), max(request.threshold, 0.0)
+        if not len(knapsack.items.groups):
+            return Priced([], threshold)
+        found, bound = self._search(knapsack, threshold, request)
+        # The kernels allow for their own rounding, so at the very brim a bin may not fit.
+        bins = filter(request.problem.fits, (request.bin(chosen.tolist()) for chosen in found))
+        return Priced(list(bins), bound * (1 + 2 * patterns.TIE))
+
+    def _search(
+        self, knapsack: Knapsack, best: float, request: Pricing
+    ) -> tuple[list[Ints], float]:
+        """Start again under finer tables, whenever a search has cost as much as those would."""
+        found: list[Ints] = []
+        while True:
+            tables, is_finest = self._tables(knapsack, request.budget)
+            steps = REFINEMENT * self._wanted_cells * CELL_WORK / STEP_WORK
+            is_last = is_finest or bool(found and not request.exhaustive)
+            best, bound = self._prove(knapsack, tables, best, steps, request.budget, found)
+            if bound > best and is_finest and (request.exhaustive or not found):
+                best, bound = self._prove(knapsack, tables, best, math.inf, request.budget, found)
+            if bound <= best or is_last or request.budget.expired:
+                return found, bound
+            self._wanted_cells *= REFINEMENT
+
+    def _tables(self, knapsack: Knapsack, budget: Budget) -> tuple[Completions, bool]:
+        """The tables, and whether they are as fine as they get."""
+        items, is_whole = knapsack.items, knapsack.is_whole
+        width = self._wanted_cells / items.uses.size
+        # A power of two, since multiplying by it is exact.
+        scales = 2.0 ** np.ceil(np.log2(width / items.rooms.clip(1e-200)))
+        is_exact = (
+            is_whole & (scales >= 0.25)
+            if width * 4 < MOST_CELLS / items.uses.size
+            else is_whole & (scales >= 1)
+        )
+        scales[is_exact] = 1.0
+        starts, lengths, size = lay_out(items, scales)
+        if size > len(self._cells):
+            self._cells = np.empty(size + size // 8)
+        budget.charge(5e4 + CELL_WORK * size)
+        tables = fill_tables(items, scales, is_exact, starts, lengths, self._cells[:size])
+        is_finest = is_exact[-1] and is_exact[1:].all()
+        return tables, bool(is_finest or REFINEMENT * self._wanted_cells > MOST_CELLS)
+
+    def _prove(
+        self,
+        knapsack: Knapsack,
+        tables: Completions,
+        best: float,
+        steps: float,
+        budget: Budget,
+        found: list[Ints],
+    ) -> tuple[float, float]:
+        """Add any pattern better than `best` to `found`. Gives the best value, and a bound."""
+        items, ties, _ = knapsack
+        path = patterns.new_path(items, ties)
+        patterns.restart(items, ties, path, 0, len(items.groups) - 1, best)
+        run = functools.partial(patterns.descend, items, tables, ties, path)
+        is_finished = advance(run, steps, budget, STEP_WORK)
+        if len(chosen := patterns.best_pattern(items, path)):
+            found.append(chosen)
+        best = path.best_value.item(0)
+        return best, best if is_finished else max(best, patterns.hopes_of(items, tables).max())
+
+
+@takes_counts
+class Quick(Exact):
+    """Many patterns with few items in common, from short searches. Its bound is still proven."""
+
+    def __init__(self, columns: Annotated[int, Field(ge=1)] = 200) -> None:
+        super().__init__()
+        self._columns = columns
+
+    def _search(
+        self, knapsack: Knapsack, best: float, request: Pricing
+    ) -> tuple[list[Ints], float]:
+        (items, ties, _), budget = knapsack, request.budget
+        while True:
+            tables, is_finest = self._tables(knapsack, budget)
+            hopes = patterns.hopes_of(items, tables)
+            steps = int(1e5 + 2 * len(tables.cells) * CELL_WORK / STEP_WORK)
+            steps_each = 1000 + 3 * len(hopes)
+            wanted = patterns.Harvest(best, self._columns, USES_PER_GROUP, steps_each, steps)
+            found, value, taken = patterns.harvest(items, tables, ties, hopes, wanted)
+            budget.charge(STEP_WORK * taken)
+            value, bound = self._prove(knapsack, tables, value, steps, budget, found)
+            if found or bound <= value or is_finest or budget.expired:
+                return found, bound
+            self._wanted_cells *= REFINEMENT
