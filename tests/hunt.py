@@ -70,6 +70,11 @@ class Listed(bnp.Model):
         assert all(math.isfinite(price) for _, price in request.row_prices)
         return request.reply(bins, max([request.threshold, *map(request.value, bins)]))
 
+    def may_stay_open(self):
+        """Branching cannot get past the LP's tolerances where it cannot list a bin's data."""
+        costs = [cost for cost, _ in self.table.values()] + [t.fixed_cost for t in self.types]
+        return self.config() and max(map(abs, costs)) > 1e4
+
     def config(self):
         return {"oracle": self.oracle} if any(bin.data for bin in self.table) else {}
 
@@ -223,6 +228,7 @@ def captured_output():
 def try_config(family, problem, fields, optimum, config):
     """How the solve ended, and its fault if it has one."""
     must_prove = not config or FAMILIES[family].always_proves
+    must_prove &= not (isinstance(problem, Listed) and problem.may_stay_open())
     try:
         with captured_output() as printed:
             own = problem.config() if isinstance(problem, Listed) else {}

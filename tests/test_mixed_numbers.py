@@ -30,6 +30,12 @@ def test_scips_dual_reductions_cut_off_no_optimum(seed, oracle):
     assert fault is None
 
 
+@pytest.mark.parametrize("seed", [20283, 20586])
+def test_the_last_ramp_may_use_the_room_that_the_fit_rule_allows(seed):
+    ((_, _, fault),) = hunt.outcomes("convex_knapsack", seed, [{"oracle": "dp"}])
+    assert fault is None
+
+
 def fractional(profits, weights, capacity, penalties):
     sides = {"penalty_start": penalties, "penalty_end": penalties}
     return bnp.FractionalKnapsack(profits=profits, weights=weights, capacity=capacity, **sides)

@@ -1,13 +1,13 @@
 """Bin packing with conflicts: `n capacity`, then a line `id size conflicts...` an item, from 1."""
 
 from bnp.formats.source import Source
-from bnp.formats.words import Words, require_count
+from bnp.formats.words import Words, first_two_lines, require_count
 from bnp.model.problem import Problem
 from bnp.support.errors import InputError
 
 
 def has_conflicts_layout(text: str) -> bool:
-    header, first, *_ = [*(line.split() for line in text.split("\n") if line.strip()), [], []]
+    header, first = first_two_lines(text)
     return len(header) == 2 and len(first) >= 2 and first[0] == "1"
 
 

@@ -1,13 +1,13 @@
 """Monaci's variable-sized bin packing: `n types 1 index`, pairs of capacity and cost, the sizes."""
 
 from bnp.formats.source import Source
-from bnp.formats.words import Words, require_count
+from bnp.formats.words import Words, first_two_lines, require_count
 from bnp.model.problem import Problem
 from bnp.support.errors import InputError
 
 
 def is_variable_sized(text: str) -> bool:
-    header, bars, *_ = [*(line.split() for line in text.split("\n") if line.strip()), [], []]
+    header, bars = first_two_lines(text)
     return len(header) == 4 and header[2] == "1" and header[1] == f"{len(bars) / 2:g}"
 
 

@@ -47,3 +47,9 @@ def require_count(found: int, expected: int, what: str, hint: str = "") -> None:
             f"the header calls for {expected} {what} but the file has {found}: "
             f"it is cut short, or the header is wrong{hint}"
         )
+
+
+def first_two_lines(text: str) -> list[list[str]]:
+    """The words of each. A line that is missing has none."""
+    lines = [line for line in text.split("\n") if line.strip()]
+    return [line.split() for line in (*lines, "", "")[:2]]

@@ -38,7 +38,8 @@ class Merging:
 
     def spread(self, patterns: Packing) -> list[Bin]:
         """Bins of the problem's own items, with the patterns' details."""
-        next_copy, bins = self._starts.copy(), []
+        next_copy = self._starts.copy()
+        bins: list[Bin] = []
         for pattern in patterns:
             firsts = np.empty(len(pattern), np.int64)
             for place, item in enumerate(pattern.items):

@@ -13,7 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(error_model="numpy", nogil=True, **options)(function)
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
     if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         cache_on_disk(dispatcher)
     return cast(Function, dispatcher)
@@ -21,6 +21,11 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. Division by zero gives infinity, as in NumPy."""
+    return _compiled(function, nogil=True)
+
+
+def calling_python(function: Function) -> Function:
+    """A kernel with an `objmode` block, which takes the interpreter's lock."""
     return _compiled(function)
 
 

@@ -65,7 +65,7 @@ def _best_step(state: State, source: int, costs: Floats) -> tuple[int, int, int]
     """An item of the bin, its partner and its target. The item is −1 if no step gains."""
     homes, clashes, nothing = state.homes, state.clashes, len(state.homes)
     best, least, has_rivals = (-1, -1, -1), -1e-12, len(state.rivals.neighbours) > 0
-    for item in np.flatnonzero(homes == source):
+    for item in map(int, np.flatnonzero(homes == source)):
         for partner in range(nothing + len(costs)):
             other = min(partner, nothing)
             target = homes[other] if other < nothing else partner - nothing

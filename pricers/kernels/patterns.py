@@ -206,7 +206,7 @@ def harvest(
 
     Gives the best value and the steps taken too.
     """
-    patterns = []
+    patterns: list[Ints] = []
     path, best, steps = new_path(items, ties), wanted.threshold, 0
     times_used = np.zeros_like(path.blocked)
     for first in np.argsort(-hopes, kind="mergesort"):

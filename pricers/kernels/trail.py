@@ -3,6 +3,7 @@
 A kernel cannot be interrupted, so each takes a number of steps, and resumes from its trail.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -57,7 +58,7 @@ def advance(
 ) -> bool:
     """Run a kernel, which returns its unused steps, in slices. Says whether it finished."""
     while steps > 0 and not budget.expired:
-        granted = int(min(steps, STEPS_PER_CALL * 12.0 / step_work))
+        granted = math.ceil(min(steps, STEPS_PER_CALL * 12.0 / step_work))
         left = descend(granted)
         budget.charge(2e4 + step_work * (granted - left))
         if left > 0:

@@ -14,6 +14,7 @@ from bnp.support.arrays import Floats
 from bnp.support.grid import common_denominator
 from bnp.support.jit import kernel
 from bnp.support.limits import MEMORY_MB
+from bnp.support.tolerances import FIT_TOLERANCE, room
 from bnp.support.validation import Positive, Probability
 
 from ..kernels.divisible import continuous_bound, greedy
@@ -32,7 +33,8 @@ def complete_and_add(
     for cell in range(len(table) - 1, -1, -1):
         left = capacity + table[cell]
         if left >= 0:
-            value = cell * step + max(slope * min(left, limit) - loss, 0.0)
+            amount = limit if limit <= left + capacity * FIT_TOLERANCE else left
+            value = cell * step + max(slope * amount - loss, 0.0)
             if value > best:
                 best, best_cell = value, cell
             if cell + level < len(table):
@@ -43,7 +45,8 @@ def complete_and_add(
 def _filled(ramps: Ramps, whole: list[int], last: int) -> Floats:
     x = np.zeros(len(ramps.items))
     x[whole] = ramps.limits[whole]
-    x[last] = ramps.problem.capacity - math.fsum(x)
+    capacity, used, limit = ramps.problem.capacity, math.fsum(x), ramps.limits[last]
+    x[last] = limit if used + limit <= room(capacity) else capacity - used
     return x
 
 
@@ -76,10 +79,9 @@ def _by_lists(ramps: Ramps, task: Task, memory_mb: float) -> tuple[Floats, float
     best = 0.0, 0, 0.0
     for item in items.tolist():
         weights, profits = recursion.between(front, 0, capacity)
-        earned = (
-            ramps.slopes[item] * np.minimum(capacity - weights, ramps.limits[item])
-            - ramps.losses[item]
-        )
+        limit = ramps.limits[item]
+        amounts = np.where(weights + limit <= room(capacity), limit, capacity - weights)
+        earned = ramps.slopes[item] * amounts - ramps.losses[item]
         values = profits + np.maximum(earned, 0)
         best = max(best, (values.max(), item, weights[values.argmax()]))
         front = recursion.add(front, items[item : item + 1], capacity)

@@ -76,7 +76,8 @@ class CuttingStock(CutItems, BinLimits, Figures):
         self.stock = None if stock is None else [bar.fields() for bar in self._bars]
         self.types = [BinType(bar.cost, most=bar.count) for bar in self._bars]
         longest = max(bar.capacity for bar in self._bars)
-        for item in np.flatnonzero((self.sizes + self.trim > room(longest)) & (self.demands > 0)):
+        is_too_long = (self.sizes + self.trim > room(longest)) & (self.demands > 0)
+        for item in np.flatnonzero(is_too_long).tolist():
             trimmed = f" with a trim of {self.trim:.12g}" * bool(self.trim)
             raise InputError(
                 f"sizes: {self.label(item)} is {self.sizes[item]:.12g} long, and fits no bar"

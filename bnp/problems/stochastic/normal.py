@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numba
 
 from bnp.problems.stochastic.overfill import Shift
-from bnp.support.jit import kernel
+from bnp.support.jit import calling_python, kernel
 from bnp.support.tolerances import FIT_TOLERANCE
 
 NO_FUNCTION = -1
@@ -45,7 +45,7 @@ def _call(function: int, overfill: float) -> float:
     return float(penalty(overfill))
 
 
-@kernel
+@calling_python
 def _python_penalty(function: int, overfill: float) -> float:
     with numba.objmode(value="float64"):
         value = _call(function, overfill)
