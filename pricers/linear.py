@@ -23,7 +23,7 @@ from .kernels.trail import advance
 
 FEWEST_CELLS, MOST_CELLS = 2.0**18, 2.0**26
 """In all tables together."""
-REFINEMENT = 8
+REFINEMENT = 4
 CELL_WORK, STEP_WORK = 0.7, 8.0
 USES_PER_GROUP = 3
 
@@ -67,14 +67,11 @@ class Exact:
     def _tables(self, knapsack: Knapsack, budget: Budget) -> tuple[Completions, bool]:
         """The tables, and whether they are as fine as they get."""
         items, is_whole = knapsack.items, knapsack.is_whole
-        width = self._wanted_cells / items.uses.size
         # A power of two, since multiplying by it is exact.
-        scales = 2.0 ** np.ceil(np.log2(width / items.rooms.clip(1e-200)))
-        is_exact = (
-            is_whole & (scales >= 0.25)
-            if width * 4 < MOST_CELLS / items.uses.size
-            else is_whole & (scales >= 1)
-        )
+        widths = min(self._wanted_cells, MOST_CELLS) / items.uses.size
+        scales = 2.0 ** np.ceil(np.log2(widths / items.rooms.clip(1e-200)))
+        is_affordable = items.rooms * items.uses.size <= 2 * MOST_CELLS
+        is_exact = is_whole & (scales >= 0.25) & is_affordable
         scales[is_exact] = 1.0
         starts, lengths, size = lay_out(items, scales)
         if size > len(self._cells):
@@ -82,7 +79,7 @@ class Exact:
         budget.charge(5e4 + CELL_WORK * size)
         tables = fill_tables(items, scales, is_exact, starts, lengths, self._cells[:size])
         is_finest = is_exact[-1] and is_exact[1:].all()
-        return tables, bool(is_finest or REFINEMENT * self._wanted_cells > MOST_CELLS)
+        return tables, bool(is_finest or self._wanted_cells >= MOST_CELLS)
 
     def _prove(
         self,
@@ -119,13 +116,16 @@ class Quick(Exact):
         (items, ties, _), budget = knapsack, request.budget
         while True:
             tables, is_finest = self._tables(knapsack, budget)
-            hopes = patterns.hopes_of(items, tables)
-            steps = int(1e5 + 2 * len(tables.cells) * CELL_WORK / STEP_WORK)
+            began, hopes = budget.work, patterns.hopes_of(items, tables)
+            steps = int(1e5 + len(tables.cells) * CELL_WORK / STEP_WORK)
             steps_each = 1000 + 3 * len(hopes)
-            wanted = patterns.Harvest(best, self._columns, USES_PER_GROUP, steps_each, steps)
+            wanted = patterns.Harvest(best, self._columns, USES_PER_GROUP, steps_each, 2 * steps)
             found, value, taken = patterns.harvest(items, tables, ties, hopes, wanted)
             budget.charge(STEP_WORK * taken)
             value, bound = self._prove(knapsack, tables, value, steps, budget, found)
+            if bound > value and not is_finest:
+                self._wanted_cells *= REFINEMENT
+            elif budget.work - began < 0.2 * STEP_WORK * steps:
+                self._wanted_cells = max(0.8 * self._wanted_cells, FEWEST_CELLS)
             if found or bound <= value or is_finest or budget.expired:
                 return found, bound
-            self._wanted_cells *= REFINEMENT

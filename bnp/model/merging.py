@@ -11,6 +11,7 @@ from bnp.model.abilities import Demands, EqualItems
 from bnp.model.bins import Bin, Packing, gathered
 from bnp.model.packing import PackingProblem, demands_of
 from bnp.support.arrays import Floats, Ints
+from bnp.support.memory import collector_paused
 
 
 class Merging:
@@ -49,7 +50,8 @@ class Merging:
                 bins += self._runs(pattern, firsts)
             else:
                 contents = self._by_class[firsts + np.arange(pattern.count)[:, None]]
-                bins += pattern.alike(np.sort(contents).tolist())
+                with collector_paused():
+                    bins += pattern.alike(np.sort(contents).tolist())
         return gathered(bins) if self._keeps_counts else bins
 
     def _runs(self, pattern: Bin, firsts: Ints) -> Iterator[Bin]:

@@ -10,6 +10,7 @@ from bnp.model.search import Search
 from bnp.support.errors import PluginError
 
 DEFAULT_EFFORT = 0.2
+BACK_OFF, LEAST_ZEAL = 0.6, 0.1
 
 
 def run_plugin(kind: str, plugin: Plugin, search: Search) -> Any:
@@ -20,13 +21,17 @@ def run_plugin(kind: str, plugin: Plugin, search: Search) -> Any:
 
 
 class Schedule:
-    """A heuristic that charged w is next due once the tree has done w / `effort` more work."""
+    """A heuristic that charged w is next due once the tree has done w / `effort` more work.
+
+    Each call that finds nothing lowers its zeal, a factor on that effort. A find restores it.
+    """
 
     def __init__(self, record: Record, search: Search, heuristics: Sequence[Plugin]) -> None:
         self._record = record
         self._search = search
         self._heuristics = heuristics
         self._due = [0.0] * len(heuristics)
+        self._zeal = [1.0] * len(heuristics)
         self._spent = 0.0
 
     def run(self) -> None:
@@ -37,11 +42,16 @@ class Schedule:
             is_over = self._record.done and self._record.best is not None
             if is_over or tree_work < self._due[index]:
                 continue
-            before = budget.work
+            before, objective = budget.work, self._record.objective
             with self._record.timing("heuristic_seconds"):
                 run_plugin("heuristic", heuristic, self._search)
             work = budget.work - before
             self._spent += work
-            self._due[index] = tree_work + work / heuristic.trait("effort", DEFAULT_EFFORT)
+            if self._record.objective < objective:
+                self._zeal[index] = 1.0
+            elif work and self._record.best is not None:
+                self._zeal[index] = max(BACK_OFF * self._zeal[index], LEAST_ZEAL)
+            effort = self._zeal[index] * heuristic.trait("effort", DEFAULT_EFFORT)
+            self._due[index] = tree_work + work / effort
         self._search.is_starting = False
         self._record.report()

@@ -89,6 +89,12 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
     def item_classes(self) -> Ints:
         return classes_of(np.column_stack((self.means, self.variances)), self.conflicts)
 
+    def class_count(self) -> int:
+        is_merged = self._copies_needed is not None
+        return int(
+            np.count_nonzero(demands_of(self)) if is_merged else len(set(self.item_classes()))
+        )
+
     def most_copies(self) -> Ints:
         fitting = (1 + 1e-9) / self.divisible_sizes().clip(1e-18)
         copies: Ints = np.minimum(fitting, demands_of(self)).astype(np.int64)
@@ -97,7 +103,7 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
     def coarsenings(self) -> Iterator[Pools]:
         means, variances = self.normalized()
         traits = without_last_bits(np.column_stack((means, np.sqrt(variances))))
-        classes = self.item_classes().max(initial=0)
+        classes = self.class_count() - 1
         for count in POOL_COUNTS:
             if 2 * count <= classes:
                 yield similar_items(traits, self.divisible_sizes(), count)

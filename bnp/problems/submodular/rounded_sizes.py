@@ -23,7 +23,7 @@ MOST_WORK = 8e9
 def rounded_sizes(search: Search) -> float | None:
     """The LP of a plain packing whose sizes are rounded down to a grid, so that few differ."""
     sizes = search.problem.divisible_sizes()
-    if search.problem.item_classes().max() < LEAST_CLASSES or sizes.mean() < LEAST_MEAN_SIZE:
+    if search.problem.class_count() < LEAST_CLASSES or sizes.mean() < LEAST_MEAN_SIZE:
         return None
     problem = BinPacking(sizes=np.floor(sizes * STEPS), capacity=STEPS)
     setup = prepare(BinPacking, complete(BinPacking, {}))
