@@ -27,8 +27,7 @@ def item_type(search: Search) -> Children | None:
     fractions = np.abs(spread - np.rint(spread)) * (elsewhere > 1e-6)[:, None]
     is_single = bundles.copies == 1
     scores = np.where(is_single, np.minimum(elsewhere, spread.max(axis=1)), fractions.max(axis=1))
-    if scores.max() < 1e-6:
-        return None
-    group = int(scores.argmax())
-    favourite = options[int((spread if is_single[group] else fractions)[group].argmax())]
-    return [[Assign(group, favourite)], [Forbid(group, favourite)]]
+    groups = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores >= 1e-6)]
+    favourites = np.where(is_single[:, None], spread, fractions)[groups].argmax(axis=1)
+    ranked = zip(groups.tolist(), (options[at] for at in favourites))
+    return search.strongest([[Assign(*choice)], [Forbid(*choice)]] for choice in ranked)

@@ -35,7 +35,7 @@ def pair_entries(
 
 @takes_counts
 def ryan_foster(search: Search) -> Children | None:
-    """Branch on the pair of groups whose weight together is furthest from a whole number.
+    """Branch on a pair of dear groups whose weight together is far from a whole number.
 
     That weight can be whole in a fractional solution, with covering rows or with demands. So any
     pair serves that the LP packs both together and apart, or that lies in a fractional column and
@@ -65,6 +65,13 @@ def ryan_foster(search: Search) -> Children | None:
     )
     if not splits.any():
         return None
-    chosen = np.where(splits, np.abs(together - np.rint(together)), -1).argmax()
-    pair = int(first[chosen]), int(second[chosen])
-    return [[Together(*pair)], [Apart(*pair)]]
+    # A pair matters as much as its lesser part, since the small can make way for anything.
+    prices = np.abs(search.prices)
+    worth = np.append(prices, np.zeros(size - len(prices)))
+    for group, members in bundles.members.items():
+        worth[group] = prices[list(members)].sum()
+    weight = np.minimum(worth[first], worth[second]) + 0.01 * worth.mean() + 1e-300
+    scores = np.where(splits, weight * np.sqrt(np.abs(together - np.rint(together)) + 1e-9), -1)
+    best = np.argsort(-scores, kind="stable")[: np.count_nonzero(splits)]
+    ranked = zip(first[best].tolist(), second[best].tolist())
+    return search.strongest([[Together(*pair)], [Apart(*pair)]] for pair in ranked)

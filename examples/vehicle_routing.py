@@ -73,10 +73,11 @@ def branch_on_arcs(search):
     flows = Counter()
     for bin, weight in search.lp:
         flows.update(dict.fromkeys(arcs_of(bin) if bin.items else (), weight))
-    arc = min(flows, key=lambda arc: abs(flows[arc] - 0.55))
-    if not 1e-6 < flows[arc] < 1 - 1e-6:
-        return None
+    arcs = [arc for arc, flow in flows.items() if 1e-6 < flow < 1 - 1e-6]
+    return search.strongest(map(used_or_not, sorted(arcs, key=lambda arc: abs(flows[arc] - 0.55))))
 
+
+def used_or_not(arc):
     def uses(bin):
         return arc in arcs_of(bin)
 

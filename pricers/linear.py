@@ -24,7 +24,7 @@ from .kernels.trail import advance
 FEWEST_CELLS, MOST_CELLS = 2.0**18, 2.0**26
 """In all tables together."""
 REFINEMENT = 4
-CELL_WORK, STEP_WORK = 0.7, 8.0
+CELL_WORK, STEP_WORK = 0.8, 20.0
 USES_PER_GROUP = 3
 
 
@@ -94,7 +94,7 @@ class Exact:
         items, ties, _ = knapsack
         path = patterns.new_path(items, ties)
         patterns.restart(items, ties, path, 0, len(items.groups) - 1, best)
-        run = functools.partial(patterns.descend, items, tables, ties, path)
+        run = functools.partial(patterns.descend, items, tables, ties, path, False)
         is_finished = advance(run, steps, budget, STEP_WORK)
         if len(chosen := patterns.best_pattern(items, path)):
             found.append(chosen)

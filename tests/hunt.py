@@ -134,6 +134,14 @@ FAMILIES = {
     "own_problem": Family(Tabled, 5, [PLAIN, PLAIN | {"warm_up": False, "smoothing": False}]),
     "model": Family(Listed, 4, [PLAIN, PLAIN | {"cuts": ["subset-row"]}], always_proves=True),
     "bin_packing": Family(bnp.BinPacking, 8, LINEAR, always_proves=True),
+    "exact_fits": Family(bnp.BinPacking, 8, [{"heuristics": ["exact-fits"]}], "bin_packing", True),
+    "certain_assignment": Family(
+        bnp.StochasticAssignment,
+        7,
+        [{"heuristics": ["target-search"], "threads": threads} for threads in (1, 2)],
+        "stochastic_assignment",
+        always_proves=True,
+    ),
     "cutting_stock": Family(bnp.CuttingStock, 5, LINEAR, always_proves=True),
     "vector_bin_packing": Family(bnp.VectorBinPacking, 6, LINEAR, always_proves=True),
 }

@@ -300,3 +300,37 @@ def model(dice, size):
         "skip_costs": dice.pick(None, None, [dice.pick(None, cost()) for _ in needed]),
         "conflicts": dice.conflicts(size),
     }
+
+
+def certain_assignment(dice, size):
+    """Generalized assignment: single bins with whole sizes and costs, and tight capacities."""
+    bins, is_mild, negative = dice.pick(2, 3, 3), dice.chance(0.6), dice.pick(0, 0, 0.3)
+
+    def costs(absent):
+        drawn = [dice.rng.randint(0, 30) if is_mild else dice.cost(negative) for _ in range(size)]
+        return [None if dice.chance(absent) else round(cost) for cost in drawn]
+
+    def bin_type():
+        means = [dice.rng.randint(0, 20) for _ in range(size)]
+        capacity = round(sum(means) / bins * dice.rng.uniform(0.6, 1.3))
+        certain = {"variances": [0] * size, "max_overfill": 0, "beta": 0, "penalty": None}
+        single = {"count": 1, "fixed_cost": 0}
+        return {"means": means, "capacity": capacity, "costs": costs(0.1), **certain, **single}
+
+    return {
+        "bin_types": [bin_type() for _ in range(bins)],
+        "skip_costs": dice.pick(None, costs(0.5)),
+    }
+
+
+def exact_fits(dice, size):
+    """Bins filled to the brim around a large item, at times with a unit moved between two items."""
+    capacity, sizes = dice.rng.randint(12, 60), []
+    while len(sizes) < size - 1:
+        gap = dice.rng.randint(2, capacity // 2)
+        part = dice.rng.randint(0, gap - 1)
+        sizes += filter(None, (capacity - gap, gap - part, part))
+    first, second = dice.rng.sample(range(len(sizes)), 2) if len(sizes) > 1 else (0, 0)
+    if dice.chance(0.6) and sizes and sizes[first] > 1:
+        sizes[first], sizes[second] = sizes[first] - 1, sizes[second] + 1
+    return {"sizes": sizes, "capacity": capacity, "conflicts": []}

@@ -36,6 +36,11 @@ def test_the_last_ramp_may_use_the_room_that_the_fit_rule_allows(seed):
     assert fault is None
 
 
+def test_bins_that_differ_in_their_shares_are_not_branched_on_as_data():
+    ((_, _, fault),) = hunt.outcomes("fragmented_bin_packing", 669, [{}])
+    assert fault is None
+
+
 def fractional(profits, weights, capacity, penalties):
     sides = {"penalty_start": penalties, "penalty_end": penalties}
     return bnp.FractionalKnapsack(profits=profits, weights=weights, capacity=capacity, **sides)

@@ -20,6 +20,7 @@ from bnp.model.inspection import MonotoneWatch
 from bnp.model.merging import Merging
 from bnp.model.packing import PackingProblem, copies_left_out
 from bnp.model.result import Milestone, Progress, Result, Statistics, Status
+from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
 from bnp.support.errors import InputError, PluginError
 from bnp.support.tolerances import optimality_tolerance
@@ -35,8 +36,8 @@ class Scale(NamedTuple):
     ceiling: float
     """A dearer column counts as this dear, which still keeps it out of any better packing."""
 
-    def of(self, cost: float) -> float:
-        return max(min(cost, self.ceiling), -1e3 * self.ceiling) / self.unit
+    def of(self, costs: Floats) -> Floats:
+        return costs.clip(-1e3 * self.ceiling, self.ceiling) / self.unit
 
     def suits(self, needed: "Scale") -> bool:
         return needed.unit >= self.unit / 100 and needed.ceiling <= 30 * self.ceiling

@@ -69,6 +69,21 @@ class Bundles:
     def items_of(self, group: int) -> tuple[int, ...]:
         return self.members.get(group) or (group,)
 
+    def groups_in(self, column: Column) -> tuple[int, ...] | None:
+        """A column's bundles and free copies, or None if it lacks a part of a bundle."""
+        (bin, tags), members = column, self.members
+        if not tags and members.keys().isdisjoint(bin.items):
+            return bin.items
+        held = [self.tagged.get(tag, -1) for tag in tags] + [i for i in bin.items if i in members]
+        free = list(bin.items)
+        try:
+            for group in held:
+                for item in self.items_of(group):
+                    free.remove(item)
+        except ValueError:
+            return None
+        return (*held, *free)
+
     def is_unique(self, group: int) -> bool:
         """Whether the group holds an item that is needed once."""
         return group < len(self._demands) and self._demands.item(group) == 1

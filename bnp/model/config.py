@@ -44,8 +44,10 @@ class Config(BaseModel):
     node_limit: Annotated[int, Field(ge=0)] | None = None
     gap: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.0
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+    threads: Annotated[int, Field(ge=0, le=1024)] = 1
     smoothing: bool = True
     warm_up: bool = True
+    strong_branching: bool = True
     columns_per_round: Annotated[int, Field(ge=1)] = 30
     exact_pricing: Literal["when-needed", "hybrid"] = "when-needed"
     column_selection: bool | None = None

@@ -81,5 +81,7 @@ def merging_of(problem: PackingProblem) -> Merging | None:
     is_changed = not vars(problem).keys().isdisjoint({"fits", "extra_cost", "skip_costs"})
     if not isinstance(problem, EqualItems) or not is_built_in or is_changed:
         return None
+    if problem._copies_needed is not None and not isinstance(problem, Demands):
+        return None  # It is merged already.
     classes = problem.item_classes()
     return Merging(problem, classes) if classes.max(initial=-1) + 1 < len(problem) else None

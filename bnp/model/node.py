@@ -194,6 +194,8 @@ class Node:
                 return FREE
             copies = self.bundles.copies.item(group := self.bundles.tagged[row])
             return (copies if self.bundles.bars(group, SKIPPED) else 0), copies
+        if not self.packed and not isinstance(row, ExcessRow):
+            return sides(row)
         most_bins = self.most_bins + self.packed_bins
         if isinstance(row, ExcessRow) and row.max_bins is not None and most_bins > row.max_bins:
             return FREE
@@ -228,17 +230,9 @@ class Node:
 
     def groups_in(self, column: Column) -> tuple[int, ...] | None:
         """The groups that make up a column, or None if it breaks a decision or a conflict."""
-        bundles, (bin, tags) = self.bundles, column
-        groups = bin.items
-        if tags or not bundles.members.keys().isdisjoint(groups):
-            held = [bundles.tagged.get(tag, -1) for tag in tags]
-            held += [item for item in bin.items if item in bundles.members]
-            free = Counter(bin.items)
-            for group in held:
-                free.subtract(bundles.items_of(group))
-            if min(free.values()) < 0:
-                return None
-            groups = (*held, *free.elements())
+        bundles, bin = self.bundles, column.bin
+        if (groups := bundles.groups_in(column)) is None:
+            return None
         present, limit = set(groups), self.limits.item
         if len(present) < len(groups):
             is_over = any(copies > limit(group) for group, copies in Counter(groups).items())

@@ -77,6 +77,7 @@ class Statistics:
     pricing_seconds: float = 0.0
     heuristic_seconds: float = 0.0
     bound_seconds: float = 0.0
+    branching_seconds: float = 0.0
     compile_seconds: float = 0.0
     """Compiling or loading kernels: part of `seconds`, but not of the time limit."""
 

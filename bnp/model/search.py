@@ -12,7 +12,9 @@ from bnp.model.decisions import Children
 from bnp.model.node import Node
 from bnp.model.packing import PackingProblem
 from bnp.model.rows import Row
+from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
+from bnp.support.workers import Workers
 
 
 class Standing(Protocol):
@@ -42,8 +44,9 @@ class Standing(Protocol):
 class Search(ABC):
     """The state of a solve, and the means to improve its solution and its bound."""
 
-    def __init__(self, record: Standing, seed: int) -> None:
+    def __init__(self, record: Standing, seed: int, workers: Workers) -> None:
         self._record = record
+        self.workers = workers
         self.budget: Budget = record.budget
         self.rng = np.random.default_rng(seed)
         """The source of all randomness, so that the seed repeats a solve."""
@@ -55,6 +58,8 @@ class Search(ABC):
         """For each bin of `lp`, its groups, by the numbers that decisions call them."""
         self.row_prices: Sequence[tuple[Row, float]] = ()
         """The side rows of the LP, with their prices at `lp`."""
+        self.prices: Floats = np.zeros(len(record.problem))
+        """Per item, the prices that gave the node's best bound."""
         self.is_starting = True
         """Whether this is the heuristics' first turn, before any LP."""
         self.columns: Sequence[Bin] = ()
@@ -102,6 +107,10 @@ class Search(ABC):
     def prove(self, bound: float) -> None:
         """Submit a proven lower bound on the whole problem. It is trusted."""
         self._record.prove(bound)
+
+    @abstractmethod
+    def strongest(self, candidates: Iterable[Children]) -> Children | None:
+        """Of several ways to split the node, the likeliest first, the one that gains most."""
 
     @abstractmethod
     def suggest_prices(self, prices: ArrayLike) -> None:

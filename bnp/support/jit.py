@@ -24,6 +24,11 @@ def kernel(function: Function) -> Function:
     return _compiled(function, nogil=True)
 
 
+def lean(function: Function) -> Function:
+    """A kernel that makes no array. It counts no references, which would take most of its time."""
+    return _compiled(function, nogil=True, _nrt=False)
+
+
 def calling_python(function: Function) -> Function:
     """A kernel with an `objmode` block, which takes the interpreter's lock."""
     return _compiled(function)

@@ -18,7 +18,9 @@ from numba.core import caching
 from bnp.support.version import VERSION
 
 # Kernels, the named tuples that they take, and the tolerances that are compiled into them.
-_SEEN_BY_KERNELS = re.compile(rb"^(@kernel|@inline|class \w+\(NamedTuple\)|FIT_TOLERANCE =)", re.M)
+_SEEN_BY_KERNELS = re.compile(
+    rb"^(@kernel|@inline|@lean|class \w+\(NamedTuple\)|FIT_TOLERANCE =)", re.M
+)
 _PLUGIN_FOLDERS = ("pricers", "heuristics", "branching", "cuts", "instances")
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.support.arrays import Adjacency, Floats, Ints
-from bnp.support.jit import inline, kernel
+from bnp.support.jit import inline, kernel, lean
 from bnp.support.rivals import block_rivals
 
 from .completions import Completions, Items
@@ -20,8 +20,6 @@ from .completions import Completions, Items
 DEPTH, CURSOR, COPIES, LAST_FIRST, BEST_DEPTH = range(5)
 TIE = 1e-13
 """Relative gains below this are rounding noise, and are not searched for."""
-AMBITIONS = (1 - 1e-6, 0.7, 0.0)
-"""A high target prunes best. These shares of the way from threshold to hope are tried in turn."""
 
 
 class Ties(NamedTuple):
@@ -121,8 +119,10 @@ def _first_light_enough(uses: Floats, low: int, room: float) -> int:
     return low
 
 
-@kernel
-def descend(items: Items, tables: Completions, ties: Ties, path: Path, steps: int) -> int:
+@lean
+def descend(
+    items: Items, tables: Completions, ties: Ties, path: Path, stops_at_first: bool, steps: int
+) -> int:
     """Search on. Gives the steps that are left over: none unless it has finished."""
     groups, profits, uses, limits, _, most_waste = items
     taken, values, left, blocked, hits, counters, best, best_value = path
@@ -137,7 +137,10 @@ def descend(items: Items, tables: Completions, ties: Ties, path: Path, steps: in
                 return steps + 1
             if depth and (
                 item == len(profits)
-                or not _may_earn(tables, item, left, depth, target - values[depth])
+                or (
+                    item % 4 == 0
+                    and not _may_earn(tables, item, left, depth, target - values[depth])
+                )
             ):
                 depth -= 1
                 item, copies = taken[depth, 0], taken[depth, 1] - 1
@@ -161,6 +164,9 @@ def descend(items: Items, tables: Completions, ties: Ties, path: Path, steps: in
             for level in range(depth):
                 best[level, 0], best[level, 1] = taken[level, 0], taken[level, 1]
             counters[BEST_DEPTH], best_value[0], target = depth, value, value * (1 + TIE)
+            if stops_at_first:
+                counters[DEPTH] = depth
+                return steps + 1
         item, copies = _first_light_enough(uses, item + 1, left[depth, 0]) - 1, 0
     counters[DEPTH], counters[CURSOR], counters[COPIES] = depth, item, copies
     return 0
@@ -204,24 +210,25 @@ def harvest(
 ) -> tuple[list[Ints], float, int]:
     """Good patterns that differ much: one for each heaviest item, without the much used groups.
 
+    Each is the first that beats the threshold. That has few, heavy items, and helps the LP more
+    than the best one, which tends to be a heap of small items.
+
     Gives the best value and the steps taken too.
     """
     patterns: list[Ints] = []
     path, best, steps = new_path(items, ties), wanted.threshold, 0
     times_used = np.zeros_like(path.blocked)
     for first in np.argsort(-hopes, kind="mergesort"):
-        margin = hopes[first] - wanted.threshold
-        if margin <= 0 or len(patterns) == wanted.patterns or steps > wanted.steps:
+        is_enough = len(patterns) == wanted.patterns or steps > wanted.steps
+        if is_enough or hopes[first] <= wanted.threshold:
             break
-        for ambition in AMBITIONS:
-            restart(items, ties, path, first, first, wanted.threshold + ambition * margin)
-            steps += wanted.steps_each - descend(items, tables, ties, path, wanted.steps_each)
-            if path.counters[BEST_DEPTH]:
-                patterns.append(best_pattern(items, path))
-                best = max(best, path.best_value[0])
-                for item in path.best[: path.counters[BEST_DEPTH], 0]:
-                    group = items.groups[item]
-                    times_used[group] += 1
-                    path.blocked[group] += times_used[group] == wanted.uses_per_group
-                break
+        restart(items, ties, path, first, first, wanted.threshold)
+        steps += wanted.steps_each - descend(items, tables, ties, path, True, wanted.steps_each)
+        if path.counters[BEST_DEPTH]:
+            patterns.append(best_pattern(items, path))
+            best = max(best, path.best_value[0])
+            for item in path.best[: path.counters[BEST_DEPTH], 0]:
+                group = items.groups[item]
+                times_used[group] += 1
+                path.blocked[group] += times_used[group] == wanted.uses_per_group
     return patterns, best, steps

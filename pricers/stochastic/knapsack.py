@@ -76,6 +76,8 @@ def _options(problem: StochasticKnapsack) -> tuple[Ints, Floats, Ints]:
 
 
 class StochasticOracle(SelectionOracle[Knapsack]):
+    thread_safe = True
+
     def pricing_instance(self, request: Pricing) -> tuple[Knapsack, Ints]:
         day = request.problem.days[request.bin_type]
         costs = request.total(day.costs)

@@ -86,7 +86,7 @@ class Formulation:
         return usage / self.row_units(rows)[:, None]
 
     def helper_costs(self) -> list[float]:
-        return [1.0, *map(self._scale.of, self.skip_costs.tolist())]
+        return [1.0, *self._scale.of(self.skip_costs).tolist()]
 
     def helper_entries(self) -> list[Entries]:
         """Without θ's, which come with the excess rows."""
@@ -101,7 +101,8 @@ class Formulation:
         return costs + self.store.extra_costs(columns)
 
     def costs(self, columns: Ints) -> list[float]:
-        return list(map(self._scale.of, self.true_costs(columns).tolist()))
+        costs: list[float] = self._scale.of(self.true_costs(columns)).tolist()
+        return costs
 
     def entries(self, column: int) -> Entries:
         """In the rows of items and counts."""
@@ -114,6 +115,14 @@ class Formulation:
             shared = self._shared_entries.setdefault
             self._entries[column] = [shared(entry, entry) for entry in covered.items() if entry[1]]
         return self._entries[column]
+
+    def item_duals(self, prices: Floats) -> Floats:
+        """The duals of the item rows that come nearest to these prices."""
+        totals = (
+            np.bincount(self._row_of_item, v) for v in (prices * (self._weights > 0), self._weights)
+        )
+        duals: Floats = np.divide(*totals)[: self.item_rows] / self.unit
+        return duals
 
     def prices(
         self, duals: Floats, row_sides: Floats, rows: Sequence[AnyRow], cost_weight: float

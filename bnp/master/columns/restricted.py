@@ -1,8 +1,9 @@
 """The restricted master: an LP over a few of the store's columns, which is kept small.
 
-Its variables are the helpers, then an *artificial* for each item row, then the columns. An
-artificial covers its item at a high price, so that the LP is feasible, and its duals mean
-something, before there are columns enough.
+Its variables are the helpers, then two *artificials* for each item row, then the columns. One
+artificial covers its item at a high price, so that the LP is feasible before there are columns
+enough. The other buys a surplus. Their prices are a *box* that the item's dual value cannot leave,
+and a narrow box around good prices keeps the first LPs from swinging.
 """
 
 import math
@@ -55,7 +56,7 @@ class RestrictedLP:
         self._is_primal_feasible = False
         self.has_artificials = True
         self._first_artificial = len(formulation.helper_costs())
-        self._first_column = self._first_artificial + formulation.item_rows
+        self._first_column = self._first_artificial + 2 * formulation.item_rows
         self._build()
 
     def _build(self) -> None:
@@ -70,8 +71,23 @@ class RestrictedLP:
         self._limits = np.array(formulation.helper_limits(self._node))
         limits = self._finite(self._limits).tolist()
         self._lp.addCols(formulation.helper_entries(), formulation.helper_costs(), ubs=limits)
-        if count := formulation.item_rows:
-            self._lp.addCols([[(row, 1.0)] for row in range(count)], [ARTIFICIAL_COST] * count)
+        self._box = np.full(2 * formulation.item_rows, ARTIFICIAL_COST)
+        if len(self._box):
+            entries = [
+                [(row, sign)] for sign in (1.0, -1.0) for row in range(formulation.item_rows)
+            ]
+            self._lp.addCols(entries, self._box.tolist())
+
+    def set_box(self, centre: Floats | None, width: float = math.inf) -> None:
+        """Hold the item prices within a share of the centre's, or else let them go."""
+        box = np.full(len(self._box), ARTIFICIAL_COST)
+        if centre is not None:
+            middle = self.formulation.item_duals(centre)
+            reach = width * (np.abs(middle) + 0.05 * np.abs(middle).mean())
+            box = np.concatenate((middle + reach, reach - middle))
+        for at in np.flatnonzero(box != self._box).tolist():
+            self._lp.chgObj(self._first_artificial + at, box.item(at))
+        self._box = box
 
     def _finite(self, values: Floats) -> Floats:
         return values.clip(-self._infinity, self._infinity)

@@ -17,6 +17,11 @@ from bnp.support.arrays import Floats
 from bnp.support.tolerances import ROUNDING
 
 
+def cost_outside_lp(node: Node) -> float:
+    packed = (node.problem.cost(bin.times(1)) * bin.count for bin in node.packed)
+    return constant_cost(node.problem) + math.fsum(packed)
+
+
 class Lagrangian:
     """The bounds of one node, given per bin type a limit on what a bin is worth."""
 
@@ -24,8 +29,8 @@ class Lagrangian:
         problem = node.problem
         self._node = node
         self._fixed = np.array([kind.fixed_cost for kind in problem.types], np.float64)
-        packed = (problem.cost(bin.times(1)) * bin.count for bin in node.packed)
-        self.constant = constant_cost(problem) + math.fsum(packed)
+        self.constant = cost_outside_lp(node)
+        self._rewarded: tuple[Prices, Floats] | None = None
         self._needed, self._skippable = np.flatnonzero(node.demands), np.flatnonzero(node.skippable)
 
     def bound(self, prices: Prices, worth: Floats) -> float:
@@ -64,9 +69,14 @@ class Lagrangian:
 
     def _rewards(self, prices: Prices) -> Floats:
         """What the demands and the rows' sides come to at these prices."""
-        node = self._node
-        rows = [-price * node.sides(row)[price > 0] for row, price in prices.rows.items() if price]
-        return np.append(prices.items[self._needed] * node.demands[self._needed], rows)
+        if self._rewarded is None or self._rewarded[0] is not prices:
+            sides, needed = self._node.sides, self._needed
+            rows = [-price * sides(row)[price > 0] for row, price in prices.rows.items() if price]
+            self._rewarded = (
+                prices,
+                np.append(prices.items[needed] * self._node.demands[needed], rows),
+            )
+        return self._rewarded[1]
 
     def _terms(self, prices: Prices, worth: Floats) -> Floats:
         node, weight, items = self._node, prices.cost_weight, self._skippable

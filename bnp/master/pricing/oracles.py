@@ -18,6 +18,7 @@ from bnp.model.plugin import Plugin
 from bnp.model.rows import Row
 from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
+from bnp.support.workers import Workers
 
 CALL_WORK, COLUMN_WORK = 1e5, 3e4
 
@@ -41,6 +42,7 @@ class Oracles:
         self.record = record
         self.stages = [Stage(plugin) for plugin in stages]
         self.config = config
+        self.workers = Workers(config.threads)
         self.centre: Prices | None = None
         """Where the next node's smoothing starts."""
         self.interlude: Callable[[], None] = lambda: None
@@ -74,15 +76,15 @@ class Oracles:
         survey = {kind: Candidates() for kind in node.open_types}
         requests = {k: request_at(node, point, k, thresholds.item(k), budget) for k in survey}
         for stage in self.stages:
-            for kind, found in survey.items():
-                if found.is_settled(thresholds[kind]) or budget.expired:
-                    continue
-                reply = stage.ask(requests[kind])
+            asked = [
+                requests[k] for k, found in survey.items() if not found.is_settled(thresholds[k])
+            ]
+            for request, reply in zip(asked, stage.ask_each(asked, self.workers)):
                 budget.charge(CALL_WORK + COLUMN_WORK * len(reply.values))
                 is_exact = stage is self._exact_stage and reply.bound < math.inf
                 statistics.pricing_calls += 1
                 statistics.exact_calls += is_exact
-                found.absorb(reply, is_exact)
+                survey[request.bin_type].absorb(reply, is_exact)
             improves = any(found.best > thresholds[kind] for kind, found in survey.items())
             if improves and (stage is self.stages[-1] or not is_proof_wanted(survey)):
                 break

@@ -10,6 +10,7 @@ from bnp.master.columns.formulation import EXCESS, Formulation
 from bnp.master.columns.prices import AnyRow, Prices
 from bnp.master.columns.restricted import COLUMNS_PER_ROW, NO_COLUMNS, Basis, RestrictedLP
 from bnp.master.pricing.generation import ColumnGeneration
+from bnp.master.pricing.lagrangian import cost_outside_lp
 from bnp.master.pricing.oracles import Oracles
 from bnp.model.abilities import constant_cost
 from bnp.model.bins import Bin, WeightedBins
@@ -24,6 +25,8 @@ POOL_SIZE = 20_000
 POOL_ROUNDS = 2
 """In so many of a node's first rounds, columns from the pool spare the oracles a call."""
 FEW_CUTS = 20
+FIRST_BOX, WIDENING, WIDEST_BOX = 0.02, 4.0, 3.0
+"""As shares of the centre's prices."""
 
 
 class Solution(NamedTuple):
@@ -45,10 +48,13 @@ class Relaxation:
         """Proven for the node."""
         self.solution: Solution | None = None
         """Of the last `solve`, if that ended with a feasible LP."""
+        self.value = math.inf
+        """Of the last LP that was solved, whether or not pricing had ended."""
         self.may_cover_twice = True
         self._barred: set[int] = set()
-        self._pool = NO_COLUMNS
+        self._known_pool: Ints | None = None
         self._rounds = 0
+        self._box = math.inf
 
     def start(self, node: Node, bins: Iterable[Bin], bound: float = -math.inf) -> None:
         """Begin at a node without a basis. The first of these bins that it admits are columns."""
@@ -56,6 +62,12 @@ class Relaxation:
         if self._oracles.takes_empty_bins:
             self.offer(Bin((), kind) for kind in node.open_types)
         self.offer(bins, COLUMNS_PER_ROW * self.lp.formulation.first_side_row)
+        self._set_box(FIRST_BOX if self._oracles.config.smoothing else math.inf)
+
+    def _set_box(self, width: float) -> None:
+        centre = self._oracles.centre
+        self._box = math.inf if centre is None or width > WIDEST_BOX else width
+        self.lp.set_box(centre.items if centre and self._box < math.inf else None, self._box)
 
     def offer(self, bins: Iterable[Bin], most: float = math.inf) -> None:
         """Add bins that fit to the LP, in each reading that the node admits."""
@@ -74,20 +86,31 @@ class Relaxation:
 
         With `barred` columns, which are kept out of the LP, its value is no longer a bound.
         """
+        last_tags = self.node.tags
         self.node, self.solution, self._barred, self._rounds = node, None, set(barred), 0
         self.bound = math.inf if node.is_contradictory else bound
         if node.is_contradictory:
             return
+        if self._box < math.inf:
+            self._set_box(math.inf)
         with self._record.timing("lp_seconds"):
             if basis is None:
                 self.lp.restrict(node, self._barred)
             else:
                 self.lp.load(node, basis, self._barred)
-            if node.tags and basis is not None:
-                self._retag(basis.columns)
-        newest = np.arange(max(len(self.store) - POOL_SIZE, 0), len(self.store))
-        self._pool = newest[self.store.obeying(node, newest)]
-        self._record.budget.charge(5e5 + 2e3 * len(self.lp.columns) + 50 * len(newest))
+            if node.tags and not set(node.tags) <= set(last_tags if basis is None else basis.rows):
+                self._retag(self.lp.columns)
+        self._known_pool = None
+        self._record.budget.charge(5e5 + (2e2 if basis is None else 3e3) * len(self.lp.columns))
+
+    @property
+    def _pool(self) -> Ints:
+        """The stored columns that obey the node."""
+        if self._known_pool is None:
+            newest = np.arange(max(len(self.store) - POOL_SIZE, 0), len(self.store))
+            self._known_pool = newest[self.store.obeying(self.node, newest)]
+            self._record.budget.charge(2e5 + 50 * len(newest))
+        return self._known_pool
 
     def _retag(self, columns: Ints) -> None:
         """A new bundle has a new tag, which the columns that could hold it do not carry yet."""
@@ -113,7 +136,7 @@ class Relaxation:
 
     def solve(self, budget: Budget, each_round: Callable[[], None] | None = None) -> bool:
         """Generate columns. Says whether that ended with a feasible LP."""
-        self.solution = None
+        self.solution, self.value = None, math.inf
         if self.bound == math.inf:
             return False
         lp, record = self.lp, self._record
@@ -127,7 +150,7 @@ class Relaxation:
                 return False
             is_feasible = outcome == "optimal"
             prices = lp.prices() if is_feasible else lp.farkas_prices()
-            value = generation.objective(lp.cost) if is_feasible else math.inf
+            self.value = value = generation.objective(lp.cost) if is_feasible else math.inf
             columns = self._new_columns(generation, prices, value)
             self.bound = generation.bound
             if columns:
@@ -143,9 +166,16 @@ class Relaxation:
                 return True
             elif not lp.has_artificials or record.suffices(self.bound):
                 return False
+            elif self._box < math.inf:
+                self._set_box(WIDENING * self._box)
             else:
                 lp.allow_artificials(False)
         return False
+
+    def value_without_pricing(self, budget: Budget) -> float:
+        with self._record.timing("lp_seconds"):
+            is_solved = self.bound < math.inf and self.lp.optimize(budget) == "optimal"
+        return self.lp.cost + cost_outside_lp(self.node) if is_solved else math.inf
 
     def _new_columns(self, generation: ColumnGeneration, prices: Prices, value: float) -> list[int]:
         if generation.may_stop(value):
@@ -171,7 +201,7 @@ class Relaxation:
         return self._is_out_of_play(self.store.find(column))
 
     def _shrink(self, kept_rows: Iterable[AnyRow] | None = None) -> None:
-        self._pool = np.union1d(self._pool, self.lp.open_columns)[-POOL_SIZE:]
+        self._known_pool = np.union1d(self._pool, self.lp.open_columns)[-POOL_SIZE:]
         self.lp.shrink(self._barred, kept_rows)
 
     def _conclude(self, value: float, prices: Prices) -> bool:
@@ -192,7 +222,7 @@ class Relaxation:
     def groups(self) -> list[tuple[int, ...]]:
         """For each of `weighted_bins`, the groups that make it up."""
         numbers = [] if self.solution is None else self.solution.columns.tolist()
-        return [self.node.groups_in(self.store.columns[number]) or () for number in numbers]
+        return [self.node.bundles.groups_in(self.store.columns[n]) or () for n in numbers]
 
     @property
     def row_prices(self) -> list[tuple[Row, float]]:

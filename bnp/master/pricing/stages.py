@@ -1,7 +1,9 @@
 """Calls to oracles, with every reply checked before the master relies on it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from bnp.model.plugin import Plugin
 from bnp.model.result import Status
 from bnp.model.rows import OneBinRow
 from bnp.support.errors import InputError, PluginError
+from bnp.support.workers import Workers
 
 
 @dataclass
@@ -49,15 +52,31 @@ class Stage:
 
     def __init__(self, plugin: Plugin) -> None:
         self.name, self._run = plugin
+        self._is_thread_safe = plugin.trait("thread_safe")
         self._reads_limits = self._reads_rows = False
         self.neglect: str | None = None
         """Why its last bound was not believed."""
 
     def ask(self, request: Pricing) -> Candidates:
         """The oracle's bins with their values, and its bound (infinite if it has none)."""
+        return self._checked(request, self._call(request))
+
+    def ask_each(self, requests: Sequence[Pricing], workers: Workers) -> list[Candidates]:
+        """Side by side, if the oracle allows. Once the budget has expired, it is not called."""
+
+        def call(request: Pricing) -> Any:
+            return Priced() if request.budget.expired else self._call(request)
+
+        replies = workers.map(call, requests) if self._is_thread_safe else map(call, requests)
+        return list(map(self._checked, requests, replies))
+
+    def _call(self, request: Pricing) -> Any:
         attention = request._attention
         attention.limits, attention.rows, attention.values_asked = False, False, 0
-        reply = self._run(request)
+        return self._run(request)
+
+    def _checked(self, request: Pricing, reply: Any) -> Candidates:
+        attention = request._attention
         if not isinstance(reply, Priced):
             raise PluginError(f"oracle {self.name!r} returned {reply!r:.60}, not a bnp.Priced")
         self.neglect = self._neglected(request, attention)

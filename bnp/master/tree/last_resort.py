@@ -33,7 +33,7 @@ def split_on_data(lp: WeightedBins) -> Children | None:
     weights: dict[Bin, float] = defaultdict(float)
     for bin, weight in lp:
         weights[bin] += weight
-    variants = Counter((bin.items, bin.type) for bin in weights)
+    variants = Counter((bin.items, bin.type) for bin in weights if bin.shares is None)
     for bin, weight in weights.items():
         if variants[bin.items, bin.type] > 1 and abs(weight - round(weight)) > 1e-6:
             below = math.floor(weight)

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bnp.master.columns.prices import Prices
@@ -23,6 +24,9 @@ class Leaf:
     basis: Basis | None = None
     """The parent's."""
     depth: int = 0
+    choice: Sequence[Decision] = ()
+    """The decisions that the parent lacks."""
+    parent_value: float = math.inf
 
 
 class Ledger:

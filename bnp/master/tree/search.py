@@ -1,5 +1,6 @@
 """The `Search` that plugins are given: a window on the record and on pricing."""
 
+import itertools
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,10 +9,14 @@ from numpy.typing import ArrayLike
 from bnp.master.pricing.oracles import Oracles
 from bnp.master.pricing.relaxation import Relaxation
 from bnp.master.record import Record
+from bnp.master.tree.strong import StrongBranching
 from bnp.model.bins import Bin
+from bnp.model.decisions import Children
 from bnp.model.packing import as_packing
 from bnp.model.search import Search
 from bnp.support.errors import InputError
+
+MOST_CANDIDATES = 100
 
 
 class RejectedPacking(Exception):
@@ -24,13 +29,22 @@ class RunningSearch(Search):
         self.oracles = oracles
         self.solved: Relaxation | None = None
         """The relaxation that `lp` comes from."""
-        super().__init__(self.record, oracles.config.seed)
+        self.strong = StrongBranching(self.record)
+        super().__init__(self.record, oracles.config.seed, oracles.workers)
 
     def show(self, solved: Relaxation | None) -> None:
         self.solved = solved
         self.lp = () if solved is None else solved.weighted_bins
         self.lp_groups = () if solved is None else solved.groups
         self.row_prices = () if solved is None else solved.row_prices
+        if self.oracles.centre is not None:
+            self.prices = self.oracles.centre.items
+
+    def strongest(self, candidates: Iterable[Children]) -> Children | None:
+        listed = list(itertools.islice(candidates, MOST_CANDIDATES))
+        if not listed or self.solved is None or not self.oracles.config.strong_branching:
+            return listed[0] if listed else None
+        return self.strong.choose(listed, self.solved, self.relaxation)
 
     def offer(self, bins: Iterable[Bin | Iterable[int]]) -> bool:
         try:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from typing import get_args
 
+from bnp.master.columns.restricted import Basis
 from bnp.master.pricing.oracles import Oracles
 from bnp.master.pricing.relaxation import Relaxation
 from bnp.master.tree.last_resort import any_split, sole_packing, split_on_data
@@ -43,6 +44,7 @@ class Tree:
         self._leaf = Leaf((), record.bound, self._oracles.centre)
         self.ledger = Ledger(record, self._leaf)
         self._last_resorts = 0
+        self._basis_in_lp: Basis | None = None
 
     @property
     def is_over(self) -> bool:
@@ -58,6 +60,9 @@ class Tree:
         self._separation.begin_node()
         while self._solve_lp() and (cuts := self._separation.cuts(self._search, self._relaxation)):
             self._relaxation.add_cuts(cuts)
+        if leaf.parent_value < math.inf:
+            value = self._relaxation.value if self._is_open else math.inf
+            self._search.strong.note(leaf.choice, leaf.parent_value, value)
         if self._is_open and self._relaxation.solution is not None:
             self._schedule.run()
         self._separation.audit()
@@ -84,7 +89,9 @@ class Tree:
         if leaf.basis is None:
             relaxation.start(node, self._seeds, leaf.bound)
         else:
-            relaxation.move_to(node, leaf.basis, leaf.bound)
+            is_in_place = leaf.basis is self._basis_in_lp and not relaxation.lp.is_crowded
+            relaxation.move_to(node, None if is_in_place else leaf.basis, leaf.bound)
+        self._basis_in_lp = None
         self._search.node = node
 
     def _solve_lp(self) -> bool:
@@ -114,12 +121,12 @@ class Tree:
             return False
         leaf, relaxation = self._leaf, self._relaxation
         basis = leaf.basis if relaxation.solution is None else relaxation.basis()
+        self._basis_in_lp = None if relaxation.solution is None else basis
+        inherited = leaf.bound, leaf.centre, basis, leaf.depth + 1
         self.ledger.split(
             {
-                new_child(rank): Leaf(
-                    (*leaf.decisions, *decisions), leaf.bound, leaf.centre, basis, leaf.depth + 1
-                )
-                for rank, decisions in enumerate(children)
+                new_child(rank): Leaf((*leaf.decisions, *own), *inherited, own, relaxation.value)
+                for rank, own in enumerate(children)
             }
         )
         return True

@@ -7,7 +7,7 @@ STOCK, VECTOR = "cutting-stock", "vector-bin-packing"
 BOTH = [STOCK, VECTOR]
 DEFAULTS = {
     "oracle": ["quick", "default"],
-    "heuristics": ["greedy", "local-search", "diving", "restricted-master"],
+    "heuristics": ["greedy", "exact-fits", "local-search", "diving", "restricted-master"],
     "bounds": ["sizes"],
     "cuts": ["subset-row"],
     "columns_per_round": 200,
@@ -39,6 +39,7 @@ register_all(
     "bnp.heuristics",
     BOTH,
     ("greedy", "fill:first_fit_decreasing", "first fit decreasing, by patterns"),
+    ("exact-fits", "exact_fits:exact_fits", "fix the bins that a packing without waste can have"),
     ("local-search", "cutting.local_search:Squeeze", "remove a bin and swap the excess away"),
 )
 register_all("bound", HERE, BOTH, ("sizes", "linear:size_bound", "the total of the sizes"))

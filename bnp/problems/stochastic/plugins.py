@@ -6,7 +6,7 @@ HERE = "bnp.problems.stochastic"
 PACKING, KNAPSACK = "stochastic-assignment", "stochastic-knapsack"
 DEFAULTS = {
     "oracle": ["quick", "default"],
-    "heuristics": ["local-search", "diving", "restricted-master"],
+    "heuristics": ["local-search", "target-search", "diving", "restricted-master"],
 }
 
 register(
@@ -36,6 +36,11 @@ register_all(
     "bnp.heuristics.stochastic",
     [PACKING],
     ("local-search", "local_search:AssignmentSearch", "anneal moves and swaps between days"),
+    (
+        "target-search",
+        "target_search:TargetSearch",
+        "Lagrangian search, where nothing is uncertain",
+    ),
 )
 register_all(
     "family",

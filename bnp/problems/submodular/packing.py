@@ -21,6 +21,8 @@ from bnp.support.grid import without_last_bits
 from bnp.support.tolerances import room
 
 POOL_COUNTS = (20, 60, 180)
+FEW_WHOLE_SIZES = 1200
+"""Up to here, a table prices so many columns a round that the full LP needs no warm-up."""
 
 
 class SubmodularBinPacking(EqualItems, CopyLimits):
@@ -104,6 +106,8 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
         means, variances = self.normalized()
         traits = without_last_bits(np.column_stack((means, np.sqrt(variances))))
         classes = self.class_count() - 1
+        if classes < FEW_WHOLE_SIZES and not (variances.any() or (self.means % 1).any()):
+            return
         for count in POOL_COUNTS:
             if 2 * count <= classes:
                 yield similar_items(traits, self.divisible_sizes(), count)

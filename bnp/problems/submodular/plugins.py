@@ -10,13 +10,18 @@ DEFAULTS = {
     "heuristics": ["greedy", "local-search", "diving", "restricted-master"],
     "bounds": ["sorted", "prices", "rounded"],
 }
+PLAIN_DEFAULTS = DEFAULTS | {
+    "heuristics": ["greedy", "exact-fits", "local-search", "diving", "restricted-master"],
+    "cuts": ["subset-row"],
+    "columns_per_round": 200,
+}
 
 register(
     "problem",
     PLAIN,
     f"{HERE}.plain:BinPacking",
     summary="fewest bins, with conflicts",
-    defaults=DEFAULTS | {"cuts": ["subset-row"], "columns_per_round": 200},
+    defaults=PLAIN_DEFAULTS,
 )
 register(
     "problem",
@@ -54,6 +59,12 @@ register_all(
     ("local-search", "local_search:PackingSearch", "remove a bin and anneal"),
 )
 register_all(
+    "heuristic",
+    "bnp.heuristics",
+    [PLAIN],
+    ("exact-fits", "exact_fits:exact_fits", "fix the bins that a packing without waste can have"),
+)
+register_all(
     "bound",
     HERE,
     [PLAIN, PACKING],
@@ -76,6 +87,7 @@ AS_PUBLISHED = {
     "column_selection": True,
     "smoothing": False,
     "warm_up": False,
+    "strong_branching": False,
     "columns_per_round": 1,
     "exact_pricing": "hybrid",
     "options": {name: {"seconds_per_item": 0.015} for name in ("pwl", "socp")},

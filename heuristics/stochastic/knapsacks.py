@@ -1,0 +1,241 @@
+"""Generalized assignment, relaxed: each bin is a 0-1 knapsack of its own at given item prices.
+
+For any prices u, no assignment costs less than Σu − Σ over bins of the most that its knapsack
+earns, where an item earns its price less its cost. That is the master's Lagrangian bound. Forcing
+an item into one knapsack and out of the others lowers their earnings by known amounts, which rules
+out the places that would lift the bound past a target.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.support.arrays import Flags, Floats, Ints
+from bnp.support.jit import kernel, lean
+
+MARGIN = 1e-3
+"""Costs are whole, so a bound this far over a target rules it out, whatever its rounding."""
+NODE_STEPS, NODE_ROUNDS = 30, 3
+MEMORY = 0.6
+
+
+class Assignment(NamedTuple):
+    """A row per bin. Sizes and capacities are whole."""
+
+    costs: Floats
+    sizes: Ints
+    capacities: Ints
+
+
+class Options(NamedTuple):
+    """What is left to decide. Bin b may take `items[starts[b] : starts[b + 1]]`."""
+
+    starts: Ints
+    items: Ints
+    costs: Floats
+    sizes: Ints
+    rooms: Ints
+    free: Ints
+    paid: float
+
+
+@kernel
+def options_of(problem: Assignment, allowed: Flags, homes: Ints) -> Options:
+    """Place each item that has one bin left, and bar what no longer fits. May pay infinity."""
+    rooms, paid, free = problem.capacities.copy(), 0.0, np.flatnonzero(homes < 0)
+    for item, bin in enumerate(homes):
+        if bin >= 0:
+            rooms[bin] -= problem.sizes[bin, item]
+            paid += problem.costs[bin, item]
+    is_changed = True
+    while is_changed:
+        is_changed = False
+        for item in free:
+            places, last = 0, 0
+            for bin in range(len(rooms)):
+                allowed[bin, item] &= problem.sizes[bin, item] <= rooms[bin]
+                if allowed[bin, item]:
+                    places, last = places + 1, bin
+            if places == 1:
+                homes[item], is_changed = last, True
+                rooms[last] -= problem.sizes[last, item]
+            paid += math.inf if places == 0 else problem.costs[last, item] * (places == 1)
+        free = free[homes[free] < 0]
+    starts, items = np.zeros(len(rooms) + 1, np.int64), np.empty(len(rooms) * len(free), np.int64)
+    costs, sizes, count = np.empty(len(items)), np.empty_like(items), 0
+    for bin in range(len(rooms)):
+        for item in free:
+            if allowed[bin, item]:
+                items[count], costs[count] = item, problem.costs[bin, item]
+                sizes[count] = problem.sizes[bin, item]
+                count += 1
+        starts[bin + 1] = count
+    return Options(starts, items[:count], costs[:count], sizes[:count], rooms, free, paid)
+
+
+@lean
+def _add(row: Floats, below: Floats, size: int, profit: float, low: int, high: int) -> None:
+    """row[r] = max(below[r], below[r − size] + profit), for r from low up to high."""
+    middle = min(max(low, size), high)
+    for room in range(np.uint64(low), np.uint64(middle)):
+        row[room] = below[room]
+    target, kept, before = row[middle:high], below[middle:high], below[max(middle - size, 0) :]
+    for at in range(len(target)):
+        taken = before[at] + profit
+        target[at] = taken if taken > kept[at] else kept[at]
+
+
+@lean
+def _pack(
+    options: Options, bin: int, prices: Floats, table: Floats, useful: Ints, held: Floats
+) -> float:
+    """The most that one knapsack earns. Counts its items in `held`.
+
+    Rooms that the later items could not use up are left out of the table.
+    """
+    count, later, room = 0, 0, options.rooms[bin]
+    for at in range(options.starts[bin], options.starts[bin + 1]):
+        if prices[options.items[at]] > options.costs[at]:
+            useful[count], count, later = at, count + 1, later + options.sizes[at]
+    room = min(room, later)
+    table[0, : room + 1] = 0.0
+    for rank in range(count):
+        at = useful[rank]
+        later -= options.sizes[at]
+        profit = prices[options.items[at]] - options.costs[at]
+        _add(
+            table[rank + 1], table[rank], options.sizes[at], profit, max(room - later, 0), room + 1
+        )
+    earned = table[count, room]
+    for rank in range(count - 1, -1, -1):
+        if table[rank + 1, room] > table[rank, room]:
+            held[options.items[useful[rank]]] += 1
+            room -= options.sizes[useful[rank]]
+    return float(earned)
+
+
+@kernel
+def _table_for(options: Options) -> Floats:
+    return np.empty((np.diff(options.starts).max() + 1, options.rooms.max() + 1))
+
+
+@kernel
+def ascend(options: Options, prices: Floats, aim: float, steps: int) -> tuple[float, int]:
+    """Move the prices toward a bound of `aim`. Gives the best bound, and the steps taken.
+
+    A step follows a running mean of how often each item is short, as in the volume algorithm.
+    """
+    free, table, useful = options.free, _table_for(options), np.empty(len(prices), np.int64)
+    trial, held, direction = prices.copy(), np.zeros(len(prices)), np.zeros(len(prices))
+    best, waited, pace = -math.inf, 0, 1.0
+    for step in range(steps):
+        bound, size = options.paid, 0.0
+        for item in free:
+            held[item], bound, size = 0.0, bound + trial[item], size + abs(trial[item])
+        for bin in range(len(options.rooms)):
+            bound -= _pack(options, bin, trial, table, useful, held)
+        bound -= 1e-12 * (size + abs(bound) + abs(options.paid))
+        waited += 1
+        if bound > best:
+            best, waited = bound, 0
+            prices[:] = trial
+        if waited == 3 + steps // 12:
+            pace, waited = pace * 0.6, 0
+        length = 0.0
+        for item in free:
+            direction[item] = MEMORY * direction[item] + 1 - held[item]
+            length += direction[item] ** 2
+        if best > aim - 1 + MARGIN or length < 1e-9:
+            return best, step + 1
+        for item in free:
+            trial[item] += pace * (aim - best) / length * direction[item]
+    return best, steps
+
+
+@kernel
+def rises_of(options: Options, prices: Floats) -> Floats:
+    """Per option, how much the bound at these prices rises if its item is put in its bin."""
+    before, after = _table_for(options), _table_for(options)[:2]
+    rises, losses = np.zeros(len(options.items)), np.zeros(len(prices))
+    profits = prices[options.items] - options.costs
+    for bin, room in enumerate(options.rooms):
+        first, end = options.starts[bin], options.starts[bin + 1]
+        before[0, : room + 1], after[0, : room + 1], row, side = 0.0, 0.0, 0, 0
+        for at in range(first, end):
+            if profits[at] > 0:
+                _add(before[row + 1], before[row], options.sizes[at], profits[at], 0, room + 1)
+                row += 1
+        earned, whole = before[row, room], row
+        for at in range(end - 1, first - 1, -1):
+            size = options.sizes[at]
+            if profits[at] <= 0:
+                rises[at] = earned - profits[at] - before[whole, room - size]
+                continue
+            row -= 1
+            without = _joined(before[row], after[side], room)
+            rises[at] = without - profits[at] - _joined(before[row], after[side], room - size)
+            losses[options.items[at]] += earned - without
+            _add(after[1 - side], after[side], size, profits[at], 0, room + 1)
+            side = 1 - side
+    rises += losses[options.items]
+    return rises
+
+
+@lean
+def _joined(first: Floats, second: Floats, room: int) -> float:
+    best = 0.0
+    for part in range(room + 1):
+        best = max(best, first[part] + second[room - part])
+    return best
+
+
+@kernel
+def work_of(options: Options, steps: int) -> float:
+    return float(steps * len(options.items) * (8 + 0.04 * options.rooms.mean()))
+
+
+@kernel
+def _split(options: Options, slacks: Floats, items: int) -> Ints:
+    """An item and then its bins, the worst first. It is large, and has a good second choice."""
+    best, second, sizes, places = np.zeros((4, items))
+    for at, item in enumerate(options.items):
+        if slacks[at] >= 0:
+            second[item] = max(second[item], min(best[item], slacks[at] + 0.3))
+            best[item] = max(best[item], slacks[at] + 0.3)
+            sizes[item], places[item] = sizes[item] + options.sizes[at] + 1, places[item] + 1
+    scores = np.where(places > 0, second * sizes / places, math.inf)
+    item = options.free[scores[options.free].argmax()]
+    own = np.flatnonzero((options.items == item) & (slacks >= 0))
+    bins = np.searchsorted(options.starts, own[np.argsort(slacks[own])], side="right") - 1
+    return np.append(item, bins)
+
+
+@kernel
+def narrow(
+    problem: Assignment, allowed: Flags, homes: Ints, prices: Floats, target: float
+) -> tuple[Ints, float]:
+    """Rule out, in place, what cannot cost `target` or less. Gives a split, and the work done.
+
+    The split is empty if `homes` is now such an assignment, and has no bin if there is none.
+    """
+    split, work = np.full(1, -1), 0.0
+    for _ in range(NODE_ROUNDS):
+        options = options_of(problem, allowed, homes)
+        work += 5 * allowed.size
+        if options.paid == math.inf or options.rooms.min() < 0:
+            return split[:1], work
+        if not len(options.free):
+            return split[: int(options.paid > target)], work
+        bound, steps = ascend(options, prices, target + 1, NODE_STEPS)
+        work += work_of(options, steps + 8)
+        if bound > target + MARGIN:
+            return split[:1], work
+        slacks = target + MARGIN - bound - rises_of(options, prices)
+        for bin in range(len(options.rooms)):
+            for at in range(options.starts[bin], options.starts[bin + 1]):
+                allowed[bin, options.items[at]] = slacks[at] >= 0
+        split = _split(options, slacks, len(homes))
+        if 5 * (slacks < 0).sum() < len(slacks):
+            break
+    return split, work
