@@ -6,6 +6,7 @@ READY := .venv/.ready
 
 demo: $(READY)
 	$(BIN)/bnp solve instances/samples/cloud-400.json --time-limit 60
+	$(BIN)/bnp solve instances/samples/cut-list.json --time-limit 60 --log
 
 test: $(READY)-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4

@@ -104,25 +104,34 @@ def cheapest_ways_home(network, costs, step):
     return homes
 
 
-PLACE, TIME, LOAD, PARENT, NEXT_IN_QUEUE, BITS = range(6)
+PLACE, TIME, LOAD, PARENT, NEXT, BITS = range(6)
 """A label is a partial route. Its bits are the customers that it cannot visit any more, and then
-the cuts of which it has visited one customer."""
+the cuts of which it has visited one customer. NEXT links it into its time's queue, and later into
+the labels kept at its place."""
 
 
-@numba.njit(cache=True, inline="always")
-def dominates(labels, label_costs, old, new, cut_words, penalties, is_exact):
-    """The old label is no later. It must stay cheaper even if its half-used cuts all fall due."""
-    margin = label_costs[new] - label_costs[old] + 1e-9
-    if margin < 0 or labels[old, LOAD] > labels[new, LOAD]:
-        return False
-    for word in range(BITS if is_exact else cut_words, labels.shape[1]):
-        extra = labels[old, word] & ~labels[new, word]
-        margin = -1.0 if extra and word < cut_words else margin
-        while extra and margin >= 0:
-            lowest = extra & -extra
-            margin -= penalties[62 * (word - cut_words) + int(np.log2(lowest) + 0.5)]
-            extra ^= lowest
-    return margin >= 0
+@numba.njit(cache=True)
+def is_dominated(labels, label_costs, new, old, cut_words, penalties, is_exact):
+    """By the old label, or one kept before it at that place. None of those is later.
+
+    An old label must stay cheaper even if all its half-used cuts fall due.
+    """
+    while old >= 0:
+        margin = label_costs[new] - label_costs[old] + 1e-9
+        margin = -1.0 if labels[old, LOAD] > labels[new, LOAD] else margin
+        word = BITS
+        while is_exact and margin >= 0 and word < labels.shape[1]:
+            extra = labels[old, word] & ~labels[new, word]
+            margin = -1.0 if extra and word < cut_words else margin
+            while extra and margin >= 0:
+                # The powers of two all differ modulo 67, so that names the lowest bit.
+                margin -= penalties[word - cut_words, (extra & -extra) % 67]
+                extra &= extra - 1
+            word += 1
+        if margin >= 0:
+            return True
+        old = labels[old, NEXT]
+    return False
 
 
 @numba.njit(cache=True)
@@ -130,26 +139,24 @@ def cheapest_routes(network, costs, cuts_of, penalties, limit, is_exact, most_la
     """Labels that reach the depot for less than `limit`, the cheapest first; and if that is all.
 
     Labels are extended in order of time. One is dropped if another at its place can do all that it
-    can, for less. Without `is_exact`, it is dropped even if the other has visited more.
+    can, for less. Without `is_exact`, it is dropped whatever the other has visited.
     """
     depot, step = len(costs) - 1, max(1, network.durations[:-1].min())
     homes, cut_words = cheapest_ways_home(network, costs, step), BITS + depot // 62 + 1
     labels = np.zeros((most_labels, cut_words + len(penalties) // 62 + 1), np.int64)
     label_costs, totals = np.zeros(most_labels), np.full(most_labels, np.inf)
-    queues, kept = np.full(network.closes.max() + 1, -1), [[0][:0] for _ in costs]
-    labels[0, PLACE], labels[0, NEXT_IN_QUEUE], queues[0], count = depot, -1, 0, 1
+    queues, kept = np.full(network.closes.max() + 1, -1), np.full(len(costs), -1)
+    by_bit = np.zeros((labels.shape[1] - cut_words, 67))
+    for cut, penalty in enumerate(penalties):
+        by_bit[cut // 62, (1 << cut % 62) % 67] = penalty
+    labels[0, PLACE], labels[0, NEXT], queues[0], count = depot, -1, 0, 1
     for now in range(len(queues)):
         while queues[now] >= 0 and count + depot < most_labels:
             label = queues[now]
-            here, queues[now] = labels[label, PLACE], labels[label, NEXT_IN_QUEUE]
-            is_dominated = False
-            for old in kept[here][::-1]:
-                if dominates(labels, label_costs, old, label, cut_words, penalties, is_exact):
-                    is_dominated = True
-                    break
-            if is_dominated:
+            here, queues[now] = labels[label, PLACE], labels[label, NEXT]
+            if is_dominated(labels, label_costs, label, kept[here], cut_words, by_bit, is_exact):
                 continue
-            kept[here].append(label)
+            labels[label, NEXT], kept[here] = kept[here], label
             if now + network.durations[here, depot] <= network.closes[depot]:
                 totals[label] = label_costs[label] + costs[here, depot]
             for there in range(depot):
@@ -172,7 +179,7 @@ def cheapest_routes(network, costs, cuts_of, penalties, limit, is_exact, most_la
                     if other == there or is_late or load + network.loads[other] > network.capacity:
                         new[BITS + other // 62] |= 1 << other % 62
                 new[PLACE], new[TIME], new[LOAD], new[PARENT] = there, time, load, label
-                new[NEXT_IN_QUEUE], queues[time], label_costs[count] = queues[time], count, cost
+                new[NEXT], queues[time], label_costs[count] = queues[time], count, cost
                 count += 1
     ends = np.flatnonzero(totals[:count] < limit)
     return labels[:count], ends[np.argsort(totals[ends])], count + depot < most_labels
@@ -180,11 +187,10 @@ def cheapest_routes(network, costs, cuts_of, penalties, limit, is_exact, most_la
 
 class Labeling:
     def __init__(self, network, is_exact):
-        self.network, self.is_exact = network, is_exact
+        self.network, self.is_exact, self.most_labels = network, is_exact, 100_000
 
     def __call__(self, request):
         costs, cuts_of, penalties = self.priced_network(request)
-        most_labels = 20_000
         while True:
             labels, ends, is_complete = cheapest_routes(
                 self.network,
@@ -193,7 +199,7 @@ class Labeling:
                 penalties,
                 -request.threshold,
                 self.is_exact,
-                most_labels,
+                self.most_labels,
             )
             request.budget.charge(1e6 + 3e3 * len(labels))
             routes = [route_of(labels, end) for end in ends[:MOST_ROUTES].tolist()]
@@ -202,7 +208,7 @@ class Labeling:
                 return request.reply(bins, max([request.threshold, *map(request.value, bins[:1])]))
             if is_complete or request.budget.expired or (bins and not request.exhaustive):
                 return request.reply(bins)
-            most_labels *= 4
+            self.most_labels *= 4
 
     def priced_network(self, request):
         """Each arc's reduced cost, each customer's cuts, and each cut's price."""

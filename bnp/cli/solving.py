@@ -54,6 +54,7 @@ def solve(
     decimal: Decimal = None,
     sheet: Sheet = None,
     format: Format = None,
+    log: Annotated[bool, Option("--log", help="Log the search, and where the time went.")] = False,
     relax: Annotated[bool, Option("--relax", help="Solve only the root LP.")] = False,
 ) -> None:
     """Solve an instance."""
@@ -88,7 +89,7 @@ def solve(
         raise typer.Exit(_relax(model, keys, as_json, out))
     first = None if start is None else _stored_solution(start)[0]
 
-    result = solve_problem(model, keys, start=first, progress=not quiet)
+    result = solve_problem(model, keys, start=first, progress="log" if log else not quiet)
 
     text = json.dumps(result.to_dict(), allow_nan=False)
     try:

@@ -64,6 +64,8 @@ class Record:
         self._bins_carry_data: bool | None = None if isinstance(problem, OpaqueBins) else False
         self.objective = math.inf
         self.bound = -math.inf
+        self.lp_value, self.open_nodes = math.inf, 0
+        """For display only."""
         self.stopped_by: Status | None = None
         self.step = cost_step(problem)
         """Every objective is a multiple of this; 0 if no such number is known."""
@@ -207,8 +209,11 @@ class Record:
 
     def report(self) -> None:
         if self._listener is not None:
+            lp = self.lp_value if self.lp_value < math.inf else None
             counts = self.statistics.nodes, self.statistics.columns
-            self._listener(Progress(*self._milestone(), *counts))
+            self._listener(
+                Progress(*self._milestone(), *counts, lp, self.open_nodes, self.statistics)
+            )
 
     def _status(self) -> Status:
         if self.closes(self.bound):

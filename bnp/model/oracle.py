@@ -81,6 +81,8 @@ class Pricing:
     """The rows of the model and of branching, and the cuts that have a price."""
     exhaustive: bool = True
     """If false, any bin above the threshold will do, and proving it the best may be left out."""
+    wanted: int = 1000
+    """More bins than this are of no use."""
     _tag_prices: Mapping[Tag, float] = field(default_factory=dict, repr=False)
     _is_copy_by_copy: bool = field(default=False, repr=False)
     _attention: Attention = field(default_factory=Attention, repr=False, compare=False)

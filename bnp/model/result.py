@@ -43,21 +43,6 @@ class Milestone(NamedTuple):
     bound: float | None
 
 
-@dataclass(frozen=True)
-class Progress:
-    """What a `progress` callback is told."""
-
-    seconds: float
-    objective: float | None
-    bound: float | None
-    nodes: int
-    columns: int
-
-    @property
-    def gap(self) -> float | None:
-        return relative_gap(self.objective, self.bound)
-
-
 @dataclass
 class Statistics:
     nodes: int = 0
@@ -78,8 +63,30 @@ class Statistics:
     heuristic_seconds: float = 0.0
     bound_seconds: float = 0.0
     branching_seconds: float = 0.0
+    """Without the LPs and the pricing of strong branching."""
+    cut_seconds: float = 0.0
     compile_seconds: float = 0.0
     """Compiling or loading kernels: part of `seconds`, but not of the time limit."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress` callback is told."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    nodes: int
+    columns: int
+    lp: float | None = None
+    """The value of the current node's last LP."""
+    open_nodes: int = 0
+    statistics: Statistics = field(default_factory=Statistics, repr=False, compare=False)
+    """The solve's own, which go on counting."""
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from bnp.model import registry
 from bnp.model.config import Config, merged, nested
@@ -26,18 +26,18 @@ def solve(
     *,
     start: Any = None,
     columns: Iterable[Any] | None = None,
-    progress: bool | Callable[[Progress], None] = False,
+    progress: bool | Literal["log"] | Callable[[Progress], None] = False,
     **keys: Any,
 ) -> Result:
     """Solve a problem.
 
     `keys` are config keys, such as `time_limit=60`, and override `config`. `start` is a solution
     to begin from: bins as lists of items, a knapsack's `x`, or an earlier result. `columns` are
-    bins for the master to begin with. `progress` is True for a display on standard error, or a
-    function that is told of each step.
+    bins for the master to begin with. `progress` is True for a display on standard error, "log"
+    for a log of the search there, or a function that is told of each step.
     """
-    if progress is True:
-        with registry.find("view", "progress")() as show:
+    if progress is True or isinstance(progress, str):
+        with registry.find("view", "progress" if progress is True else progress)() as show:
             return solve(problem, config, start=start, columns=columns, progress=show, **keys)
     if isinstance(start, Result):
         start = start.bins if start.x is None else start.x

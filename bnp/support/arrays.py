@@ -24,6 +24,8 @@ class Adjacency(NamedTuple):
 
 
 def adjacency(size: int, pairs: Ints) -> Adjacency:
+    if not len(pairs):
+        return Adjacency(np.zeros(size + 1, np.int64), np.zeros(0, np.int64))
     return lists_by(size, pairs.T.ravel(), pairs.T[::-1].ravel())
 
 

@@ -3,3 +3,4 @@
 from bnp.model.registry import register
 
 register("view", "progress", "bnp.views.progress:progress_display")
+register("view", "log", "bnp.views.log:log_display")

@@ -47,16 +47,20 @@ class _Lines:
             self._last = progress
 
 
-@contextmanager
-def progress_display() -> Iterator[Callable[[Progress], None]]:
-    console = Console(stderr=True)
+def compiling_notice(show: Callable[[str], None]) -> Callable[[bool], None]:
     notices = [COMPILING]
 
     def on_compile(is_compiling: bool) -> None:
         if is_compiling and notices:
-            console.out(notices.pop(), highlight=False)
+            show(notices.pop())
 
-    with compilation.reported_to(on_compile):
+    return on_compile
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None]]:
+    console = Console(stderr=True)
+    with compilation.reported_to(compiling_notice(lambda text: console.out(text, highlight=False))):
         if not console.is_terminal:
             yield _Lines(console)
             return

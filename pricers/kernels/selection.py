@@ -17,6 +17,7 @@ class Goal(NamedTuple):
     threshold: float
     budget: Budget
     exhaustive: bool = True
+    wanted: int = 1000
 
 
 class Outcome(NamedTuple):
@@ -38,7 +39,7 @@ class SelectionOracle(ABC, Generic[Instance]):
         request = request.copy_by_copy()
         instance, groups = self.pricing_instance(request)
         # The empty bin, worth 0, is the master's business.
-        goal = Goal(max(request.threshold, 0.0), request.budget, request.exhaustive)
+        goal = Goal(max(request.threshold, 0.0), request.budget, request.exhaustive, request.wanted)
         found = self.search(instance, goal)
         reply = request.reply((groups[chosen].tolist() for chosen in found.selections), found.bound)
         # A kernel sums in another order than the check, so they can differ at the very brim.

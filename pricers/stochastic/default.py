@@ -83,4 +83,4 @@ class Quick(StochasticOracle):
     def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if instance.terms.function != NO_FUNCTION:
             return Labeling().search(instance, goal._replace(budget=goal.budget.portion(2e7)))
-        return _search(instance, goal).quick(QUICK_COLUMNS)
+        return _search(instance, goal).quick(min(QUICK_COLUMNS, goal.wanted))

@@ -17,6 +17,11 @@ from ..kernels.selection import Goal, SelectionOracle
 MOST_COPIES_LISTED = 16
 
 
+def _renumbered(groups: Ints) -> Ints:
+    is_rising = (groups[1:] > groups[:-1]).all()
+    return np.arange(len(groups)) if is_rising else np.unique(groups, return_inverse=True)[1]
+
+
 class Knapsack(NamedTuple):
     """At most one item of each group. Groups are numbered below the number of items."""
 
@@ -37,7 +42,7 @@ class Knapsack(NamedTuple):
             profits=self.profits[kept],
             means=self.means[kept],
             variances=self.variances[kept],
-            groups=np.unique(self.groups[kept], return_inverse=True)[1],
+            groups=_renumbered(self.groups[kept]),
             conflicts=pairs_among(len(self.profits), self.conflicts, kept),
         )
 

@@ -55,6 +55,7 @@ class RestrictedLP:
         self._is_open: Flags = np.zeros(0, bool)
         self._is_primal_feasible = False
         self.has_artificials = True
+        self.artificial_cost = ARTIFICIAL_COST
         self._first_artificial = len(formulation.helper_costs())
         self._first_column = self._first_artificial + 2 * formulation.item_rows
         self._build()
@@ -71,7 +72,7 @@ class RestrictedLP:
         self._limits = np.array(formulation.helper_limits(self._node))
         limits = self._finite(self._limits).tolist()
         self._lp.addCols(formulation.helper_entries(), formulation.helper_costs(), ubs=limits)
-        self._box = np.full(2 * formulation.item_rows, ARTIFICIAL_COST)
+        self._box = np.full(2 * formulation.item_rows, self.artificial_cost)
         if len(self._box):
             entries = [
                 [(row, sign)] for sign in (1.0, -1.0) for row in range(formulation.item_rows)
@@ -80,7 +81,7 @@ class RestrictedLP:
 
     def set_box(self, centre: Floats | None, width: float = math.inf) -> None:
         """Hold the item prices within a share of the centre's, or else let them go."""
-        box = np.full(len(self._box), ARTIFICIAL_COST)
+        box = np.full(len(self._box), self.artificial_cost)
         if centre is not None:
             middle = self.formulation.item_duals(centre)
             reach = width * (np.abs(middle) + 0.05 * np.abs(middle).mean())

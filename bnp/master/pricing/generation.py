@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from bnp.master.columns.prices import Prices
-from bnp.master.pricing.lagrangian import lagrangian_of
+from bnp.master.pricing.lagrangian import BinCounting, lagrangian_of
 from bnp.master.pricing.oracles import Oracles, Survey, request_at
 from bnp.master.pricing.smoothing import Smoother
 from bnp.model.bins import Bin
@@ -32,7 +32,8 @@ class ColumnGeneration:
         self._oracles = oracles
         self._record = oracles.record
         self._node = node
-        self._lagrangian = lagrangian_of(node)
+        self._lagrangian = self._guide = lagrangian_of(node)
+        self.depends_on_count = not isinstance(self._lagrangian, BinCounting)
         self._unit = self._record.scale.unit
         # Each bin of a packing may hide this much, and together they must not spoil a proof.
         spare = 0.1 * self._record.tolerance / max(node.most_bins, 1) or math.inf
@@ -50,6 +51,12 @@ class ColumnGeneration:
     def objective(self, lp_cost: float) -> float:
         """An LP's value with the costs that are outside it."""
         return lp_cost + self._lagrangian.constant
+
+    def expect(self, bins: float) -> None:
+        """Judge prices as if so many bins were opened. The true limit is often far too loose."""
+        self._guide = self._lagrangian.expecting(bins)
+        if (centre := self._smoother.centre) is not None:
+            self._smoother.merit = self._guide.bound(centre, centre.thresholds)
 
     def may_stop(self, lp_value: float) -> bool:
         """Whether further columns could not change what the node's bound rounds to."""
@@ -130,13 +137,13 @@ class ColumnGeneration:
         if duals is not None and self._smoother.centre is not None:
             self._smoother.adapt(self._slope(point, worth, survey, duals) > 0)
         if (centre := self._lagrangian.centre(point, worth)) is not None:
-            self._smoother.observe(centre, self._lagrangian.bound(point, worth))
+            self._smoother.observe(centre, self._guide.bound(point, worth))
         self._oracles.centre = self._smoother.centre
 
     def _slope(self, point: Prices, worth: Floats, survey: Survey, duals: Prices) -> float:
         """The subgradient of the bound at `point`, along the way to the LP's duals."""
         step = duals.items - point.items
-        pace = self._lagrangian.pace(point, worth)
+        pace = self._guide.pace(point, worth)
         slope = float(step @ self._node.demands)
         for kind, found in survey.items():
             if found.values:

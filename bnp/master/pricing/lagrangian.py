@@ -4,6 +4,7 @@ Move the rows into the objective, at their prices. What is left is to choose how
 type to open, each at its fixed cost less the most that a bin can be worth. That is a relaxation.
 """
 
+import copy
 import math
 
 import numpy as np
@@ -30,8 +31,15 @@ class Lagrangian:
         self._node = node
         self._fixed = np.array([kind.fixed_cost for kind in problem.types], np.float64)
         self.constant = cost_outside_lp(node)
+        self._most_bins: float = node.most_bins
         self._rewarded: tuple[Prices, Floats] | None = None
         self._needed, self._skippable = np.flatnonzero(node.demands), np.flatnonzero(node.skippable)
+
+    def expecting(self, bins: float) -> "Lagrangian":
+        """Its figures are estimates and no bounds: they hold if no more bins are opened."""
+        guide = copy.copy(self)
+        guide._most_bins = min(max(bins, self._node.least_bins), self._most_bins)
+        return guide
 
     def bound(self, prices: Prices, worth: Floats) -> float:
         terms = self._terms(prices, worth)
@@ -57,7 +65,7 @@ class Lagrangian:
         costs = (prices.cost_weight * self._fixed - worth).tolist()
         counts, most, total = node.least.tolist(), node.most.tolist(), int(node.least.sum())
         for kind in sorted(node.open_types, key=costs.__getitem__):
-            wanted = node.most_bins if costs[kind] < 0 else node.least_bins
+            wanted = self._most_bins if costs[kind] < 0 else node.least_bins
             more = max(0, min(wanted - total, most[kind] - counts[kind]))
             counts[kind] += more
             total += more

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
 from bnp.support.workers import Workers
 
-CALL_WORK, COLUMN_WORK = 1e5, 3e4
+CALL_WORK, COLUMN_WORK = 2e5, 4e4
 
 Survey = dict[int, Candidates]
 """Per open bin type."""
@@ -31,7 +32,15 @@ def request_at(node: Node, point: Prices, kind: int, threshold: float, budget: B
     rows = own | {row: p for row, p in point.rows.items() if p and isinstance(row, Row)}
     tags = {row: p for row, p in point.rows.items() if p and isinstance(row, Tag)}
     return Pricing(
-        node, kind, point.items, threshold, budget, point.cost_weight, [*rows.items()], False, tags
+        node,
+        kind,
+        point.items,
+        threshold,
+        budget,
+        point.cost_weight,
+        [*rows.items()],
+        False,
+        _tag_prices=tags,
     )
 
 
@@ -52,9 +61,10 @@ class Oracles:
         self.has_oracle_bounds = False
         """Whether the oracles have ever proven anything."""
 
-    def start_from(self, item_prices: Floats) -> None:
+    def start_from(self, item_prices: Floats, worth: Floats | None = None) -> None:
+        """`worth` is that of the best bin of each type, if it is not its fixed cost."""
         fixed = np.array([kind.fixed_cost for kind in self.record.problem.types], np.float64)
-        self.centre = Prices(item_prices, fixed, {})
+        self.centre = Prices(item_prices, fixed if worth is None else worth, {})
 
     def cheap(self) -> "Oracles":
         """The first stage alone, for heuristics."""
@@ -70,11 +80,14 @@ class Oracles:
         thresholds: Floats,
         budget: Budget,
         is_proof_wanted: Callable[[Survey], bool],
+        wanted: int | None = None,
     ) -> Survey:
         """Run the stages, cheap ones first, until one makes the later ones needless."""
         statistics = self.record.statistics
         survey = {kind: Candidates() for kind in node.open_types}
         requests = {k: request_at(node, point, k, thresholds.item(k), budget) for k in survey}
+        if wanted:
+            requests = {kind: replace(request, wanted=wanted) for kind, request in requests.items()}
         for stage in self.stages:
             asked = [
                 requests[k] for k, found in survey.items() if not found.is_settled(thresholds[k])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ POOL_SIZE = 20_000
 POOL_ROUNDS = 2
 """In so many of a node's first rounds, columns from the pool spare the oracles a call."""
 FEW_CUTS = 20
+DEAREST_ARTIFICIAL = 1e5
 FIRST_BOX, WIDENING, WIDEST_BOX = 0.02, 4.0, 3.0
 """As shares of the centre's prices."""
 
@@ -50,6 +52,8 @@ class Relaxation:
         """Of the last `solve`, if that ended with a feasible LP."""
         self.value = math.inf
         """Of the last LP that was solved, whether or not pricing had ended."""
+        self.lp_share = 0.0
+        """The LP's part in the work of the last few rounds."""
         self.may_cover_twice = True
         self._barred: set[int] = set()
         self._known_pool: Ints | None = None
@@ -144,20 +148,27 @@ class Relaxation:
         while not record.done:
             if lp.is_cover != (is_cover := self.may_cover_twice and record.may_cover_twice):
                 lp.set_cover(is_cover)
+            before = budget.work
             with record.timing("lp_seconds"):
                 outcome = lp.optimize(budget)
+            lp_work = budget.work - before
             if outcome == "unsolved":
                 return False
             is_feasible = outcome == "optimal"
             prices = lp.prices() if is_feasible else lp.farkas_prices()
             self.value = value = generation.objective(lp.cost) if is_feasible else math.inf
+            if is_feasible and generation.depends_on_count:
+                generation.expect(lp.weights()[2].sum() + 0.5)
             columns = self._new_columns(generation, prices, value)
             self.bound = generation.bound
+            self.lp_share += 0.3 * (lp_work / (budget.work - before) - self.lp_share)
             if columns:
                 with record.timing("lp_seconds"):
                     if is_feasible and lp.is_crowded:
                         self._shrink()
                     lp.add_columns(columns)
+                if self._is_scale_unknown:
+                    self._raise_artificials(median(lp.formulation.costs(np.array(columns))))
                 if each_round is not None:
                     each_round()
             elif not is_feasible:
@@ -168,9 +179,22 @@ class Relaxation:
                 return False
             elif self._box < math.inf:
                 self._set_box(WIDENING * self._box)
+            elif self._is_scale_unknown:
+                self._raise_artificials(10 * lp.artificial_cost)
             else:
                 lp.allow_artificials(False)
         return False
+
+    @property
+    def _is_scale_unknown(self) -> bool:
+        """Before any packing, an artificial may be cheaper than the model's bins."""
+        is_first = self._record.best is None and not self.node.decisions
+        return is_first and self.lp.artificial_cost < DEAREST_ARTIFICIAL
+
+    def _raise_artificials(self, cost: float) -> None:
+        if cost > 1.5 * self.lp.artificial_cost:
+            self.lp.artificial_cost = min(cost, DEAREST_ARTIFICIAL)
+            self._set_box(self._box)
 
     def value_without_pricing(self, budget: Budget) -> float:
         with self._record.timing("lp_seconds"):

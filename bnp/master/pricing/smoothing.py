@@ -16,7 +16,7 @@ class Smoother:
     def __init__(self, enabled: bool, centre: Prices | None, merit: float = -math.inf) -> None:
         self._enabled = enabled
         self.centre = centre
-        self._merit = merit
+        self.merit = merit
         self._factor = 0.5
 
     def points(self, duals: Prices) -> Iterator[Prices]:
@@ -29,8 +29,8 @@ class Smoother:
         yield duals
 
     def observe(self, point: Prices, merit: float) -> None:
-        if merit > self._merit:
-            self.centre, self._merit = point, merit
+        if merit > self.merit:
+            self.centre, self.merit = point, merit
 
     def adapt(self, bound_rises_toward_duals: bool) -> None:
         if bound_rises_toward_duals:

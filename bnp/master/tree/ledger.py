@@ -73,4 +73,5 @@ class Ledger:
         bounds += [bound for bound, _ in self._waiting[:1]]
         if self._current in self.leaves:
             bounds.append(self.leaves[self._current].bound)
+        self._record.open_nodes = len(self.leaves)
         self._record.prove(min(bounds))

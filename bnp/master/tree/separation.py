@@ -48,7 +48,7 @@ class Separation:
         assert relaxation.solution is not None
         self._values.append(relaxation.solution.value)
         is_paying = self._is_paying()
-        with self._record.timing("pricing_seconds"):
+        with self._record.timing("cut_seconds"):
             if not is_paying and not self._own:
                 return []
             known = [row for row in self._authors if is_paying or isinstance(row, ExcessRow)]

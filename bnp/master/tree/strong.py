@@ -16,6 +16,7 @@ from bnp.model.decisions import Children, Decision
 from bnp.model.rows import Row
 
 WITHOUT_PRICING, WITH_PRICING = 8, 2
+MOST_ROUNDS = 6
 EFFORT = 0.5
 """Its work, as a share of all other work in the tree."""
 LEAST_GAIN = 0.01
@@ -67,8 +68,7 @@ class StrongBranching:
         new = [at for at, score in enumerate(scores) if not score]
         shortlist = [*proven[: WITHOUT_PRICING // 2], *new][:WITHOUT_PRICING] or [0]
         before = budget.work
-        with self._record.timing("branching_seconds"):
-            chosen = self._by_trial([candidates[at] for at in shortlist], solved, copy())
+        chosen = self._by_trial([candidates[at] for at in shortlist], solved, copy())
         self._spent += budget.work - before
         return chosen
 
@@ -89,7 +89,8 @@ class StrongBranching:
 
         def gain(decisions: Sequence[Decision]) -> float:
             visit(decisions)
-            lp.solve(budget.portion(1e8))
+            portion, rounds = budget.portion(1e9), iter(range(MOST_ROUNDS, 0, -1))
+            lp.solve(portion, lambda: portion.end() if next(rounds, 1) == 1 else None)
             return self.note(decisions, value, max(lp.bound, lp.value))
 
         if len(candidates) > WITH_PRICING:

@@ -59,6 +59,8 @@ class Tree:
         self._enter(leaf)
         self._separation.begin_node()
         while self._solve_lp() and (cuts := self._separation.cuts(self._search, self._relaxation)):
+            if not leaf.depth and (record.best is None or not self._search.may_make_bins):
+                self._schedule.run()  # Cutting can take long, and no packing may be known yet.
             self._relaxation.add_cuts(cuts)
         if leaf.parent_value < math.inf:
             value = self._relaxation.value if self._is_open else math.inf
@@ -66,6 +68,7 @@ class Tree:
         if self._is_open and self._relaxation.solution is not None:
             self._schedule.run()
         self._separation.audit()
+        record.report()
         return self._is_open
 
     @property
@@ -100,6 +103,7 @@ class Tree:
         search.show(None)
         is_feasible = relaxation.solve(self.record.budget, self._after_round)
         self._leaf.bound, self._leaf.centre = relaxation.bound, self._oracles.centre
+        self.record.lp_value = relaxation.value
         if is_feasible:
             search.show(relaxation)
             if is_whole(search.lp) or not self._leaf.depth or splits_items(self.record.problem):
@@ -110,13 +114,14 @@ class Tree:
         return is_feasible and self._is_open
 
     def _after_round(self) -> None:
-        self._leaf.bound = self._relaxation.bound
+        self._leaf.bound, self.record.lp_value = self._relaxation.bound, self._relaxation.value
         self.ledger.publish_bound()
         self._schedule.run()
 
     def split(self, new_child: Callable[[int], int]) -> bool:
         """Branch, if that is possible. `new_child` turns a rank into a new node's number."""
-        children = self._children()
+        with self.record.timing("branching_seconds"):
+            children = self._children()
         if not children:
             return False
         leaf, relaxation = self._leaf, self._relaxation
