@@ -103,14 +103,19 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
         return copies
 
     def coarsenings(self) -> Iterator[Pools]:
-        means, variances = self.normalized()
-        traits = without_last_bits(np.column_stack((means, np.sqrt(variances))))
         classes = self.class_count() - 1
-        if classes < FEW_WHOLE_SIZES and not (variances.any() or (self.means % 1).any()):
+        if classes < FEW_WHOLE_SIZES and not (
+            (self.sigma and self.variances.any()) or (self.means % 1).any()
+        ):
             return
         for count in POOL_COUNTS:
             if 2 * count <= classes:
-                yield similar_items(traits, self.divisible_sizes(), count)
+                yield self.pools(count)
+
+    def pools(self, count: int) -> Pools:
+        means, variances = self.normalized()
+        traits = without_last_bits(np.column_stack((means, np.sqrt(variances))))
+        return similar_items(traits, self.divisible_sizes(), count)
 
     def describe_bin(self, bin: Bin) -> dict[str, Any]:
         return {"load": self.load(bin)}

@@ -7,7 +7,7 @@ PLAIN, PACKING, KNAPSACK = "bin-packing", "submodular-bin-packing", "submodular-
 DEFAULTS = {
     "oracle": ["quick", "default"],
     "branching": ["ryan-foster"],
-    "heuristics": ["greedy", "local-search", "diving", "restricted-master"],
+    "heuristics": ["greedy", "local-search", "pooled-dive", "diving", "restricted-master"],
     "bounds": ["sorted", "prices", "rounded"],
 }
 PLAIN_DEFAULTS = DEFAULTS | {
@@ -57,6 +57,7 @@ register_all(
     ("greedy", "greedy:greedy", "first fit by variance per mean, and by size"),
     ("min-utilization", "greedy:min_utilization", "each item where it adds the least load"),
     ("local-search", "local_search:PackingSearch", "remove a bin and anneal"),
+    ("pooled-dive", "pooled_dive:PooledDive", "dive on a small LP of similar items"),
 )
 register_all(
     "heuristic",
