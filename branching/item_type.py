@@ -27,7 +27,7 @@ def item_type(search: Search) -> Children | None:
     fractions = np.abs(spread - np.rint(spread)) * (elsewhere > 1e-6)[:, None]
     is_single = bundles.copies == 1
     scores = np.where(is_single, np.minimum(elsewhere, spread.max(axis=1)), fractions.max(axis=1))
-    groups = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores >= 1e-6)]
-    favourites = np.where(is_single[:, None], spread, fractions)[groups].argmax(axis=1)
-    ranked = zip(groups.tolist(), (options[at] for at in favourites))
+    best = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores >= 1e-6)]
+    favourites = np.where(is_single[:, None], spread, fractions)[best].argmax(axis=1)
+    ranked = zip(best.tolist(), (options[at] for at in favourites))
     return search.strongest([[Assign(*choice)], [Forbid(*choice)]] for choice in ranked)

@@ -37,7 +37,8 @@ class Scale(NamedTuple):
     """A dearer column counts as this dear, which still keeps it out of any better packing."""
 
     def of(self, costs: Floats) -> Floats:
-        return costs.clip(-1e3 * self.ceiling, self.ceiling) / self.unit
+        scaled: Floats = costs.clip(-1e3 * self.ceiling, self.ceiling) / self.unit
+        return scaled
 
     def suits(self, needed: "Scale") -> bool:
         return needed.unit >= self.unit / 100 and needed.ceiling <= 30 * self.ceiling

@@ -32,7 +32,7 @@ class Log:
     def __call__(self, now: Progress) -> None:
         self.last, before = now, self._written
         is_due = now.seconds - before.seconds >= min(0.05 + 0.15 * now.seconds, 10)
-        if is_due or now.objective != before.objective:
+        if is_due or now.nodes > 1.5 * before.nodes or now.objective != before.objective:
             self.write(now)
 
     def write(self, now: Progress) -> None:

@@ -44,10 +44,10 @@ class Options(NamedTuple):
 def options_of(problem: Assignment, allowed: Flags, homes: Ints) -> Options:
     """Place each item that has one bin left, and bar what no longer fits. May pay infinity."""
     rooms, paid, free = problem.capacities.copy(), 0.0, np.flatnonzero(homes < 0)
-    for item, bin in enumerate(homes):
-        if bin >= 0:
-            rooms[bin] -= problem.sizes[bin, item]
-            paid += problem.costs[bin, item]
+    for placed, home in enumerate(homes):
+        if home >= 0:
+            rooms[home] -= problem.sizes[home, placed]
+            paid += problem.costs[home, placed]
     is_changed = True
     while is_changed:
         is_changed = False

@@ -77,16 +77,20 @@ class Descent:
         done = 0.0
         while done < work:
             try:
-                *arrays, item, bin = self.open.pop()
+                branch = self.open.pop()
             except IndexError:
                 break
-            allowed, homes, prices = map(np.copy, arrays)
-            if item >= 0:
-                homes[item] = bin
+            allowed, homes, prices = (
+                branch.allowed.copy(),
+                branch.homes.copy(),
+                branch.prices.copy(),
+            )
+            if branch.item >= 0:
+                homes[branch.item] = branch.bin
             split, node_work = narrow(self._problem, allowed, homes, prices, float(self.target))
             done += node_work + WORK_PER_NODE
             if not len(split):
-                self.open.append(Branch(*arrays, item, bin))  # It may hold a better one still.
+                self.open.append(branch)  # It may hold a better one still.
                 return done, homes
             item, *bins = split.tolist()
             self.open += [Branch(allowed, homes, prices, item, bin) for bin in bins]
@@ -149,7 +153,7 @@ class TargetSearch:
 
     def _improve(self, search: Search, problem: Assignment, work: float) -> None:
         """Free the items of some bins, and some that lie badly by the root's prices."""
-        last_work, (bins, items) = search.budget.work + work, self._rises.shape
+        last_work, bins, items = search.budget.work + work, len(problem.costs), len(search.problem)
         while search.budget.work < last_work and not search.done:
             homes = np.full(items, bins - 1)
             for bin in search.best or ():

@@ -63,7 +63,7 @@ class Lagrangian:
         """How many bins of each type the relaxation opens: the cheapest that the limits allow."""
         node = self._node
         costs = (prices.cost_weight * self._fixed - worth).tolist()
-        counts, most, total = node.least.tolist(), node.most.tolist(), int(node.least.sum())
+        counts, most, total = node.least.tolist(), node.most.tolist(), float(node.least.sum())
         for kind in sorted(node.open_types, key=costs.__getitem__):
             wanted = self._most_bins if costs[kind] < 0 else node.least_bins
             more = max(0, min(wanted - total, most[kind] - counts[kind]))

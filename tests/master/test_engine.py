@@ -1,0 +1,110 @@
+"""The parts that make the master fast. Each is told by the steps that it saves, never by time."""
+
+import networkx
+import numpy as np
+import pytest
+
+import bnp
+from bnp.master.pricing.volume import Volume
+from bnp.master.tree import warm_up
+
+
+def assignment(items, bins, seed):
+    """Large items are cheap, which makes generalized assignment hard."""
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(1, 101, (bins, items))
+    costs = 111 - sizes + rng.integers(-10, 11, sizes.shape)
+    certain = {"variances": [0] * items, "max_overfill": 0}
+    return bnp.StochasticAssignment(
+        bin_types=[
+            {"means": own, "costs": paid, "capacity": int(0.8 * own.sum() / bins), **certain}
+            for own, paid in zip(sizes, costs)
+        ]
+    )
+
+
+def test_the_volume_algorithm_nears_the_lp_bound_without_an_lp(monkeypatch):
+    problem, bounds, ascend = assignment(40, 4, seed=0), [], Volume.ascend
+
+    def watched(volume, each_step):
+        bins = ascend(volume, each_step)
+        bounds.append(volume._record.bound)
+        return bins
+
+    monkeypatch.setattr(warm_up, "LP_SHARE", 0.0)
+    monkeypatch.setattr(Volume, "ascend", watched)
+    warm, cold = (
+        bnp.solve(problem, preset="plain", node_limit=1, warm_up=is_on) for is_on in (True, False)
+    )
+    assert bounds == [pytest.approx(bnp.relax(problem).objective, abs=2)]
+    assert warm.bound == cold.bound
+    assert warm.statistics.columns < cold.statistics.columns / 2
+
+
+def test_strong_branching_needs_fewer_nodes():
+    graph = networkx.mycielski_graph(5)
+    problem = bnp.BinPacking(sizes=[1] * len(graph), capacity=100, conflicts=list(graph.edges))
+    keys = {"heuristics": ["greedy"], "cuts": []}
+    strong, weak = (bnp.solve(problem, keys, strong_branching=is_on) for is_on in (True, False))
+    assert {(r.status, r.objective) for r in (strong, weak)} == {("optimal", 5)}
+    assert strong.statistics.nodes < 0.7 * weak.statistics.nodes
+
+
+def test_a_heuristic_that_finds_nothing_is_called_ever_more_rarely(monkeypatch):
+    def calls():
+        made = []
+
+        def idle(search):
+            made.append(search.budget.charge(1e6))
+
+        problem = assignment(24, 5, seed=1)
+        bnp.solve(problem, heuristics=[idle], start=bnp.solve(problem), warm_up=False)
+        return len(made)
+
+    backing_off = calls()
+    monkeypatch.setattr("bnp.master.tree.schedule.BACK_OFF", 1.0)
+    assert backing_off < calls() / 2
+
+
+@pytest.mark.parametrize("keys", [{}, {"preset": "plain"}])
+def test_threads_give_the_same_optimum_and_one_repeats_exactly(keys):
+    problem = assignment(20, 4, seed=2)
+    first, again, *threaded = (bnp.solve(problem, keys, threads=count) for count in (1, 1, 2, 0))
+    assert (first.bins, first.statistics.columns) == (again.bins, again.statistics.columns)
+    assert {(r.status, r.objective) for r in threaded} == {("optimal", first.objective)}
+
+
+def test_target_search_agrees_with_the_tree_and_needs_no_lp():
+    for seed in range(4):
+        problem = assignment(24, 4, seed)
+        result = bnp.solve(problem, heuristics=["target-search"], node_limit=0)
+        assert result.status == "optimal"
+        assert result.objective == bnp.solve(problem, preset="plain").objective
+
+
+def test_exact_fits_proves_a_gap_that_the_bounds_miss():
+    """The sizes add up to six bins. Four of those fill in one way, and the rest needs three."""
+    core = [600, 600, 560, 240]
+    around = [901, 99, 911, 89, 921, 47, 32, 1000]
+    keys = {"heuristics": ["exact-fits"], "node_limit": 0}
+    result = bnp.solve(bnp.BinPacking(sizes=core + around, capacity=1000), keys)
+    assert (result.status, result.objective) == ("optimal", 7)
+
+
+def test_the_pooled_dive_beats_the_greedy_start():
+    means, deviations = np.random.default_rng(0).uniform((2, 0), (25, 5), (320, 2)).T
+    problem = bnp.SubmodularBinPacking(means=means, variances=deviations**2, capacity=100, sigma=2)
+    keys = {"heuristics": ["greedy", "pooled-dive"], "node_limit": 1}
+    result = bnp.solve(problem, keys)
+    assert result.status == "optimal"
+    assert result.objective < bnp.solve(problem, heuristics=["greedy"], node_limit=0).objective
+
+
+def test_the_log_has_a_legend_rows_and_an_account(capsys):
+    result = bnp.solve(assignment(24, 5, seed=1), preset="plain", progress="log")
+    legend, _, heading, *rows, account = capsys.readouterr().err.splitlines()
+    assert "open: nodes left" in legend
+    last = dict(zip(heading.split(), rows[-1].split()))
+    assert (int(last["node"]), float(last["bound"])) == (result.statistics.nodes, result.bound)
+    assert any(f"*{result.objective}" in row for row in rows)
+    assert account.startswith("seconds in LP")
