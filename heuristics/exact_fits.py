@@ -19,6 +19,7 @@ from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.solving.remainder import solve_remainder
 from bnp.support.arrays import Ints
+from bnp.support.grid import in_whole_units
 from bnp.support.jit import kernel
 
 MOST_CELLS = 2e8
@@ -98,13 +99,14 @@ def forced_sizes(search: Search, copies: Ints) -> Counter[tuple[int, ...]]:
 @takes_counts
 def exact_fits(search: Search, nodes: Annotated[int, Field(ge=1)] = 5000) -> None:
     problem: LinearBins = search.problem
-    if not search.is_starting or len(problem.types) > 1 or len(problem.conflicts):
+    if not search.is_starting or search.done or len(problem.types) > 1 or len(problem.conflicts):
         return
     (uses, rooms), demands, kind = problem.resources(), demands_of(problem), problem.types[0]
     items = np.flatnonzero(demands)
-    sizes, capacity = uses[items, 0], int(rooms[0, 0])
-    if rooms.size > 1 or (sizes % 1).any() or not sizes.all() or capacity * len(items) > MOST_CELLS:
+    whole = in_whole_units(uses[items, 0], rooms[0]) if rooms.size == 1 else None
+    if whole is None or not whole[0].all() or whole[1][0] * len(items) > MOST_CELLS:
         return
+    sizes, capacity = whole[0], int(whole[1][0])
     item_of = dict(zip(map(int, sizes), items.tolist()))
     fewest, rest = divmod(
         sum(size * demands.item(item) for size, item in item_of.items()), capacity

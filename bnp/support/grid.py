@@ -7,6 +7,8 @@ import numpy as np
 
 from bnp.support.arrays import Floats
 
+FINEST_GRID = 10**6
+
 
 def common_denominator(values: Floats, most: int) -> int | None:
     """The least d ≤ `most` that makes every value whole, up to the rounding of a double."""
@@ -21,6 +23,18 @@ def common_denominator(values: Floats, most: int) -> int | None:
         if larger == denominator or larger > most:
             return None
         denominator = larger
+
+
+def in_whole_units(uses: Floats, rooms: Floats) -> tuple[Floats, Floats] | None:
+    """In the largest unit that makes the uses whole, if there is one. Rooms are rounded down."""
+    largest = float(uses.max(initial=0)) or 1.0
+    steps = largest if (uses % 1 == 0).all() else common_denominator(uses / largest, FINEST_GRID)
+    if steps is None or max(rooms.max() / largest, 1) * steps >= 2**46:
+        return None
+    whole = np.rint(uses / largest * steps).astype(np.int64)
+    unit = int(np.gcd.reduce(whole)) or 1
+    # A hair is added, so that no rounding can rule out a bin that fits.
+    return whole / unit, np.floor(rooms * (1 + 1e-14) / largest * steps / unit)
 
 
 def without_last_bits(shares: Floats) -> Floats:

@@ -10,12 +10,10 @@ from bnp.model.groups import Groups
 from bnp.model.oracle import Pricing
 from bnp.model.rows import SubsetRow
 from bnp.support.arrays import Adjacency, Flags, Floats, Ints, adjacency, lists_by
-from bnp.support.grid import common_denominator
+from bnp.support.grid import in_whole_units
 
 from .completions import Items, blend
 from .patterns import Ties
-
-FINEST_GRID = 10**6
 
 
 class Knapsack(NamedTuple):
@@ -45,12 +43,8 @@ class LinearKnapsacks:
         rooms *= 1 + 4e-16 * (len(problem) + 20)
         self._is_whole = np.zeros(uses.shape[1], bool)
         for resource, column in enumerate(uses.T):
-            denominator = common_denominator(column, FINEST_GRID)
-            if denominator and max(rooms[:, resource].max(), column.max()) * denominator < 2**46:
-                whole = np.rint(column * denominator).astype(np.int64)
-                unit = int(np.gcd.reduce(whole)) or 1
-                uses[:, resource], self._is_whole[resource] = whole // unit, True
-                rooms[:, resource] = np.floor(rooms[:, resource] * denominator / unit)
+            if whole := in_whole_units(column, rooms[:, resource]):
+                (uses[:, resource], rooms[:, resource]), self._is_whole[resource] = whole, True
         self._uses, self._rooms = uses, rooms
         self._choices: dict[int, Choice] = {}
 

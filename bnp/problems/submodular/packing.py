@@ -17,7 +17,7 @@ from bnp.problems.submodular.loads import RiskModel, safety_factor
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
-from bnp.support.grid import without_last_bits
+from bnp.support.grid import in_whole_units, without_last_bits
 from bnp.support.tolerances import room
 
 POOL_COUNTS = (20, 60, 180)
@@ -104,9 +104,8 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
 
     def coarsenings(self) -> Iterator[Pools]:
         classes = self.class_count() - 1
-        if classes < FEW_WHOLE_SIZES and not (
-            (self.sigma and self.variances.any()) or (self.means % 1).any()
-        ):
+        is_few = classes < FEW_WHOLE_SIZES and not self.normalized()[1].any()
+        if is_few and in_whole_units(self.means, np.array([self.capacity])):
             return
         for count in POOL_COUNTS:
             if 2 * count <= classes:
