@@ -62,11 +62,11 @@ class Statistics:
     pricing_seconds: float = 0.0
     heuristic_seconds: float = 0.0
     bound_seconds: float = 0.0
+    compile_seconds: float = 0.0
+    """Compiling or loading kernels: part of `seconds`, but not of the time limit."""
     branching_seconds: float = 0.0
     """Without the LPs and the pricing of strong branching."""
     cut_seconds: float = 0.0
-    compile_seconds: float = 0.0
-    """Compiling or loading kernels: part of `seconds`, but not of the time limit."""
 
 
 @dataclass(frozen=True)

@@ -176,8 +176,9 @@ class PackingSearch:
 
         hot, cold, penalty = RECIPES[self._failures % len(RECIPES)]
         penalties = np.full(bins, penalty)
+        slowness = 1 + len(items.rivals.neighbours) / len(order) / 8
         moves = FIRST_MOVES_PER_ITEM * len(order) * 2.0 ** (self._failures // len(RECIPES))
-        for temperature, count in cooling(search, hot, cold, moves):
+        for temperature, count in cooling(search, hot, cold, moves / slowness, 25 * slowness):
             if anneal(items, homes, bins, stream, temperature, count, penalties, penalty) == 0:
                 return search.consider(bins_from_homes(homes[np.argsort(order)]))
         return False
