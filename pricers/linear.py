@@ -5,7 +5,6 @@ fill and coarse ones prune little, so their fineness follows what the searches t
 """
 
 import functools
-import math
 from typing import Annotated
 
 import numpy as np
@@ -26,6 +25,9 @@ FEWEST_CELLS, MOST_CELLS = 2.0**18, 2.0**26
 REFINEMENT = 4
 CELL_WORK, STEP_WORK = 0.8, 20.0
 USES_PER_GROUP = 3
+FEW_STEPS = 100_000
+MANY_PIECES = 40
+"""With more in a bin, finer tables prune little."""
 
 
 @takes_counts
@@ -53,14 +55,18 @@ class Exact:
     ) -> tuple[list[Ints], float]:
         """Start again under finer tables, whenever a search has cost as much as those would."""
         found: list[Ints] = []
+
+        def is_served() -> bool:
+            return bool(found) and not request.exhaustive
+
         while True:
             tables, is_finest = self._tables(knapsack, request.budget)
             steps = REFINEMENT * self._wanted_cells * CELL_WORK / STEP_WORK
-            is_last = is_finest or bool(found and not request.exhaustive)
             best, bound = self._prove(knapsack, tables, best, steps, request.budget, found)
-            if bound > best and is_finest and (request.exhaustive or not found):
-                best, bound = self._prove(knapsack, tables, best, math.inf, request.budget, found)
-            if bound <= best or is_last or request.budget.expired:
+            while bound > best and is_finest and not (is_served() or request.budget.expired):
+                steps *= REFINEMENT
+                best, bound = self._prove(knapsack, tables, best, steps, request.budget, found)
+            if bound <= best or is_served() or request.budget.expired:
                 return found, bound
             self._wanted_cells *= REFINEMENT
 
@@ -117,13 +123,17 @@ class Quick(Exact):
         while True:
             tables, is_finest = self._tables(knapsack, budget)
             began, hopes = budget.work, patterns.hopes_of(items, tables)
-            steps = int(1e5 + len(tables.cells) * CELL_WORK / STEP_WORK)
-            steps_each = 1000 + 3 * len(hopes)
+            steps = int(FEW_STEPS + len(tables.cells) * CELL_WORK / STEP_WORK)
+            steps_each = 1000 + 3 * min(items.limits.sum(), 10_000)
             wanted = patterns.Harvest(best, self._columns, USES_PER_GROUP, steps_each, 2 * steps)
             found, value, taken = patterns.harvest(items, tables, ties, hopes, wanted)
             budget.charge(STEP_WORK * taken)
+            greedy, greedy_value = patterns.greedy_pattern(items, ties)
+            if (is_long := len(greedy) > MANY_PIECES) and greedy_value > best:
+                found, value = [*found, greedy], max(value, greedy_value)
+            steps = min(steps, FEW_STEPS) if is_long and found else steps
             value, bound = self._prove(knapsack, tables, value, steps, budget, found)
-            if bound > value and not is_finest:
+            if bound > value and not (is_finest or (is_long and found)):
                 self._wanted_cells *= REFINEMENT
             elif budget.work - began < 0.2 * STEP_WORK * steps:
                 self._wanted_cells = max(0.8 * self._wanted_cells, FEWEST_CELLS)

@@ -18,7 +18,8 @@ from bnp.support.jit import inline, kernel
 
 from ..annealing import WORK_PER_SLICE, Annealer, Stream, below, new_stream
 
-MOST_COPIES = 2000
+MOST_COPIES, MOST_PER_SIZE = 2000, 4
+"""With more, the LP is quicker than moving copies one by one."""
 FIRST_STEPS_PER_COPY = 30
 BRIM = 1 - 1e-12
 ANY_EXCESS = 0.01
@@ -115,7 +116,8 @@ def squeeze(state: State, stream: Stream, steps: int) -> bool:
 class Squeeze(Annealer):
     def run(self, search: Search, length: float) -> None:
         problem = search.problem
-        if len(problem.types) > 1 or problem.demands.sum() > MOST_COPIES:
+        most_copies = min(MOST_COPIES, 100 + MOST_PER_SIZE * np.count_nonzero(problem.demands))
+        if len(problem.types) > 1 or problem.demands.sum() > most_copies:
             return
         while search.best and not search.done and self._shrink(search, length):
             pass

@@ -196,6 +196,21 @@ def hopes_of(items: Items, tables: Completions) -> Floats:
     return hopes
 
 
+@kernel
+def greedy_pattern(items: Items, ties: Ties) -> tuple[Ints, float]:
+    """By profit per use, and its value. With many small items, a search takes long to match it."""
+    path, value = new_path(items, ties), 0.0
+    copies = np.zeros_like(items.limits)
+    for item in np.argsort(-items.profits / np.maximum(items.uses[:, 0], 1e-200)):
+        if path.blocked[items.groups[item]] == 0:
+            copies[item] = _fitting(items.uses, item, path.left, 0, items.limits[item])
+        if copies[item]:
+            path.left[0] -= copies[item] * items.uses[item]
+            value += copies[item] * items.profits[item]
+            value -= _bind(ties, path.blocked, path.hits, items.groups[item], 1)
+    return np.repeat(items.groups, copies), value
+
+
 class Harvest(NamedTuple):
     threshold: float
     patterns: int
