@@ -59,9 +59,13 @@ class ColumnGeneration:
             self._smoother.merit = self._guide.bound(centre, centre.thresholds)
 
     def may_stop(self, lp_value: float) -> bool:
-        """Whether further columns could not change what the node's bound rounds to."""
+        """Whether further columns could not raise the node's bound, or what it rounds to."""
         record = self._record
-        if record.done or record.suffices(self.bound):
+        if (
+            record.done
+            or record.suffices(self.bound)
+            or lp_value < self.bound + record.tolerance / 100
+        ):
             return True
         return bool(record.step) and record.rounded(self.bound) >= record.rounded(lp_value)
 

@@ -10,7 +10,7 @@ from bnp.model.search import Search
 from bnp.support.errors import PluginError
 
 DEFAULT_EFFORT = 0.2
-BACK_OFF, LEAST_ZEAL = 0.6, 0.1
+BACK_OFF, LEAST_ZEAL = 0.7, 0.15
 
 
 def run_plugin(kind: str, plugin: Plugin, search: Search) -> Any:
