@@ -20,8 +20,8 @@ from .kernels.completions import Completions, fill_tables, lay_out
 from .kernels.linear import Knapsack, LinearKnapsacks
 from .kernels.trail import advance
 
-FEWEST_CELLS, MOST_CELLS = 2.0**18, 2.0**26
-"""In all tables together."""
+FEWEST_CELLS, MOST_CELLS = 2.0**18, 2.0**25
+"""In all tables together. Exact ones may have three times as many, which is 800 MB."""
 REFINEMENT = 4
 CELL_WORK, STEP_WORK = 0.8, 20.0
 USES_PER_GROUP = 3
@@ -73,18 +73,18 @@ class Exact:
     def _tables(self, knapsack: Knapsack, budget: Budget) -> tuple[Completions, bool]:
         """The tables, and whether they are as fine as they get."""
         items, is_whole = knapsack.items, knapsack.is_whole
-        # A power of two, since multiplying by it is exact.
         widths = min(self._wanted_cells, MOST_CELLS) / items.uses.size
+        # Powers of two, since multiplying by them is exact.
         scales = 2.0 ** np.ceil(np.log2(widths / items.rooms.clip(1e-200)))
-        is_affordable = items.rooms * items.uses.size <= 2 * MOST_CELLS
+        is_affordable = items.rooms * items.uses.size <= 3 * MOST_CELLS
         is_exact = is_whole & (scales >= 0.25) & is_affordable
         scales[is_exact] = 1.0
         starts, lengths, size = lay_out(items, scales)
         if size > len(self._cells):
-            self._cells = np.empty(size + size // 8)
+            self._cells = np.empty(size)
         budget.charge(5e4 + CELL_WORK * size)
         tables = fill_tables(items, scales, is_exact, starts, lengths, self._cells[:size])
-        is_finest = is_exact[-1] and is_exact[1:].all()
+        is_finest = is_exact[1:].all() if len(is_exact) > 1 else is_exact[0]  # A blend never is.
         return tables, bool(is_finest or self._wanted_cells >= MOST_CELLS)
 
     def _prove(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from bnp.master.columns.prices import Prices
-from bnp.master.pricing.lagrangian import BinCounting, lagrangian_of
+from bnp.master.pricing.lagrangian import lagrangian_of, only_bins_count
 from bnp.master.pricing.oracles import Oracles, Survey, request_at
 from bnp.master.pricing.smoothing import Smoother
 from bnp.model.bins import Bin
@@ -33,7 +33,7 @@ class ColumnGeneration:
         self._record = oracles.record
         self._node = node
         self._lagrangian = self._guide = lagrangian_of(node)
-        self.depends_on_count = not isinstance(self._lagrangian, BinCounting)
+        self.depends_on_count = not only_bins_count(node)
         self._unit = self._record.scale.unit
         # Each bin of a packing may hide this much, and together they must not spoil a proof.
         spare = 0.1 * self._record.tolerance / max(node.most_bins, 1) or math.inf

@@ -139,12 +139,15 @@ class BinCounting(Lagrangian):
         return self._total(prices) / worth if worth[0] > 0 else super().pace(prices, worth)
 
 
-def lagrangian_of(node: Node) -> Lagrangian:
+def only_bins_count(node: Node) -> bool:
     problem = node.problem
-    counts_bins = (
+    return (
         len(problem.types) == 1
         and problem.types[0].fixed_cost > 0
         and not (has_extra_costs(problem) or problem.skip_costs is not None)
         and not any(isinstance(row, ExcessRow) for row in node.rows)
     )
-    return BinCounting(node) if counts_bins else Lagrangian(node)
+
+
+def lagrangian_of(node: Node) -> Lagrangian:
+    return BinCounting(node) if only_bins_count(node) else Lagrangian(node)

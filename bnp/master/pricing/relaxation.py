@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from bnp.master.columns.formulation import EXCESS, Formulation
 from bnp.master.columns.prices import AnyRow, Prices
 from bnp.master.columns.restricted import COLUMNS_PER_ROW, NO_COLUMNS, Basis, RestrictedLP
+from bnp.master.pricing.box import Box
 from bnp.master.pricing.generation import ColumnGeneration
 from bnp.master.pricing.lagrangian import cost_outside_lp
 from bnp.master.pricing.oracles import Oracles
@@ -26,9 +26,6 @@ POOL_SIZE = 20_000
 POOL_ROUNDS = 2
 """In so many of a node's first rounds, columns from the pool spare the oracles a call."""
 FEW_CUTS = 20
-DEAREST_ARTIFICIAL = 1e5
-FIRST_BOX, WIDENING, WIDEST_BOX = 0.02, 4.0, 3.0
-"""As shares of the centre's prices."""
 
 
 class Solution(NamedTuple):
@@ -58,7 +55,7 @@ class Relaxation:
         self._barred: set[int] = set()
         self._known_pool: Ints | None = None
         self._rounds = 0
-        self._box = math.inf
+        self._box = Box(self.lp, oracles)
 
     def start(self, node: Node, bins: Iterable[Bin], bound: float = -math.inf) -> None:
         """Begin at a node without a basis. The first of these bins that it admits are columns."""
@@ -66,12 +63,7 @@ class Relaxation:
         if self._oracles.takes_empty_bins:
             self.offer(Bin((), kind) for kind in node.open_types)
         self.offer(bins, COLUMNS_PER_ROW * self.lp.formulation.first_side_row)
-        self._set_box(FIRST_BOX if self._oracles.config.smoothing else math.inf)
-
-    def _set_box(self, width: float) -> None:
-        centre = self._oracles.centre
-        self._box = math.inf if centre is None or width > WIDEST_BOX else width
-        self.lp.set_box(centre.items if centre and self._box < math.inf else None, self._box)
+        self._box.close_in(is_root=not node.decisions)
 
     def offer(self, bins: Iterable[Bin], most: float = math.inf) -> None:
         """Add bins that fit to the LP, in each reading that the node admits."""
@@ -95,8 +87,7 @@ class Relaxation:
         self.bound = math.inf if node.is_contradictory else bound
         if node.is_contradictory:
             return
-        if self._box < math.inf:
-            self._set_box(math.inf)
+        self._box.let_go()
         with self._record.timing("lp_seconds"):
             if basis is None:
                 self.lp.restrict(node, self._barred)
@@ -167,8 +158,7 @@ class Relaxation:
                     if is_feasible and lp.is_crowded:
                         self._shrink()
                     lp.add_columns(columns)
-                if self._is_scale_unknown:
-                    self._raise_artificials(median(lp.formulation.costs(np.array(columns))))
+                self._box.follow(columns)
                 if each_round is not None:
                     each_round()
             elif not is_feasible:
@@ -177,24 +167,9 @@ class Relaxation:
                 return True
             elif not lp.has_artificials or record.suffices(self.bound):
                 return False
-            elif self._box < math.inf:
-                self._set_box(WIDENING * self._box)
-            elif self._is_scale_unknown:
-                self._raise_artificials(10 * lp.artificial_cost)
-            else:
+            elif not self._box.give_way():
                 lp.allow_artificials(False)
         return False
-
-    @property
-    def _is_scale_unknown(self) -> bool:
-        """Before any packing, an artificial may be cheaper than the model's bins."""
-        is_first = self._record.best is None and not self.node.decisions
-        return is_first and self.lp.artificial_cost < DEAREST_ARTIFICIAL
-
-    def _raise_artificials(self, cost: float) -> None:
-        if cost > 1.5 * self.lp.artificial_cost:
-            self.lp.artificial_cost = min(cost, DEAREST_ARTIFICIAL)
-            self._set_box(self._box)
 
     def value_without_pricing(self, budget: Budget) -> float:
         with self._record.timing("lp_seconds"):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import get_args
 
 from bnp.master.columns.restricted import Basis
-from bnp.master.pricing.lagrangian import BinCounting, lagrangian_of
+from bnp.master.pricing.lagrangian import only_bins_count
 from bnp.master.pricing.oracles import Oracles
 from bnp.master.pricing.relaxation import Relaxation
 from bnp.master.tree.last_resort import any_split, sole_packing, split_on_data
@@ -44,7 +44,8 @@ class Tree:
         self._root = relaxation.node
         self._leaf = Leaf((), record.bound, self._oracles.centre)
         self.ledger = Ledger(record, self._leaf)
-        self._counts_bins = isinstance(lagrangian_of(self._root), BinCounting)
+        # Where only the number of bins counts, rounding a fractional LP is all but hopeless.
+        self._rounds_always = splits_items(record.problem) or not only_bins_count(self._root)
         self._last_resorts = 0
         self._basis_in_lp: Basis | None = None
 
@@ -108,12 +109,7 @@ class Tree:
         self.record.lp_value = relaxation.value
         if is_feasible:
             search.show(relaxation)
-            # Where only the number of bins counts, rounding a fractional LP is all but hopeless.
-            if (
-                not (self._leaf.depth and self._counts_bins)
-                or is_whole(search.lp)
-                or splits_items(self.record.problem)
-            ):
+            if self._rounds_always or not self._leaf.depth or is_whole(search.lp):
                 self.record.consider(assemble(self.record.problem, search.lp))
             if not self._leaf.depth:
                 relaxation.suggest_scale()

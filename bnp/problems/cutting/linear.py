@@ -26,11 +26,10 @@ class CutItems(Demands, LinearBins, EqualItems, ABC):
         """A bin lists an item once for each copy."""
         uses, rooms = self.resources()
         shares = (uses / rooms.max(axis=0).clip(1e-200)).max(axis=1, initial=0)
-        order = np.argsort(shares)
-        reached = np.cumsum(self.demands[order]).clip(max=MAX_ITEMS + 1)
-        is_past = reached[-1:].sum() > MAX_ITEMS
-        if is_past and np.diff(reached, prepend=0) @ shares[order] <= 1:
-            smallest = self.label(int(order[reached.argmax() if reached[0] == 0 else 0]))
+        order = np.argsort(np.where(self.demands > 0, shares, math.inf))
+        smallest_copies = np.diff(np.cumsum(self.demands[order]).clip(max=MAX_ITEMS), prepend=0)
+        if self.demands.sum() > MAX_ITEMS and smallest_copies @ shares[order] < 1:
+            smallest = self.label(order.item(0))
             raise InputError(
                 f"sizes: {smallest} is so small that one bin could hold more pieces than the "
                 f"limit of {MAX_ITEMS:,}"
