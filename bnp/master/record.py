@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from bnp.model.abilities import (
     Demands,
+    HopelessBins,
     OpaqueBins,
     cost_step,
     least_objective,
@@ -164,8 +165,12 @@ class Record:
 
     @property
     def cutoff(self) -> float:
-        """Packings that cost this much or more are no improvement."""
-        return self.objective - 0.5 * self.step
+        """Packings that cost this much or more are no improvement.
+
+        Where it bars bins, it lies a hair below the objective, so as to bar those that tie too.
+        """
+        hair = 1e-3 * self.tolerance * isinstance(self.problem, HopelessBins)
+        return self.objective - max(0.5 * self.step, hair)
 
     def closes(self, bound: float) -> bool:
         """Whether this bound rules out any improvement that counts."""

@@ -106,3 +106,10 @@ def test_the_log_has_a_legend_rows_and_an_account(capsys):
     assert (int(last["node"]), float(last["bound"])) == (result.statistics.nodes, result.bound)
     assert any(f"*{result.objective}" in row for row in rows)
     assert account.startswith("seconds in LP")
+
+
+def test_bins_that_only_tie_with_the_best_packing_are_barred():
+    problem = bnp.instances.robust(items=25, largest=100, seed=5)
+    result = bnp.solve(problem)
+    assert result.status == "optimal"
+    assert result.statistics.nodes < 30

@@ -69,7 +69,8 @@ class Ledger:
             if leaf is not None and leaf.bound == bound and number != self._current:
                 break
             heapq.heappop(self._waiting)
-        bounds = [self._record.objective, self._least_closed]
+        # A leaf's bound speaks only of the packings below the cutoff.
+        bounds = [self._record.cutoff, self._least_closed]
         bounds += [bound for bound, _ in self._waiting[:1]]
         if self._current in self.leaves:
             bounds.append(self.leaves[self._current].bound)
