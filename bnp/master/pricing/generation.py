@@ -21,6 +21,8 @@ REDUCED_COST_TOLERANCE = 1e-9
 FIRST_ALLOWANCE = 3e8
 """The work that one round may take before the heuristics get a turn."""
 MOST_COLUMNS_PER_ITEM = 3
+GAP_LEFT = 0.1
+"""An exact call for a bound alone must promise to leave only this share of the node's gap."""
 
 IsKnown = Callable[[Column], bool]
 
@@ -107,7 +109,7 @@ class ColumnGeneration:
             point,
             thresholds,
             budget,
-            lambda found: self._could_raise_bound(point, found),
+            lambda found: self._could_raise_bound(point, found, lp_value),
         )
 
     def _worth(self, point: Prices, survey: Survey) -> Floats:
@@ -117,7 +119,7 @@ class ColumnGeneration:
             worth[kind] = found.best if found.values else min(worth[kind], found.bound)
         return worth
 
-    def _could_raise_bound(self, point: Prices, survey: Survey) -> bool:
+    def _could_raise_bound(self, point: Prices, survey: Survey, lp_value: float) -> bool:
         """The hybrid rule: an exact call cannot prove more than the bins at hand leave room for."""
         if not point.cost_weight:
             return False
@@ -126,7 +128,8 @@ class ColumnGeneration:
             return hope > self.bound
         record = self._record
         raises_rounded = bool(record.step) and record.rounded(hope) > record.rounded(self.bound)
-        return raises_rounded or record.suffices(hope)
+        is_a_leap = lp_value - record.rounded(hope) <= GAP_LEFT * (lp_value - self.bound)
+        return (raises_rounded and is_a_leap) or record.suffices(hope)
 
     def _learn(self, point: Prices, survey: Survey, duals: Prices | None) -> None:
         """Raise the bound, move the centre, and adapt the smoothing."""

@@ -20,6 +20,8 @@ from bnp.model.plugin import Plugin
 from bnp.support.errors import InputError, PluginError
 
 MOST_LAST_RESORTS = 3000
+PATIENCE = 1e10
+"""In units of work: about ten seconds."""
 
 
 class Tree:
@@ -62,8 +64,8 @@ class Tree:
         self._enter(leaf)
         self._separation.begin_node()
         while self._solve_lp() and (cuts := self._separation.cuts(self._search, self._relaxation)):
-            if not leaf.depth and (record.best is None or not self._search.may_make_bins):
-                self._schedule.run()  # Cutting can take long, and no packing may be known yet.
+            if self._needs_packing_before_cuts:
+                self._schedule.run()
             self._relaxation.add_cuts(cuts)
         if leaf.parent_value < math.inf:
             value = self._relaxation.value if self._is_open else math.inf
@@ -73,6 +75,14 @@ class Tree:
         self._separation.audit()
         record.report()
         return self._is_open
+
+    @property
+    def _needs_packing_before_cuts(self) -> bool:
+        """A dive is better and often needless after the root's cuts, but those can take long."""
+        budget = self.record.budget
+        is_late = budget.work > PATIENCE or budget.remaining < budget.elapsed
+        has_no_start = self.record.best is None or not self._search.may_make_bins
+        return is_late and has_no_start and not self._leaf.depth
 
     @property
     def _is_open(self) -> bool:
