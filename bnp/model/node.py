@@ -52,6 +52,7 @@ class Node:
             self._apply(decision)
         self._count()
         self._groups: dict[int, Groups] = {}
+        self._sides: dict[Row | Tag, tuple[float, float]] = {}
 
     def _start(self) -> None:
         self.demands = demands_of(self.problem).copy()
@@ -189,6 +190,9 @@ class Node:
 
     def sides(self, row: Row | Tag) -> tuple[float, float]:
         """What a row asks of the bins that are not packed yet."""
+        return self._sides.get(row) or self._sides.setdefault(row, self._open_sides(row))
+
+    def _open_sides(self, row: Row | Tag) -> tuple[float, float]:
         if isinstance(row, Tag):
             if row not in self.bundles.tagged:
                 return FREE

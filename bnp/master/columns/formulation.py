@@ -23,12 +23,19 @@ from bnp.model.bundles import Tag
 from bnp.model.node import Node
 from bnp.model.packing import demands_of, skip_prices
 from bnp.model.pools import Pools
-from bnp.model.rows import ExcessRow, sides
+from bnp.model.rows import ExcessRow, SubsetRow, sides
 from bnp.support.arrays import Floats, Ints
 
 Entries: TypeAlias = list[tuple[int, float]]
 EXCESS = 0
 """The first helper variable is θ. The others leave an item out."""
+
+
+def _size(row: AnyRow) -> float:
+    if isinstance(row, (Tag, SubsetRow)):
+        return 1.0
+    size = max(abs(side) for side in sides(row) if math.isfinite(side))
+    return 1.0 if size == 0 or 1e-2 <= size <= 1e3 else size
 
 
 class Formulation:
@@ -60,23 +67,13 @@ class Formulation:
         if self._types == 1:
             least, most = [max(least)], [min(most)]
         own = np.array([node.sides(row) for row in rows], np.float64).reshape(-1, 2)
-        lows = np.concatenate((demands, least, own[:, 0] / self.row_units(rows)))
         highs = np.full(len(demands), math.inf) if is_cover else demands
-        return np.column_stack(
-            (lows, np.concatenate((highs, most, own[:, 1] / self.row_units(rows))))
-        )
+        common = np.column_stack((np.append(demands, least), np.append(highs, most)))
+        return np.concatenate((common, own / self.row_units(rows)[:, None]))
 
     def row_units(self, rows: Sequence[AnyRow]) -> Floats:
         """An excess row is measured in costs, and another by the size of its sides."""
-
-        def unit(row: AnyRow) -> float:
-            if isinstance(row, Tag):
-                return 1.0
-            size = max(abs(side) for side in sides(row) if math.isfinite(side))
-            is_moderate = size == 0 or 1e-2 <= size <= 1e3
-            return self.unit if isinstance(row, ExcessRow) else 1.0 if is_moderate else size
-
-        return np.array([unit(row) for row in rows])
+        return np.array([self.unit if isinstance(row, ExcessRow) else _size(row) for row in rows])
 
     def coefficients(self, rows: Sequence[AnyRow], columns: Ints) -> Floats:
         """A line per side row."""

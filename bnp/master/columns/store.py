@@ -1,5 +1,6 @@
 """Every column that a solve has met, in arrays. The LPs hold a few of them, by number."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -97,22 +98,19 @@ class ColumnStore:
 
     def usage(self, rows: Sequence[AnyRow], numbers: Ints) -> Floats:
         """A line per row, with the usage of each of these columns."""
-        counted: list[tuple[int, int]] = []
-        for index, row in enumerate(rows):
-            if isinstance(row, SubsetRow):
-                counted += [(item, index) for item in row.items]
-            elif isinstance(row, Tag):
-                counted.append((self._marker(row), index))
-        if counted:
-            sets_of = lists_by(self._marker_count, *np.array(counted).T.copy())
+        triples = {at: row.items for at, row in enumerate(rows) if isinstance(row, SubsetRow)}
+        tags = {at: (self._marker(row),) for at, row in enumerate(rows) if isinstance(row, Tag)}
+        if sets := triples | tags:
+            markers = np.fromiter(itertools.chain.from_iterable(sets.values()), np.int64)
+            owners = np.repeat(list(sets), list(map(len, sets.values())))
+            sets_of = lists_by(self._marker_count, markers, owners)
             usage = kernels.amounts_in_sets(self.matrix, numbers, sets_of, len(rows))
+            usage[list(triples)] = usage[list(triples)] >= 2
         else:
             usage = np.zeros((len(rows), len(numbers)))
-        for index, row in enumerate(rows):
-            if isinstance(row, SubsetRow):
-                usage[index] = usage[index] >= 2
-            elif isinstance(row, Row):
-                usage[index] = self._own_usage(row, numbers.tolist())
+        for at, row in enumerate(rows):
+            if at not in sets and isinstance(row, Row):
+                usage[at] = self._own_usage(row, numbers.tolist())
         return usage
 
     def _own_usage(self, row: Row, numbers: list[int]) -> list[float]:

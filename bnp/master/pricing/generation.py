@@ -86,7 +86,7 @@ class ColumnGeneration:
     def _round(
         self, duals: Prices, lp_value: float, is_known: IsKnown, budget: Budget
     ) -> list[Column]:
-        """A *misprice* finds no column for the LP's own duals. The next point is nearer to them."""
+        """A *misprice* finds no column for the LP's own duals, which are then tried themselves."""
         points = self._smoother.points(duals) if duals.cost_weight else iter([duals])
         for misprices, point in enumerate(points):
             survey = self._survey(point, lp_value, budget)

@@ -20,12 +20,9 @@ class Smoother:
         self._factor = 0.5
 
     def points(self, duals: Prices) -> Iterator[Prices]:
-        """Where to price. Each misprice moves closer to `duals`, which come last."""
+        """Where to price. After a misprice, smaller steps to `duals` cost more than they gain."""
         if self._enabled and self.centre is not None:
-            distance = 1 - self._factor
-            while distance < 1 - 1e-9:
-                yield duals.toward(self.centre, 1 - distance)
-                distance *= 2
+            yield duals.toward(self.centre, self._factor)
         yield duals
 
     def observe(self, point: Prices, merit: float) -> None:

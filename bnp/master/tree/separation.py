@@ -87,6 +87,8 @@ class Separation:
         paid = relaxation.excess + min(1e-7 * record.scale.unit, 0.1 * record.tolerance or math.inf)
         broken = []
         for row, total in zip(rows, (usage @ relaxation.solution.weights).tolist()):
+            if isinstance(row, SubsetRow) and total <= 1:
+                continue
             low, high = relaxation.node.sides(row)
             slack = paid if isinstance(row, ExcessRow) else LEAST_VIOLATION * max(abs(total), 1e-3)
             if not low - slack <= total <= high + slack:
