@@ -174,9 +174,10 @@ def cheapest_routes(network, costs, cuts_of, penalties, limit, is_exact, most_la
                     if cut >= 0:
                         cost += penalties[cut] * (new[cut_words + cut // 62] >> cut % 62 & 1)
                         new[cut_words + cut // 62] ^= 1 << cut % 62
-                for other in range(depot):
+                new[BITS + there // 62] |= 1 << there % 62
+                for other in range(depot if is_exact else 0):
                     is_late = time + network.durations[there, other] > network.closes[other]
-                    if other == there or is_late or load + network.loads[other] > network.capacity:
+                    if is_late or load + network.loads[other] > network.capacity:
                         new[BITS + other // 62] |= 1 << other % 62
                 new[PLACE], new[TIME], new[LOAD], new[PARENT] = there, time, load, label
                 new[NEXT], queues[time], label_costs[count] = queues[time], count, cost
