@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test test-lowest lint wheel-check
+.PHONY: demo table test test-lowest lint wheel-check
 
 demo: $(READY)
 	$(BIN)/bnp solve instances/samples/cloud-400.json --time-limit 60
@@ -10,6 +10,19 @@ demo: $(READY)
 
 test: $(READY)-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
+
+# A paper's table beside ours: make table TABLE=robust-3 [SETTING=full]. See docs/papers.md.
+SETTING ?= sample
+JOBS ?= 2
+PAPER = benchmarks/papers/$(TABLE)
+table: $(READY)
+	@test -n "$(TABLE)" -a -d "$(PAPER)" || { echo "TABLE is one of:" $$(ls benchmarks/papers); exit 2; }
+	@set -e; if test -f $(PAPER)/table.py; then exec $(BIN)/python $(PAPER)/table.py; fi; \
+	for file in $(PAPER)/$(SETTING)*.toml; do \
+		out=results/$(TABLE)-$$(basename $$file .toml); \
+		$(BIN)/bnp run $$file --out $$out --jobs $(JOBS); \
+		$(BIN)/bnp report $$out --published $(PAPER)/published.csv; \
+	done
 
 lint: $(READY)-dev
 	$(BIN)/ruff check .

@@ -92,7 +92,7 @@ class Family(NamedTuple):
     """Whether the other configs must prove it too."""
 
 
-TABLES = oracles("dp1", "dp2", "idp1", "idp2", "fptas", memory_mb=20)
+TABLES = oracles("dp1", "dp2", "idp1", "idp2", "mckp", "fptas", memory_mb=20)
 LABELING = [
     config
     for incremental, bound in itertools.product((True, False), repeat=2)
@@ -111,7 +111,9 @@ FAMILIES = {
         bnp.FractionalKnapsack, 4, oracles("mgen", "fptas"), "fractional_knapsack"
     ),
     "convex_knapsack": Family(
-        bnp.ConvexKnapsack, 6, oracles("dp", "fptas", memory_mb=20) + oracles("sos2")
+        bnp.ConvexKnapsack,
+        6,
+        oracles("dp", "fptas", "fptas-search", "fptas-grid", memory_mb=20) + oracles("sos2"),
     ),
     "submodular_bin_packing": Family(
         bnp.SubmodularBinPacking,

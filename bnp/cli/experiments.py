@@ -39,10 +39,13 @@ def report(
     reference: Annotated[
         Path | None, Option(help="A table of known results: instance, and optimum or lower, upper.")
     ] = None,
+    published: Annotated[
+        Path | None, Option(help="A paper's figures to show beside ours: group, config, measures.")
+    ] = None,
 ) -> None:
     """Print an experiment's table, and write it as CSV, Markdown, LaTeX and HTML with plots."""
     import bnp.experiments as experiments
     from bnp.experiments.tables import print_report
 
-    print_report(experiments.report(folder, reference))
+    print_report(experiments.report(folder, reference, published))
     print(f"Wrote {folder / 'report.html'}, with .csv, .md and .tex beside it.", file=sys.stderr)

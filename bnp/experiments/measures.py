@@ -43,15 +43,21 @@ def signed(row: Row, key: str) -> float:
     return float(-row[key] if row["maximize"] else row[key])
 
 
-def summarize(rows: Sequence[Row]) -> list[Row]:
-    best_bounds: dict[str, float] = defaultdict(lambda: -math.inf)
+def by_cell(rows: Sequence[Row]) -> dict[tuple[str, str], list[Row]]:
+    """The runs of each group and config."""
     cells: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for row in rows:
         cells[row["group"], row["config"]].append(row)
+    return cells
+
+
+def summarize(rows: Sequence[Row]) -> list[Row]:
+    best_bounds: dict[str, float] = defaultdict(lambda: -math.inf)
+    for row in rows:
         if row["bound"] is not None:
             case = row["instance_hash"]
             best_bounds[case] = max(best_bounds[case], signed(row, "bound"))
-    return [_measures(*cell, runs, best_bounds) for cell, runs in cells.items()]
+    return [_measures(*cell, runs, best_bounds) for cell, runs in by_cell(rows).items()]
 
 
 def _gap(row: Row) -> float:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bnp.experiments.contradictions import find_contradictions, read_reference
 from bnp.experiments.measures import HEADINGS, summarize
+from bnp.experiments.published import beside, read_published
 from bnp.experiments.store import Store, row_of
 from bnp.experiments.tables import Report, html_page, latex_table, markdown_table
 from bnp.support.disk import write_atomically
@@ -16,7 +17,9 @@ __all__ = ["Report", "report"]
 
 
 def report(
-    folder: str | os.PathLike[str], reference: str | os.PathLike[str] | None = None
+    folder: str | os.PathLike[str],
+    reference: str | os.PathLike[str] | None = None,
+    published: str | os.PathLike[str] | None = None,
 ) -> Report:
     """Write report.csv, .md, .tex and .html, and the plots, into the folder."""
     store = Store(Path(folder))
@@ -26,13 +29,15 @@ def report(
     rows = [row_of(record) for record in records]
     known = None if reference is None else read_reference(Path(reference))
     failed = (row for row in rows if row["status"] == "failed")
+    summary = summarize(rows)
     findings = Report(
-        summary=summarize(rows),
+        summary=summary,
         contradictions=find_contradictions(rows, known),
         failures=[
             f"{r['instance']}, {r['config']}, seed {r['seed']}: {r['error']}" for r in failed
         ],
         missing=missing,
+        published=beside(rows, summary, read_published(Path(published))) if published else (),
     )
     histories = [record.get("result", {}).get("history") for record in records]
     plots = {

@@ -3,11 +3,14 @@
 import base64
 import html
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from bnp.experiments.latex import latex_text
 from bnp.experiments.measures import HEADINGS, LEGEND
+from bnp.experiments.published import LEGEND as PUBLISHED_LEGEND
+from bnp.experiments.published import Beside
 from bnp.experiments.store import Row
 from bnp.support.errors import printable
 
@@ -34,19 +37,31 @@ class Report:
     failures: Sequence[str]
     missing: int
     """Planned runs that have not finished."""
+    published: Sequence[Row] = ()
+    """Per group and config, pairs of our figure and a paper's."""
+
+
+class Grid(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+    legend: str
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, Beside):
+        theirs = "" if value.published is None else f" ({value.published:g})"
+        return _cell(value.ours) + theirs
     if isinstance(value, float):
         return f"{value:.0f}" if value >= 100 else f"{value:.3g}" if value >= 0.001 else "0"
     return "-" if value is None else printable(str(value)).replace("\n", " ")
 
 
-def _grid(report: Report) -> list[list[str]]:
-    return [
-        list(HEADINGS.values()),
-        *([_cell(row[key]) for key in HEADINGS] for row in report.summary),
-    ]
+def _grids(report: Report) -> Iterator[Grid]:
+    rows = [[_cell(row[key]) for key in HEADINGS] for row in report.summary]
+    yield Grid(list(HEADINGS.values()), rows, LEGEND)
+    if report.published:
+        rows = [list(map(_cell, row.values())) for row in report.published]
+        yield Grid(list(report.published[0]), rows, PUBLISHED_LEGEND)
 
 
 def _warnings(report: Report) -> dict[str, list[str]]:
@@ -71,17 +86,18 @@ def print_report(report: Report) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    header, *rows = _grid(report)
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for index, heading in enumerate(header):
-        table.add_column(
-            heading.replace(" ", "\n"), justify="left" if index < NAME_COLUMNS else "right"
-        )
-    for row in rows:
-        table.add_row(*map(Text, row))
     # A narrow terminal should wrap the lines, not cut digits off the numbers.
     console = Console(width=1000, highlight=False, markup=False, emoji=False)
-    console.print(table)
+    for header, rows, _ in _grids(report):
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for index, heading in enumerate(header):
+            side: Literal["left", "right"] = "left" if index < NAME_COLUMNS else "right"
+            table.add_column(heading.replace(" ", "\n"), justify=side)
+        for row in rows:
+            table.add_row(*map(Text, row))
+        console.print(table)
+    if report.published:
+        console.print(PUBLISHED_LEGEND)
     for title, lines in _warnings(report).items():
         console.print(f"{title}:", *lines, sep="\n  ", style="red")
 
@@ -90,19 +106,26 @@ def markdown_table(report: Report) -> str:
     def text(cell: str) -> str:
         return re.sub(r"[\\`*_\[\]|~$]", r"\\\g<0>", html.escape(cell, quote=False))
 
-    header, *rows = ([text(cell) for cell in row] for row in _grid(report))
-    rule = ["---"] * NAME_COLUMNS + ["--:"] * (len(header) - NAME_COLUMNS)
-    lines = [f"| {' | '.join(row)} |" for row in (header, rule, *rows)] + ["", LEGEND]
+    lines: list[str] = []
+    for header, rows, legend in _grids(report):
+        rule = ["---"] * NAME_COLUMNS + ["--:"] * (len(header) - NAME_COLUMNS)
+        lines += [""] * bool(lines)
+        lines += [f"| {' | '.join(map(text, row))} |" for row in (header, rule, *rows)]
+        lines += ["", legend]
     for title, entries in _warnings(report).items():
         lines += ["", f"**{title}**", "", *(f"- {text(entry)}" for entry in entries)]
     return "\n".join(lines) + "\n"
 
 
-def latex_table(report: Report) -> str:
-    header, *rows = (" & ".join(map(latex_text, row)) + r" \\" for row in _grid(report))
-    columns = "l" * NAME_COLUMNS + "r" * (len(HEADINGS) - NAME_COLUMNS)
+def _tabular(grid: Grid) -> str:
+    header, *rows = (" & ".join(map(latex_text, row)) + r" \\" for row in (grid.header, *grid.rows))
+    columns = "l" * NAME_COLUMNS + "r" * (len(grid.header) - NAME_COLUMNS)
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
     return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def latex_table(report: Report) -> str:
+    return "\n".join(map(_tabular, _grids(report)))
 
 
 def _elements(tag: str, texts: Iterable[str]) -> str:
@@ -110,7 +133,6 @@ def _elements(tag: str, texts: Iterable[str]) -> str:
 
 
 def html_page(title: str, report: Report, plots: Mapping[str, bytes]) -> str:
-    header, *rows = _grid(report)
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -119,10 +141,13 @@ def html_page(title: str, report: Report, plots: Mapping[str, bytes]) -> str:
             f"<h2>{name}</h2><ul>{_elements('li', lines)}</ul>"
             for name, lines in _warnings(report).items()
         ),
-        f'<div class="scroll"><table><tr>{_elements("th", header)}</tr>',
-        *(f"<tr>{_elements('td', row)}</tr>" for row in rows),
-        f"</table></div>{_elements('p', [LEGEND])}",
     ]
+    for header, rows, legend in _grids(report):
+        parts += [
+            f'<div class="scroll"><table><tr>{_elements("th", header)}</tr>',
+            *(f"<tr>{_elements('td', row)}</tr>" for row in rows),
+            f"</table></div>{_elements('p', [legend])}",
+        ]
     for name, picture in plots.items():
         encoded = base64.b64encode(picture).decode()
         parts.append(f'<h2>{name}</h2><img alt="{name}" src="data:image/png;base64,{encoded}">')

@@ -5,24 +5,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from bnp.support.validation import explain, plain
+from bnp.support.validation import explain, plain, slashed
 
 
 def _as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
-
-
-def _flattened(table: object) -> object:
-    """SCIP's names have slashes; TOML users may nest them instead."""
-    if not isinstance(table, Mapping):
-        return table
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        if isinstance(inner := _flattened(value), dict):
-            flat.update({f"{key}/{name}": entry for name, entry in inner.items()})
-        else:
-            flat[str(key)] = value
-    return flat
 
 
 Plugins = Annotated[list[Any], BeforeValidator(_as_list)]
@@ -52,7 +39,7 @@ class Config(BaseModel):
     exact_pricing: Literal["when-needed", "hybrid"] = "when-needed"
     column_selection: bool | None = None
     options: dict[str, dict[str, Any]] = {}
-    scip: Annotated[dict[str, Any], BeforeValidator(_flattened)] = {}
+    scip: Annotated[dict[str, Any], BeforeValidator(slashed)] = {}
 
     def __init__(self, /, **keys: Any) -> None:
         try:

@@ -1,7 +1,8 @@
 """What the compact models share: the record gets SCIP's solutions and its bound."""
 
 import math
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from bnp.master.pricing.oracles import Oracles
@@ -14,17 +15,14 @@ from bnp.solving.branch_and_price import presolve
 from bnp.solving.job import Job
 from bnp.support.errors import InputError
 from bnp.support.limits import MAX_MODEL_VARIABLES
-from bnp.support.scip import Session, session
+from bnp.support.scip import ScipOption, Session, session
+from bnp.support.scip_settings import LEAN
 
 
 class Built(NamedTuple):
     unit: float
     """The cost that the model's objective counts as 1."""
     decode: Callable[[Any], Packing | None]
-
-
-Builder = Callable[[Session, Record], Built | None]
-"""States a model, or gives None if the budget expires first."""
 
 
 def started_record(job: Job) -> Record:
@@ -40,24 +38,35 @@ def require_small(items: int, bins: int) -> None:
         raise InputError(f"method: a model that assigns {items} items to {bins} bins is too large")
 
 
-def scip_limits(job: Job) -> dict[str, Any]:
+def scip_parameters(job: Job, own: Mapping[str, Any] | None) -> dict[str, Any]:
+    """The tuning and the config's limits, under the config's `scip`, under the method's own."""
     config = job.setup.config
     nodes = -1 if config.node_limit is None else config.node_limit
-    return {"limits/nodes": nodes, "randomization/randomseedshift": config.seed, **config.scip}
+    limits = {"limits/nodes": nodes, "randomization/randomseedshift": config.seed}
+    return {**LEAN, **limits, **config.scip, **(own or {})}
 
 
-def solve_compact(job: Job, build: Builder) -> Result:
-    record = started_record(job)
-    for scale in record.scales():
-        with session(job.budget, scip_limits(job)) as scip:
-            _solve_on_scale(scip, record, scale, build)
-    return record.result()
+class CompactModel(ABC):
+    def __init__(self, scip: ScipOption = None) -> None:
+        self._parameters = scip
+
+    @staticmethod
+    @abstractmethod
+    def build(scip: Session, record: Record) -> Built | None:
+        """State the model, or give None if the budget expires first."""
+
+    def __call__(self, job: Job) -> Result:
+        record = started_record(job)
+        for scale in record.scales():
+            with session(job.budget, scip_parameters(job, self._parameters)) as scip:
+                _solve_on_scale(scip, record, scale, self.build(scip, record))
+        return record.result()
 
 
-def _solve_on_scale(scip: Session, record: Record, scale: Scale, build: Builder) -> None:
+def _solve_on_scale(scip: Session, record: Record, scale: Scale, built: Built | None) -> None:
     model, seen = scip.model, math.inf
     nodes_before = record.statistics.nodes
-    if (built := build(scip, record)) is None:
+    if built is None:
         return
 
     def observe() -> None:

@@ -66,9 +66,10 @@ def prepare(problem: type[Problem], config: Config) -> Setup:
     )
     _check_option_owners(setup, problem.name)
     if config.scip:
-        from bnp.support.scip import check_parameters
+        from bnp.support.scip import checked_parameters
 
-        check_parameters(config.scip)
+        with located("scip"):
+            checked_parameters(config.scip)
     return setup
 
 

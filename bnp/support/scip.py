@@ -5,16 +5,19 @@ import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any, Literal, TypeVar, cast
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar, cast
 
 import numpy as np
 import pyscipopt.scip
+from pydantic import AfterValidator
 from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
 
 from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
 from bnp.support.compilation import compilation
-from bnp.support.errors import InputError, unknown
+from bnp.support.errors import InputError
+from bnp.support.scip_settings import set_parameters
+from bnp.support.validation import slashed
 
 Callback = TypeVar("Callback", bound=Callable[..., Any])
 Limit = Literal["time_limit", "node_limit", "memory_limit"]
@@ -60,6 +63,7 @@ class Session:
         self.has_failed = False
         """Whether SCIP gave up on the numbers. Nothing may then be read from the model."""
         self._parameters = parameters or {}
+        self._seconds = 1e20
         self.model.hideOutput()
         # SCIP's own handler would hide Ctrl-C from an outer model and from a batch of runs.
         self.model.setParam("misc/catchctrlc", False)
@@ -72,7 +76,7 @@ class Session:
 
     def optimize(self) -> None:
         """Solve, and raise what a callback raised."""
-        self.model.setParam("limits/time", min(self.budget.remaining, 1e20))
+        self.model.setParam("limits/time", min(self.budget.remaining, self._seconds))
         set_parameters(self.model, self._parameters)
         try:
             self.model.optimize()
@@ -80,6 +84,11 @@ class Session:
             self.has_failed = True
         if self.failure is not None:
             raise self.failure
+
+    def limit_time(self, seconds: float, has_solution: bool) -> None:
+        """Stop after so long, but not without a solution."""
+        self.model.setParam("limits/softtime", seconds)
+        self._seconds = seconds if has_solution else self._seconds
 
     def extend_time_limit(self, seconds: float) -> None:
         self.model.setParam("limits/time", min(self.model.getParam("limits/time") + seconds, 1e20))
@@ -138,20 +147,16 @@ def session(budget: Budget, parameters: Mapping[str, Any] | None = None) -> Iter
                 _library().SCIPmessageSetErrorPrintingDefault()
 
 
-def set_parameters(model: Any, parameters: Mapping[str, Any]) -> None:
-    for name, value in parameters.items():
-        try:
-            model.setParam(name, value)
-        except (KeyError, LookupError):
-            suggestion = str(unknown("SCIP parameter", name, model.getParams()))
-            raise InputError(suggestion.partition(" Known:")[0]) from None
-        except (ValueError, TypeError, OverflowError):
-            raise InputError(f"scip: {value!r} is not a valid value of {name}") from None
-
-
-def check_parameters(parameters: Mapping[str, Any]) -> None:
+def checked_parameters(table: object) -> dict[str, Any]:
+    if not isinstance(parameters := slashed(table), dict):
+        raise InputError("should be a table of SCIP parameters")
     with session(Budget()) as trial:
         set_parameters(trial.model, parameters)
+    return parameters
+
+
+ScipOption: TypeAlias = Annotated[Any, AfterValidator(checked_parameters)]
+"""The option `scip` of a plugin that is a SCIP model. It overrides the plugin's own tuning."""
 
 
 def guarded(result: object = None) -> Callable[[Callback], Callback]:

@@ -136,6 +136,19 @@ def item_pairs(field: str, value: object, size: int, with_itself: bool = False) 
     return np.array(sorted({tuple(sorted(pair)) for pair in pairs}), np.int64).reshape(-1, 2)
 
 
+def slashed(table: object) -> object:
+    """SCIP's names have slashes; TOML users may nest them instead."""
+    if not isinstance(table, Mapping):
+        return table
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        if isinstance(inner := slashed(value), dict):
+            flat.update({f"{key}/{name}": entry for name, entry in inner.items()})
+        else:
+            flat[str(key)] = value
+    return flat
+
+
 def require_known(
     parameters: Collection[inspect.Parameter], names: Iterable[str], what: str
 ) -> None:
@@ -183,5 +196,5 @@ def _is_plain(hint: Any) -> bool:
         return True
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin is Annotated:
-        return _is_plain(arguments[0])
+        return arguments[0] is Any or _is_plain(arguments[0])
     return origin is typing.Literal or (bool(arguments) and all(map(_is_plain, arguments)))

@@ -11,7 +11,15 @@ from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
 from bnp.support.lazy_cuts import LazyCuts
 from bnp.support.limits import MAX_MODEL_VARIABLES
-from bnp.support.scip import FINEST_TOLERANCE, OBJECTIVE_SIZE, Session, session, without_dust
+from bnp.support.scip import (
+    FINEST_TOLERANCE,
+    OBJECTIVE_SIZE,
+    ScipOption,
+    Session,
+    session,
+    without_dust,
+)
+from bnp.support.scip_settings import FAST, LEAN, NO_RESTARTS, OFF, Tuning
 from bnp.support.tolerances import room
 
 from ..kernels.divisible import largest_parts
@@ -20,6 +28,8 @@ from .whole import require_whole_weights
 SCALE = 1000.0
 WIDEST_RANGE = 1e6
 """Of a term of the objective to the optimum. Past it, SCIP's tolerances swallow the answer."""
+MINT_TUNING = Tuning(NO_RESTARTS | {"presolving/maxrounds": 0}, heuristics=FAST, cuts=OFF)
+"""Presolving thousands of binaries takes longer than the search."""
 
 
 def best_parts(problem: FractionalKnapsack) -> Floats:
@@ -71,7 +81,7 @@ def _terms(problem: FractionalKnapsack, items: Ints, unit: float) -> Floats:
     return terms
 
 
-def mgen(task: Task) -> Answer:
+def mgen(task: Task, scip: ScipOption = None) -> Answer:
     """A part x of each item, and binaries that refund the penalty when x is 0 or 1."""
     problem: FractionalKnapsack = task.problem
     if problem.has_function:
@@ -82,8 +92,10 @@ def mgen(task: Task) -> Answer:
     unit, most = alone.max() / OBJECTIVE_SIZE, largest_parts(problem)[items]
     terms, splits = _terms(problem, items, unit), best_parts(problem)[items] > 0
     weights = problem.weights[items]
-    with session(task.budget) as scip:
-        model, parts, empty, whole = scip.model, [], [], []
+    with session(task.budget, scip) as solver:
+        # Only on curved profits does the aggregation separator pay for its time.
+        Tuning(NO_RESTARTS if terms[:, -1].any() else LEAN, heuristics=FAST).apply(solver.model)
+        model, parts, empty, whole = solver.model, [], [], []
         for (linear, start, end, curvature), may_split, fits in zip(terms, splits, most == 1):
             parts.append(part := model.addVar(ub=1.0, obj=linear))
             empty.append(model.addVar(vtype="B", obj=start))
@@ -96,8 +108,8 @@ def mgen(task: Task) -> Answer:
                 model.addCons(square <= np.sign(curvature) * part * part)
         shares = SCALE * without_dust(weights * most / (problem.capacity or 1.0))
         model.addCons(quicksum(w * p for w, p in zip(shares.tolist(), parts)) <= room(SCALE))
-        _maximize(scip, task, whole, weights, room(problem.capacity))
-        for solution in scip.solutions()[:1]:
+        _maximize(solver, task, whole, weights, room(problem.capacity))
+        for solution in solver.solutions()[:1]:
             part, is_empty, is_whole = (
                 np.array([solution[variable] for variable in row]) for row in (parts, empty, whole)
             )
@@ -106,10 +118,10 @@ def mgen(task: Task) -> Answer:
             left = max(problem.capacity - weights @ (is_whole > 0.5), 0.0)
             part[weights > 0] *= left / load if (load := weights @ part) > left else 1.0
             x[items] = np.where(is_whole > 0.5, 1.0, part * (problem.profit(items, part) > 0))
-        return Answer(x, scip.safe_bound() * unit)
+        return Answer(x, solver.safe_bound() * unit)
 
 
-def mint(task: Task) -> Answer:
+def mint(task: Task, scip: ScipOption = None) -> Answer:
     """A binary for each whole weight that an item may use. Exact where profits are convex."""
     problem: FractionalKnapsack = task.problem
     weights, capacity, limit = require_whole_weights(problem)
@@ -117,8 +129,9 @@ def mint(task: Task) -> Answer:
         raise InputError(f"oracle: mint would need {count:,.0f} variables; the default needs none")
     x, alone = np.zeros(len(problem)), best_alone(problem, np.arange(len(problem)))
     unit = float(alone.max(initial=0)) / OBJECTIVE_SIZE or 1.0
-    with session(task.budget) as scip:
-        model, options = scip.model, []
+    with session(task.budget, scip) as solver:
+        MINT_TUNING.apply(solver.model)
+        model, options = solver.model, []
         for item, weight in enumerate(weights.tolist()):
             if task.budget.expired:
                 return Answer(x)
@@ -136,7 +149,7 @@ def mint(task: Task) -> Answer:
         used = np.rint([weights[item] * part for _, item, part in options])
         binaries = [variable for variable, *_ in options]
         model.addCons(quicksum(k * y for k, y in zip(used.tolist(), binaries)) <= capacity)
-        _maximize(scip, task, binaries, used, capacity)
-        for variable, item, part in options if scip.solutions() else ():
+        _maximize(solver, task, binaries, used, capacity)
+        for variable, item, part in options if solver.solutions() else ():
             x[item] += part * round(model.getVal(variable))
-        return Answer(x, scip.safe_bound() * unit if problem.is_convex else None)
+        return Answer(x, solver.safe_bound() * unit if problem.is_convex else None)

@@ -5,8 +5,6 @@ falling slope will do. A table holds the least weight for each profit of whole i
 first tried as the last one, in the room that each cell leaves, and then joins the table.
 """
 
-import math
-
 import numpy as np
 
 from bnp.model.oracle import Answer, Task
@@ -14,10 +12,10 @@ from bnp.support.arrays import Floats
 from bnp.support.grid import common_denominator
 from bnp.support.jit import kernel
 from bnp.support.limits import MEMORY_MB
-from bnp.support.tolerances import FIT_TOLERANCE, room
+from bnp.support.tolerances import FIT_TOLERANCE
 from bnp.support.validation import Positive, Probability
 
-from ..kernels.divisible import continuous_bound, greedy
+from ..kernels.divisible import continuous_bound
 from ..kernels.recursions import ExactTable, Lists, Stopped
 from .ramps import Ramps, ramps_of
 
@@ -42,14 +40,6 @@ def complete_and_add(
     return best, best_cell
 
 
-def _filled(ramps: Ramps, whole: list[int], last: int) -> Floats:
-    x = np.zeros(len(ramps.items))
-    x[whole] = ramps.limits[whole]
-    capacity, used, limit = ramps.problem.capacity, math.fsum(x), ramps.limits[last]
-    x[last] = limit if used + limit <= room(capacity) else capacity - used
-    return x
-
-
 def _by_profit(
     ramps: Ramps, levels: Floats, step: float, task: Task, memory_mb: float
 ) -> tuple[Floats, float]:
@@ -66,7 +56,7 @@ def _by_profit(
         )
         best = max(best, (value, item, cell))
     value, last, cell = best
-    return _filled(ramps, recursion.recover(items[:last], cell), last), value
+    return ramps.filled(recursion.recover(items[:last], cell), last), value
 
 
 def _by_lists(ramps: Ramps, task: Task, memory_mb: float) -> tuple[Floats, float]:
@@ -79,19 +69,12 @@ def _by_lists(ramps: Ramps, task: Task, memory_mb: float) -> tuple[Floats, float
     best = 0.0, 0, 0.0
     for item in items.tolist():
         weights, profits = recursion.between(front, 0, capacity)
-        limit = ramps.limits[item]
-        amounts = np.where(weights + limit <= room(capacity), limit, capacity - weights)
-        earned = ramps.slopes[item] * amounts - ramps.losses[item]
+        earned = ramps.slopes[item] * ramps.amounts_left(item, weights) - ramps.losses[item]
         values = profits + np.maximum(earned, 0)
         best = max(best, (values.max(), item, weights[values.argmax()]))
         front = recursion.add(front, items[item : item + 1], capacity)
     value, last, weight = best
-    return _filled(ramps, recursion.recover(items[:last], weight), last), value
-
-
-def _cut_short(ramps: Ramps, stop: Stopped) -> Answer:
-    relaxed = ramps.as_parts()
-    return ramps.answer(greedy(relaxed) * ramps.limits, continuous_bound(relaxed), stop.stopped_by)
+    return ramps.filled(recursion.recover(items[:last], weight), last), value
 
 
 def dp(task: Task, memory_mb: Positive = MEMORY_MB) -> Answer:
@@ -109,7 +92,7 @@ def dp(task: Task, memory_mb: Positive = MEMORY_MB) -> Answer:
             *_by_profit(ramps, np.rint(ramps.profits * units), 1 / units, task, memory_mb)
         )
     except Stopped as stop:
-        return _cut_short(ramps, stop)
+        return ramps.cut_short(stop)
 
 
 def fptas(task: Task, epsilon: Probability = 0.1, memory_mb: Positive = MEMORY_MB) -> Answer:
@@ -117,13 +100,10 @@ def fptas(task: Task, epsilon: Probability = 0.1, memory_mb: Positive = MEMORY_M
     ramps = ramps_of(task.problem)
     if not len(ramps.items):
         return ramps.answer(ramps.limits, 0.0)
-    lower = max(
-        ramps.profits.max(), ramps.profits @ greedy(ramps.as_parts(), stop_at_critical=True)
-    )
-    error = epsilon * float(lower)
+    error = epsilon * ramps.half_of_optimum()
     step = error / len(ramps.items)
     try:
         x, value = _by_profit(ramps, np.floor(ramps.profits / step), step, task, memory_mb)
     except Stopped as stop:
-        return _cut_short(ramps, stop)
+        return ramps.cut_short(stop)
     return ramps.answer(x, value + error)

@@ -12,6 +12,9 @@ from bnp.problems.robust.knapsack import ConvexKnapsack
 from bnp.support.arrays import Floats, Ints
 from bnp.support.tolerances import room
 
+from ..kernels.divisible import continuous_bound, greedy
+from ..kernels.recursions import Stopped
+
 
 @dataclass(frozen=True)
 class Parts:
@@ -54,6 +57,26 @@ class Ramps(NamedTuple):
 
     def as_parts(self) -> Parts:
         return Parts(self.profits, self.limits, self.losses, self.problem.capacity)
+
+    def half_of_optimum(self) -> float:
+        """The paper's Pmin: the optimum lies between this and twice as much."""
+        prefix = greedy(self.as_parts(), stop_at_critical=True)
+        return float(max(self.profits.max(), self.profits @ prefix))
+
+    def filled(self, whole: list[int], last: int) -> Floats:
+        """The amounts when these items are full, and the last one gets what is left."""
+        x = np.zeros(len(self.items))
+        x[whole] = self.limits[whole]
+        x[last] = self.amounts_left(last, math.fsum(x))
+        return x
+
+    def amounts_left(self, item: int, used: Floats | float) -> Floats:
+        capacity, limit = self.problem.capacity, self.limits.item(item)
+        return np.where(used + limit <= room(capacity), limit, capacity - used)
+
+    def cut_short(self, stop: Stopped) -> Answer:
+        parts = self.as_parts()
+        return self.answer(greedy(parts) * self.limits, continuous_bound(parts), stop.stopped_by)
 
     def answer(self, amounts: Floats, bound: float | None, stopped_by: StoppedBy = None) -> Answer:
         x = np.zeros(len(self.problem))

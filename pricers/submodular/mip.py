@@ -8,9 +8,11 @@ from pyscipopt import quicksum
 
 from bnp.support.arrays import Floats, Ints
 from bnp.support.lazy_cuts import LazyCuts
-from bnp.support.scip import OBJECTIVE_SIZE, Session, session
+from bnp.support.scip import OBJECTIVE_SIZE, ScipOption, Session, session
+from bnp.support.scip_settings import LEAN, OFF, Tuning
 
 from ..kernels.selection import Goal, Outcome
+from .greedy import fixing_greedy
 from .knapsack import Knapsack, SubmodularOracle
 
 
@@ -19,9 +21,12 @@ def weighted(coefficients: Floats, x: list[Any]) -> Any:
 
 
 class MipOracle(SubmodularOracle):
-    def __init__(self, seconds_per_item: float | None = None) -> None:
+    tuning = Tuning(LEAN, heuristics=OFF)
+    """The greedy start does the heuristics' job."""
+
+    def __init__(self, seconds_per_item: float | None = None, scip: ScipOption = None) -> None:
         """`seconds_per_item` limits a call, but only once it has a column to show."""
-        self._seconds_per_item = seconds_per_item
+        self._seconds_per_item, self._parameters = seconds_per_item, scip
 
     @abstractmethod
     def constrain(self, scip: Session, knapsack: Knapsack, x: list[Any]) -> None:
@@ -34,9 +39,12 @@ class MipOracle(SubmodularOracle):
     def search(self, instance: Knapsack, goal: Goal) -> Outcome:
         if instance.profits.sum() <= goal.threshold:
             return Outcome([], goal.threshold)
+        # The greedy bin is the one to beat, which prunes from the first node on.
+        start = fixing_greedy(instance, goal)
+        to_beat = max(goal.threshold, float(instance.profits[start].sum()))
         unit = instance.profits.max() / OBJECTIVE_SIZE
-        with session(goal.budget) as scip:
-            model = scip.model
+        with session(goal.budget, self._parameters) as scip:
+            self.tuning.apply(model := scip.model)
             x = [model.addVar(vtype="B", obj=profit) for profit in instance.profits / unit]
             model.setMaximize()
             for first, second in instance.conflicts.tolist():
@@ -48,9 +56,10 @@ class MipOracle(SubmodularOracle):
                 return [] if instance.fits(chosen) else [self.cut(instance, x, chosen)]
 
             LazyCuts(scip, x, cuts).install()
-            model.setObjlimit(goal.threshold / unit)
+            model.setObjlimit(to_beat / unit)
             if self._seconds_per_item is not None and not goal.exhaustive:
-                model.setParam("limits/softtime", self._seconds_per_item * len(self.problem))
+                seconds = self._seconds_per_item * len(self.problem)
+                scip.limit_time(seconds, has_solution=to_beat > goal.threshold)
             scip.watch()
             scip.optimize()
             selections = [
@@ -58,5 +67,5 @@ class MipOracle(SubmodularOracle):
                 for solution in scip.solutions()
             ]
             bound = scip.safe_bound() * unit
-        bound = max(goal.threshold, min(bound, float(instance.profits.sum())))
-        return Outcome([chosen for chosen in selections if instance.fits(chosen)], bound)
+        bound = max(to_beat, min(bound, float(instance.profits.sum())))
+        return Outcome([chosen for chosen in (*selections, start) if instance.fits(chosen)], bound)

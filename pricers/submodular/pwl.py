@@ -15,7 +15,8 @@ from pyscipopt import quicksum
 from bnp.model.oracle import Priced, Pricing
 from bnp.problems.submodular.cone import SCALE
 from bnp.support.arrays import Floats, Ints
-from bnp.support.scip import LOOSENING, Session, without_dust
+from bnp.support.scip import LOOSENING, ScipOption, Session, without_dust
+from bnp.support.scip_settings import LEAN, OFF, Tuning
 from bnp.support.validation import Positive
 
 from ..kernels.selection import Goal, Outcome
@@ -41,14 +42,17 @@ def logarithmic_weights(model: Any, points: int) -> list[Any]:
 
 
 class PiecewiseLinear(MipOracle):
+    tuning = Tuning(LEAN | {"separating/maxroundsroot": 5, "separating/maxrounds": 1}, OFF)
+
     def __init__(
         self,
         seconds_per_item: Positive | None = None,
         adaptive: bool = False,
         neighbours: Annotated[int, Field(ge=1)] = 3,
         concentration: Positive = 2.0,
+        scip: ScipOption = None,
     ) -> None:
-        super().__init__(seconds_per_item)
+        super().__init__(seconds_per_item, scip)
         self._predictor = NearestNeighbours(neighbours, concentration) if adaptive else None
         self._item_prices: Floats | None = None
         self._overfull_means: list[float] = []

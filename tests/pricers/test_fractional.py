@@ -8,7 +8,7 @@ from strategies import assert_brackets, assert_optimal, instances
 import bnp
 from bnp.pricers.kernels import core
 
-PROGRAMS = ["dp1", "dp2", "idp1", "idp2"]
+PROGRAMS = ["dp1", "dp2", "idp1", "idp2", "mckp"]
 
 
 @pytest.mark.parametrize("oracle", ["default", *PROGRAMS, "mgen", "mint"])
@@ -70,6 +70,13 @@ def test_the_fptas_keeps_its_guarantee(fields, epsilon):
 def test_the_default_agrees_with_idp1_beyond_enumeration(kind, penalty):
     problem = bnp.instances.pisinger(kind, 60, 300, penalty, fill=40)
     assert_optimal(bnp.solve(problem), bnp.solve(problem, oracle="idp1").objective)
+
+
+@pytest.mark.parametrize("kind", range(11, 17))
+@pytest.mark.parametrize("penalty", ["constant", "decreasing", "convex"])
+def test_mckp_agrees_with_idp1_beyond_enumeration(kind, penalty):
+    problem = bnp.instances.pisinger(kind, 60, 300, penalty, fill=40)
+    assert_optimal(bnp.solve(problem, oracle="mckp"), bnp.solve(problem, oracle="idp1").objective)
 
 
 def test_a_profit_function_is_exact_only_if_declared_convex():

@@ -101,9 +101,11 @@ class ColumnGeneration:
         return []
 
     def _survey(self, point: Prices, lp_value: float, budget: Budget) -> Survey:
-        target = min(self._record.objective, self._record.rounded(lp_value))
-        thresholds = self._lagrangian.thresholds(point, target, self._record.step)
-        thresholds = np.maximum(thresholds, point.thresholds + self.tolerance)
+        thresholds = point.thresholds + self.tolerance
+        if self._oracles.config.exact_pricing != "hybrid":  # That rule asks for any gain at all.
+            target = min(self._record.objective, self._record.rounded(lp_value))
+            enough = self._lagrangian.thresholds(point, target, self._record.step)
+            thresholds = np.maximum(thresholds, enough)
         return self._oracles.survey(
             self._node,
             point,

@@ -7,18 +7,9 @@ from pyscipopt import quicksum
 
 from bnp.master.record import Record
 from bnp.model.bins import Bin, Packing
-from bnp.model.result import Result
-from bnp.solving.compact import Built, require_small, solve_compact
-from bnp.solving.job import Job
+from bnp.solving.compact import Built, CompactModel, require_small
 from bnp.support.scip import FINEST_TOLERANCE, LOOSENING, OBJECTIVE_SIZE, Session, without_dust
 from bnp.support.tolerances import room
-
-
-class Compact:
-    defaults: ClassVar[Mapping[str, Any]] = {"heuristics": [], "bounds": []}
-
-    def __call__(self, job: Job) -> Result:
-        return solve_compact(job, _build)
 
 
 def _build(scip: Session, record: Record) -> Built | None:
@@ -59,3 +50,9 @@ def _build(scip: Session, record: Record) -> Built | None:
         return packing
 
     return Built(unit, decode)
+
+
+class Compact(CompactModel):
+    defaults: ClassVar[Mapping[str, Any]] = {"heuristics": [], "bounds": []}
+
+    build = staticmethod(_build)

@@ -37,6 +37,7 @@ register_all(
     ("idp2", "dp:IDP2", "lists shared by groups of items"),
     ("mgen", "models:mgen", "the general model in SCIP"),
     ("mint", "models:mint", "the integer model in SCIP"),
+    ("mckp", "mckp:mckp", "the integer model as a multiple-choice knapsack"),
     ("fptas", "fptas:fptas", "within 1 − epsilon, for any profit"),
     ("h1", "heuristics:h1", "a 0-1 optimum and one part"),
     ("h2", "heuristics:h2", "greedy and one part"),

@@ -38,6 +38,8 @@ register_all(
     ("default", "default:solve", "an expanding core, exact on real numbers"),
     ("dp", "dp:dp", "one table by profit"),
     ("fptas", "dp:fptas", "that table on rounded profits, within 1 − epsilon"),
+    ("fptas-search", "schemes:search", "within 1 − epsilon, by bisecting the profit"),
+    ("fptas-grid", "schemes:grid", "within 1 − epsilon, on a geometric grid of profits"),
     ("sos2", "sos2:sos2", "the model with ordered sets in SCIP"),
 )
 register("pricing", "overtime", "bnp.pricers.robust.overtime:stages", problems=[PACKING])

@@ -14,7 +14,7 @@ from bnp.model.plugin import Plugin
 from bnp.model.result import Result
 from bnp.problems.robust.packing import RobustExtensibleBinPacking
 from bnp.problems.robust.scenarios import Scenario
-from bnp.solving.compact import require_small, scip_limits
+from bnp.solving.compact import require_small, scip_parameters
 from bnp.solving.job import Job
 from bnp.solving.knapsack import ask_knapsack
 from bnp.support.arrays import Floats
@@ -23,6 +23,7 @@ from bnp.support.scip import (
     FINEST_TOLERANCE,
     NO_DUAL_REDUCTIONS,
     OBJECTIVE_SIZE,
+    ScipOption,
     is_mixed,
     session,
     without_dust,
@@ -54,7 +55,9 @@ class RowAndColumn:
         warm_start: bool = True,
         ordered_bins: bool = True,
         overtime_bound: bool = True,
+        scip: ScipOption = None,
     ) -> None:
+        self._parameters = scip
         self._first_gap, self._warm_start = first_gap, warm_start
         self._ordered_bins, self._overtime_bound = ordered_bins or overtime_bound, overtime_bound
 
@@ -88,7 +91,7 @@ class RowAndColumn:
         self, job: Job, record: Record, scenarios: Sequence[Scenario], gap: float, previous: Packing
     ) -> tuple[Packing | None, float]:
         """A packing, and the θ that the model pays for it."""
-        problem, limits = job.problem, scip_limits(job)
+        problem, limits = job.problem, scip_parameters(job, self._parameters)
         types = problem.cheapest_types(problem.bin_range(record.objective + record.tolerance)[1])
         require_small(len(problem), len(types))
         if limits["limits/nodes"] >= 0:

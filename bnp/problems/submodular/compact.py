@@ -8,23 +8,12 @@ from pyscipopt import quicksum
 
 from bnp.master.record import Record
 from bnp.model.bins import Bin, bins_from_homes
-from bnp.model.result import Result
 from bnp.problems.submodular.cone import add_cone
 from bnp.problems.submodular.packing import SubmodularBinPacking
-from bnp.solving.compact import Built, require_small, solve_compact
-from bnp.solving.job import Job
+from bnp.solving.compact import Built, CompactModel, require_small
 from bnp.support.arrays import Floats
 from bnp.support.lazy_cuts import LazyCuts
 from bnp.support.scip import Session
-
-
-class Compact:
-    """Only a greedy start, which sets the number of bins: the model is what was asked for."""
-
-    defaults: ClassVar[Mapping[str, Any]] = {"heuristics": ["greedy"], "bounds": []}
-
-    def __call__(self, job: Job) -> Result:
-        return solve_compact(job, _build)
 
 
 def _build(scip: Session, record: Record) -> Built | None:
@@ -60,3 +49,11 @@ def _build(scip: Session, record: Record) -> Built | None:
     return Built(
         1.0, lambda found: bins_from_homes(np.argmax([[found[v] for v in row] for row in x], 0))
     )
+
+
+class Compact(CompactModel):
+    """Only a greedy start, which sets the number of bins: the model is what was asked for."""
+
+    defaults: ClassVar[Mapping[str, Any]] = {"heuristics": ["greedy"], "bounds": []}
+
+    build = staticmethod(_build)

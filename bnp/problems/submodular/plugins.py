@@ -85,7 +85,7 @@ AS_PUBLISHED = {
     "heuristics": ["min-utilization"],
     "bounds": [],
     "branching": ["ryan-foster"],
-    "column_selection": True,
+    "column_selection": False,
     "smoothing": False,
     "warm_up": False,
     "strong_branching": False,
@@ -94,9 +94,14 @@ AS_PUBLISHED = {
     "options": {name: {"seconds_per_item": 0.015} for name in ("pwl", "socp")},
 }
 for name, keys, summary in (
-    ("bsocp-bc", {"method": "compact", "column_selection": False}, "the compact cone model"),
+    ("bsocp-bc", {"method": "compact"}, "the compact cone model"),
     ("dw-bc", {"oracle": ["socp"]}, "branch-and-price on the cone model"),
     ("dw-pwl", {"oracle": ["pwl"]}, "branch-and-price on PWL-B&C"),
     ("dw-hybrid", {"oracle": ["greedy", "pwl"]}, "dw-pwl with the hybrid pricing rule"),
+    (
+        "dw-hybrid-star",
+        {"oracle": ["greedy", "pwl"], "column_selection": True},
+        "dw-hybrid with column selection",
+    ),
 ):
     register("preset", name, AS_PUBLISHED | keys, problems=[PLAIN, PACKING], summary=summary)
