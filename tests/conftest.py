@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 pytest.register_assert_rewrite("strategies")
 
@@ -14,6 +14,7 @@ settings.register_profile(
     max_examples=int(examples or 60),
     derandomize=examples is None,
     deadline=None,
+    phases=[Phase.generate] if "BNP_GUT" in os.environ else list(Phase),
     database=None,
     report_multiple_bugs=False,
     suppress_health_check=list(HealthCheck),

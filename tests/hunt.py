@@ -119,7 +119,7 @@ FAMILIES = {
         bnp.SubmodularBinPacking,
         7,
         [PLAIN, PLAIN, PLAIN | {"oracle": "enumeration"}]
-        + [{"preset": name} for name in ("bsocp-bc", "dw-bc", "dw-pwl", "dw-hybrid")],
+        + [{"preset": name} for name in ("bsocp-bc", "dw-bc", "dw-pwl", "dw-hybrid-star")],
     ),
     "stochastic_assignment": Family(
         bnp.StochasticAssignment, 5, [PLAIN, PLAIN | {"oracle": "labeling", "warm_up": False}]

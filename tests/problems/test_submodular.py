@@ -23,7 +23,7 @@ def test_packing_equals_enumeration(fields, keys):
     assert all(references.submodular_fits(bin.items, **fields) for bin in result.bins)
 
 
-@pytest.mark.parametrize("preset", ["bsocp-bc", "dw-bc", "dw-pwl", "dw-hybrid"])
+@pytest.mark.parametrize("preset", ["bsocp-bc", "dw-bc", "dw-pwl", "dw-hybrid", "dw-hybrid-star"])
 @settings(max_examples=settings.default.max_examples // 3)
 @given(fields=instances(strategies.submodular, 8))
 def test_presets_equal_enumeration(fields, preset):
