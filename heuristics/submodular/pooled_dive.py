@@ -31,6 +31,7 @@ ITEMS_LEFT, WORK_FOR_THE_REST = 120, 2e9
 FIRST_POOLS, MOST_POOLS = 60, 250
 FIRST_TOLERANCE = 0.02
 BINS_PER_FIXING = 20
+ROUNDS, ROUNDS_BEFORE_GIVING_UP = 3, 20
 
 
 @takes_counts
@@ -45,7 +46,7 @@ class PooledDive:
         is_due = search.best and search.columns and search.problem.variances.any()
         if is_due and LEAST_ITEMS <= search.problem.class_count() <= MOST_ITEMS:
             if node := self._dive(search):
-                _finish(search, node)
+                _finish(search, node, WORK_FOR_THE_REST * self._care**2)
             self._care *= 1.5
 
     def _dive(self, search: RunningSearch) -> Node | None:
@@ -57,7 +58,7 @@ class PooledDive:
         pools = search.problem.pools(min(round(FIRST_POOLS * self._care), MOST_POOLS))
         formulation = Formulation(ColumnStore(node.problem), record.scale, pools)
         relaxation = Relaxation(oracles, formulation, node)
-        relaxation.start(node, search.record.best or ())
+        relaxation.start(node, [*(search.record.best or ()), *search.columns])
         while node.demands.sum() > ITEMS_LEFT and not search.done:
             value = _nearly_solve(search, relaxation, FIRST_TOLERANCE / self._care**2)
             if not search.could_improve(value):
@@ -84,20 +85,22 @@ def _largest_first(relaxation: Relaxation, sizes: Floats) -> list[Pack]:
 
 
 def _nearly_solve(search: RunningSearch, relaxation: Relaxation, tolerance: float) -> float:
-    """Price until three rounds gain only this share of the room that is to spare."""
+    """Price until a few rounds gain only this share of the room that is to spare."""
     budget, target = search.budget.portion(math.inf), search.objective - 1
     values: list[float] = []
 
     def each_round() -> None:
         values.append(relaxation.value)
-        if len(values) > 3 and values[-4] - values[-1] < tolerance * abs(target - values[-1]):
+        rounds = ROUNDS if values[-1] < target else ROUNDS_BEFORE_GIVING_UP
+        gained = values[-rounds - 1] - values[-1] if len(values) > rounds else math.inf
+        if gained < tolerance * abs(target - values[-1]):
             budget.end()
 
     relaxation.solve(budget, each_round)
     return relaxation.value_without_pricing(search.budget)
 
 
-def _finish(search: RunningSearch, node: Node) -> None:
+def _finish(search: RunningSearch, node: Node, work: float) -> None:
     problem, items = search.problem, np.arange(len(node.demands)).repeat(node.demands)
     rest = SubmodularBinPacking(
         means=problem.means[items],
@@ -108,6 +111,6 @@ def _finish(search: RunningSearch, node: Node) -> None:
     )
     keys = {"seed": int(search.rng.integers(2**31))}
     setup = prepare(type(rest), complete(type(rest), keys))
-    result = branch_and_price(Job(rest, setup, search.budget.portion(WORK_FOR_THE_REST)))
+    result = branch_and_price(Job(rest, setup, search.budget.portion(work)))
     bins = [Bin(tuple(items[list(bin.items)])) for bin in result.bins or ()]
     search.consider([*node.packed, *bins])
