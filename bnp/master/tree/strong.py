@@ -17,7 +17,7 @@ from bnp.model.rows import Row
 
 WITHOUT_PRICING, WITH_PRICING = 8, 2
 MOST_ROUNDS = 6
-LEAST_EFFORT, MOST_EFFORT = 0.1, 0.5
+EFFORT = 0.5
 """Its work, as a share of all other work in the tree."""
 LEAST_GAIN = 0.01
 
@@ -38,7 +38,6 @@ class StrongBranching:
         self._history: dict[Hashable, list[float]] = defaultdict(list)
         self._began = math.inf
         self._spent = 0.0
-        self._splits = 0
 
     def note(self, decisions: Sequence[Decision], before: float, after: float) -> float:
         """Remember what these decisions did to the LP value, and give that as a gain."""
@@ -53,24 +52,18 @@ class StrongBranching:
         pasts = [self._history.get(_key(decisions), [])[-4:] for decisions in children]
         return _score([sum(past) / len(past) for past in pasts]) if all(pasts) else 0.0
 
-    @property
-    def _effort(self) -> float:
-        """It pays where nodes get closed, and not on the way down to a first solution."""
-        nodes = self._record.statistics.nodes
-        return min(LEAST_EFFORT + 2 * max(nodes - self._splits, 0) / nodes, MOST_EFFORT)
-
     def choose(
         self, candidates: Sequence[Children], solved: Relaxation, copy: Callable[[], Relaxation]
     ) -> Children:
         """The candidates come in the rule's order of preference."""
         budget = self._record.budget
-        self._splits += 1
         self._began = min(self._began, budget.work)
         scores = list(map(self._remembered, candidates))
         by_history = sorted(range(len(candidates)), key=lambda at: -scores[at])
         proven = [at for at in by_history if scores[at] > 2 * _score([0] * len(candidates[at]))]
-        allowance = self._effort * (budget.work - self._began - self._spent)
-        if len(candidates) == 1 or self._spent >= allowance:
+        if len(candidates) == 1 or self._spent >= EFFORT * (
+            budget.work - self._began - self._spent
+        ):
             return candidates[(proven or [0])[0]]
         new = [at for at, score in enumerate(scores) if not score]
         shortlist = [*proven[: WITHOUT_PRICING // 2], *new][:WITHOUT_PRICING] or [0]
