@@ -11,6 +11,8 @@ from bnp.pricers.submodular.default import Exact
 from bnp.pricers.submodular.pwl import PiecewiseLinear
 
 SECONDS = 20
+STRATA = ["g*_0.6_*", "h*_0.7_*", "d*_0.8_*", "g*_0.9_*", "h*_0.95_*", "d*_0.99_*"]
+"""Each confidence level once, and each risk model twice."""
 
 
 def recorded(problem):
@@ -37,7 +39,8 @@ def timed(oracle, request):
 
 def main():
     rows = {"early": [], "late": []}
-    for path in sorted(Path(os.environ["BNP_DATA"], "cloud", "CloudSmall").glob("*.cbp"))[::18]:
+    for pattern in STRATA:
+        path = min(Path(os.environ["BNP_DATA"], "cloud", "CloudSmall").glob(pattern))
         default, pwl = Exact(), PiecewiseLinear()
         for phase, requests in recorded(bnp.read(path)).items():
             for request in requests:
