@@ -17,14 +17,13 @@ from bnp.support.scip import (
     session,
     without_dust,
 )
-from bnp.support.scip_settings import NO_RESTARTS, Tuning
+from bnp.support.scip_settings import NO_RESTARTS
 from bnp.support.tolerances import room
 
 from .ramps import ramps_of
 
 SCALE = 1000.0
 SHORTEST_RISE = 1e-4
-TUNING = Tuning(NO_RESTARTS)
 
 
 def sos2(task: Task, scip: ScipOption = None) -> Answer:
@@ -38,9 +37,8 @@ def sos2(task: Task, scip: ScipOption = None) -> Answer:
     parameters = {"limits/gap": max(task.gap, 1e-7), "numerics/feastol": FINEST_TOLERANCE}
     if is_mixed(ramps.profits, starts, ends):
         parameters |= NO_DUAL_REDUCTIONS
-    with session(task.budget, parameters | (scip or {})) as solver:
-        TUNING.apply(model := solver.model)
-        mixes, amounts = [], []
+    with session(task.budget, NO_RESTARTS | parameters | (scip or {})) as solver:
+        model, mixes, amounts = solver.model, [], []
         for start, end, profit in zip(starts.tolist(), ends.tolist(), ramps.profits.tolist()):
             mix = [model.addVar(ub=1.0, obj=value) for value in (0.0, 0.0, profit / unit)]
             model.addCons(quicksum(mix) == 1)
