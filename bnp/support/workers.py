@@ -19,4 +19,9 @@ class Workers:
         self._pool = ThreadPoolExecutor(self.count, "bnp")
 
     def map(self, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[Outcome]:
-        return list((self._pool.map if min(self.count, len(tasks)) > 1 else map)(work, tasks))
+        if min(self.count, len(tasks)) <= 1:
+            return list(map(work, tasks))
+        if len(tasks) > self.count:
+            return list(self._pool.map(work, tasks))
+        others = self._pool.map(work, tasks[1:])  # Doing one here spares two wakings.
+        return [work(tasks[0]), *others]

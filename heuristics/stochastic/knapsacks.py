@@ -13,11 +13,13 @@ import numpy as np
 
 from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.jit import kernel, lean
+from bnp.support.workers import Workers
 
 MARGIN = 1e-3
 """Costs are whole, so a bound this far over a target rules it out, whatever its rounding."""
 NODE_STEPS, NODE_ROUNDS = 30, 3
 MEMORY = 0.6
+LEAST_SHARED_WORK = 2e5
 
 
 class Assignment(NamedTuple):
@@ -120,37 +122,85 @@ def _table_for(options: Options) -> Floats:
     return np.empty((np.diff(options.starts).max() + 1, options.rooms.max() + 1))
 
 
+class Walk(NamedTuple):
+    """An ascent of the prices, between two of its steps."""
+
+    trial: Floats
+    direction: Floats
+    state: Floats
+    """The best bound, the steps since it rose, and the pace."""
+
+
+@kernel
+def _walk_from(prices: Floats) -> Walk:
+    return Walk(prices.copy(), np.zeros(len(prices)), np.array([-math.inf, 0.0, 1.0]))
+
+
+@kernel
+def _pack_some(options: Options, prices: Floats, bins: Ints, table: Floats) -> tuple[float, Floats]:
+    """What these knapsacks earn, and how many of them hold each item."""
+    earned, held, useful = 0.0, np.zeros(len(prices)), np.empty(len(prices), np.int64)
+    for bin in bins:
+        earned += _pack(options, bin, prices, table, useful, held)
+    return earned, held
+
+
+@kernel
+def _step(
+    options: Options,
+    walk: Walk,
+    earned: float,
+    held: Floats,
+    prices: Floats,
+    aim: float,
+    steps: int,
+) -> bool:
+    """Follow a running mean of how often each item is short. Says whether to go on."""
+    trial, direction, (best, waited, pace) = walk
+    bound, size, length = options.paid - earned, abs(options.paid), 0.0
+    for item in options.free:
+        bound, size = bound + trial[item], size + abs(trial[item])
+        direction[item] = MEMORY * direction[item] + 1 - held[item]
+        length += direction[item] ** 2
+    bound -= 1e-12 * (size + abs(bound))
+    waited += 1
+    if bound > best:
+        best, waited = bound, 0
+        prices[:] = trial
+    if waited == 3 + steps // 12:
+        pace, waited = pace * 0.6, 0
+    walk.state[0], walk.state[1], walk.state[2] = best, waited, pace
+    if best > aim - 1 + MARGIN or length < 1e-9:
+        return False
+    for item in options.free:
+        trial[item] += pace * (aim - best) / length * direction[item]
+    return True
+
+
 @kernel
 def ascend(options: Options, prices: Floats, aim: float, steps: int) -> tuple[float, int]:
-    """Move the prices toward a bound of `aim`. Gives the best bound, and the steps taken.
-
-    A step follows a running mean of how often each item is short, as in the volume algorithm.
-    """
-    free, table, useful = options.free, _table_for(options), np.empty(len(prices), np.int64)
-    trial, held, direction = prices.copy(), np.zeros(len(prices)), np.zeros(len(prices))
-    best, waited, pace = -math.inf, 0, 1.0
+    """Move the prices toward a bound of `aim`. Gives the best bound, and the steps taken."""
+    walk, table, bins = _walk_from(prices), _table_for(options), np.arange(len(options.rooms))
     for step in range(steps):
-        bound, size = options.paid, 0.0
-        for item in free:
-            held[item], bound, size = 0.0, bound + trial[item], size + abs(trial[item])
-        for bin in range(len(options.rooms)):
-            bound -= _pack(options, bin, trial, table, useful, held)
-        bound -= 1e-12 * (size + abs(bound) + abs(options.paid))
-        waited += 1
-        if bound > best:
-            best, waited = bound, 0
-            prices[:] = trial
-        if waited == 3 + steps // 12:
-            pace, waited = pace * 0.6, 0
-        length = 0.0
-        for item in free:
-            direction[item] = MEMORY * direction[item] + 1 - held[item]
-            length += direction[item] ** 2
-        if best > aim - 1 + MARGIN or length < 1e-9:
-            return best, step + 1
-        for item in free:
-            trial[item] += pace * (aim - best) / length * direction[item]
-    return best, steps
+        earned, held = _pack_some(options, walk.trial, bins, table)
+        if not _step(options, walk, earned, held, prices, aim, steps):
+            return walk.state[0], step + 1
+    return walk.state[0], steps
+
+
+def ascend_side_by_side(
+    options: Options, prices: Floats, aim: float, steps: int, workers: Workers
+) -> tuple[float, int]:
+    """`ascend`, with the knapsacks shared among the threads where a step is long enough."""
+    if workers.count == 1 or work_of(options, 1) < LEAST_SHARED_WORK:
+        return ascend(options, prices, aim, steps)
+    walk, bins = _walk_from(prices), np.arange(len(options.rooms))
+    shares = [(share, _table_for(options)) for share in np.array_split(bins, workers.count)]
+    for step in range(steps):
+        earned, held = zip(*workers.map(lambda s: _pack_some(options, walk.trial, *s), shares))
+        if not _step(options, walk, sum(earned), np.sum(held, axis=0), prices, aim, steps):
+            return walk.state[0], step + 1
+    return walk.state[0], steps
 
 
 @kernel

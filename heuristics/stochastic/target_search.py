@@ -18,7 +18,15 @@ from bnp.problems.stochastic.packing import StochasticAssignment
 from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.validation import Positive
 
-from .knapsacks import MARGIN, Assignment, ascend, narrow, options_of, rises_of, work_of
+from .knapsacks import (
+    MARGIN,
+    Assignment,
+    ascend_side_by_side,
+    narrow,
+    options_of,
+    rises_of,
+    work_of,
+)
 
 MOST_CELLS, MOST_COST = 2e7, 1e9
 WORK_PER_CALL, WORK_PER_SLICE, WORK_PER_NODE = 2e9, 3e7, 4e4
@@ -122,7 +130,8 @@ class TargetSearch:
         bound, reach = -math.inf, 0.3 * min(search.objective - search.bound, dearest - search.bound)
         while reach > 0.3 or bound == -math.inf:
             start = max(bound, search.bound)
-            bound, steps = ascend(options, prices, start + reach + 1, ROOT_STEPS)
+            aim = start + reach + 1
+            bound, steps = ascend_side_by_side(options, prices, aim, ROOT_STEPS, search.workers)
             search.budget.charge(work_of(options, steps))
             search.prove(math.inf if bound > dearest + 1 else min(bound - MARGIN, search.objective))
             reach /= 3 if bound < start + reach / 2 else 1

@@ -72,6 +72,14 @@ def test_threads_give_the_same_optimum_and_one_repeats_exactly(keys):
     assert {(r.status, r.objective) for r in threaded} == {("optimal", first.objective)}
 
 
+def test_threads_that_share_the_knapsacks_of_a_step_reach_the_same_bounds(monkeypatch):
+    monkeypatch.setattr("bnp.heuristics.stochastic.knapsacks.LEAST_SHARED_WORK", 0)
+    problem = assignment(30, 5, seed=3)
+    alone, shared = (bnp.solve(problem, heuristics=["target-search"], threads=n) for n in (1, 3))
+    assert (shared.status, shared.objective) == ("optimal", alone.objective)
+    assert [step.bound for step in shared.history[:3]] == [step.bound for step in alone.history[:3]]
+
+
 def test_target_search_agrees_with_the_tree_and_needs_no_lp():
     for seed in range(4):
         problem = assignment(24, 4, seed)
