@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.model.bins import Bin
+from bnp.model.bins import Flat
 from bnp.model.packing import demands_of
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
@@ -16,7 +16,7 @@ from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
 from bnp.support.jit import kernel
 from bnp.support.rivals import block_rivals
 
-MOST_MISSES = 100_000_000
+MOST_MISSES = 30_000_000
 """With very many items, a bin is closed after its share of so many that did not fit."""
 
 
@@ -51,16 +51,20 @@ def _fill(pile: Pile, rooms: Floats, units: Floats) -> int:
     item, misses = _next_left(pile.onward, 0), 20 + MOST_MISSES // (size + 1)
     while item < size and misses > 0:
         copies = pile.left[item] * (pile.barred[item] == 0)
-        for resource, use in enumerate(pile.uses[item]):
+        for resource in range(len(rooms)):
+            use = pile.uses[item, resource]
             copies = int(rooms[resource] / use) if use * copies > rooms[resource] else copies
         misses -= copies <= 0
         if copies > 0:
             block_rivals(pile.barred, pile.rivals, item, 1)
             copies = 1 if pile.barred[item] else copies
-            rooms -= copies * pile.uses[item]
+            weight = 1e-12
+            for resource in range(len(rooms)):
+                rooms[resource] -= copies * pile.uses[item, resource]
+                weight += rooms[resource] / units[resource]
             pile.held[length, 0], pile.held[length, 1] = item, copies
             length += 1
-            item = max(item, np.searchsorted(pile.lightness, -(rooms / units).sum() - 1e-12) - 1)
+            item = max(item, np.searchsorted(pile.lightness, -weight) - 1)
         item = _next_left(pile.onward, item + 1)
     for item in pile.held[:length, 0]:
         block_rivals(pile.barred, pile.rivals, item, -1)
@@ -68,7 +72,7 @@ def _fill(pile: Pile, rooms: Floats, units: Floats) -> int:
 
 
 @kernel
-def best_pattern(
+def _best_pattern(
     pile: Pile, rooms: Floats, units: Floats, costs: Floats, stock: Ints
 ) -> tuple[int, int]:
     """Of the types that take the heaviest item, the one that costs least for the weight it holds.
@@ -89,14 +93,22 @@ def best_pattern(
 
 
 @kernel
-def take_pattern(pile: Pile, length: int, most: int) -> tuple[Ints, int]:
-    """The pattern's items, and how often it can be repeated. Its copies leave the pile."""
-    items, copies = pile.held[:length, 0], pile.held[:length, 1]
-    times = min(most, (pile.left[items] // copies).min())
-    for at in range(length):
-        pile.left[items[at]] -= times * copies[at]
-        pile.onward[items[at]] += pile.left[items[at]] == 0
-    return np.repeat(items, copies), times
+def pack(pile: Pile, rooms: Floats, units: Floats, costs: Floats, stock: Ints) -> tuple[Ints, Ints]:
+    """Each pattern's length, type and count; and likewise its items with their copies."""
+    patterns, contents = [0][:0], [0][:0]
+    while True:
+        kind, length = _best_pattern(pile, rooms, units, costs, stock)
+        if length == 0:
+            return np.array(patterns), np.array(contents)
+        times, pieces = stock[kind], 0
+        for item, copies in pile.held[:length]:
+            times, pieces = min(times, pile.left[item] // copies), pieces + copies
+            contents.extend((item, copies))
+        for item, copies in pile.held[:length]:
+            pile.left[item] -= times * copies
+            pile.onward[item] += pile.left[item] == 0
+        stock[kind] -= times
+        patterns.extend((pieces, kind, times))
 
 
 @takes_counts
@@ -114,10 +126,6 @@ def first_fit_decreasing(search: Search) -> None:
     pile = Pile(uses[order], lightness[order], rivals, demands[order], *scratch)
     costs = np.array([kind.fixed_cost for kind in problem.types], np.float64)
     stock = np.array([demands.sum() if kind.most is None else kind.most for kind in problem.types])
-    bins = []
-    while (pattern := best_pattern(pile, rooms, units, costs, stock))[1]:
-        kind, length = pattern
-        held, times = take_pattern(pile, length, stock[kind])
-        stock[kind] -= times
-        bins.append(Bin(tuple(order[held].tolist()), kind, count=times))
-    search.consider(bins)
+    patterns, contents = pack(pile, rooms, units, costs, stock)
+    (lengths, kinds, counts), (items, copies) = patterns.reshape(-1, 3).T, contents.reshape(-1, 2).T
+    search.consider(Flat(lengths, order[items].repeat(copies), kinds, counts).sorted().bins())

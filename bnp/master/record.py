@@ -16,7 +16,7 @@ from bnp.model.abilities import (
     without_never_costs,
 )
 from bnp.model.bins import Bin, Packing, bin_count, gathered
-from bnp.model.figures import described_bins, packing_details
+from bnp.model.figures import described_bins, in_order, packing_details
 from bnp.model.inspection import MonotoneWatch
 from bnp.model.merging import Merging
 from bnp.model.packing import PackingProblem, copies_left_out
@@ -24,7 +24,11 @@ from bnp.model.result import Milestone, Progress, Result, Statistics, Status
 from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
 from bnp.support.errors import InputError, PluginError
+from bnp.support.memory import collector_paused
 from bnp.support.tolerances import optimality_tolerance
+
+MANY_ITEMS, OFFERS_TO_FINISH, SPREADING_SECONDS = 20_000, 3, 2e-6
+"""With so many items, time is set aside for the last offer and for writing out the result."""
 
 
 class Scale(NamedTuple):
@@ -114,15 +118,22 @@ class Record:
 
     def offer(self, bins: Packing) -> bool:
         """Keep a packing if it is the best so far. `InputError` if it is not feasible."""
-        if self.merging is not None:
-            bins = self.merging.merge(bins)
+        began = self.budget.elapsed
+        with collector_paused():
+            is_best = self._take(bins if self.merging is None else self.merging.merge(bins))
+        if is_best and len(self.problem) >= MANY_ITEMS:
+            spreading = SPREADING_SECONDS * len(self.problem) * (self.merging is not None)
+            self.budget.set_aside(OFFERS_TO_FINISH * (self.budget.elapsed - began) + spreading)
+        return is_best
+
+    def _take(self, bins: Packing) -> bool:
         objective = self.problem.check(bins)
         if math.isnan(objective):
             raise PluginError(f"{type(self.problem).__name__}: the cost of a bin is NaN")
         if objective >= self.objective:
             return False
         self.meet(bins)
-        size = paid(self.problem, bins)
+        size = paid(self.problem, bins, objective)
         self.tolerance = optimality_tolerance(objective, size, self._typical_cost)
         self.rescale(size, bin_count(bins) + copies_left_out(self.problem, bins).sum())
         if self.best is None:
@@ -232,13 +243,14 @@ class Record:
             return "time_limit"
         return self.stopped_by or ("unknown" if self.best is None else "feasible")
 
+    @collector_paused()
     def result(self) -> Result:
         if self.bound - self.objective > 10 * self.tolerance:
             raise PluginError(
                 f"a bound or oracle proved {self.bound}, yet a packing costs {self.objective}"
             )
         seconds, objective, bound = self._milestone()
-        bins = None if self.best is None else sorted(self.best, key=lambda b: (b.type, b.items))
+        bins = None if self.best is None else in_order(self.best)
         return Result(
             status=self._status(),
             objective=objective,

@@ -202,9 +202,9 @@ class CostFacts(PackingProblem, ABC):
     def least_objective(self) -> float:
         """A bound that holds without any work."""
 
-    def paid(self, bins: Packing) -> float:
+    def paid(self, bins: Packing, objective: float) -> float:
         """The sum of the packing's costs without their signs."""
-        return self.objective(bins)
+        return objective
 
     def without_never_costs(self, objective: float) -> PackingProblem:
         """A problem with smaller numbers, and the same packings that cost `objective` or less."""
@@ -224,11 +224,12 @@ def least_objective(problem: PackingProblem) -> float:
     return math.fsum(np.minimum(skip_prices(problem), 0) * demands_of(problem))
 
 
-def paid(problem: PackingProblem, bins: Packing) -> float:
+def paid(problem: PackingProblem, bins: Packing, objective: float) -> float:
     if isinstance(problem, CostFacts):
-        return problem.paid(bins)
+        return problem.paid(bins, objective)
     fixed = [problem.types[bin.type].fixed_cost * bin.count for bin in bins]
-    extra = [problem.extra_cost(bin.times(1)) * bin.count for bin in bins]
+    priced = bins if has_extra_costs(problem) else ()
+    extra = [problem.extra_cost(bin.times(1)) * bin.count for bin in priced]
     return math.fsum(map(abs, [*fixed, *extra, *skip_payments(problem, bins)]))
 
 

@@ -1,15 +1,16 @@
 """Bins and their types."""
 
+import itertools
 import operator
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from bnp.support.arrays import Ints
+from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
+from bnp.support.memory import collector_paused
 
 
 @dataclass(frozen=True)
@@ -55,15 +56,13 @@ class Bin:
 
     def times(self, count: int) -> "Bin":
         """The same bin, so many times."""
-        return self if count == self.count else replace(self, count=count)
+        if count == self.count:
+            return self
+        return self._but(count=1) if count == 1 else replace(self, count=count)
 
-    def alike(self, contents: Iterable[Sequence[int]]) -> list["Bin"]:
-        """Single bins like this one, each with other sorted items. It skips checks, for speed."""
-        bins = []
-        for items in contents:
-            bins.append(bin := object.__new__(Bin))
-            vars(bin).update(items=tuple(items), type=self.type, details={**self.details})
-        return bins
+    def _but(self, **changes: Any) -> "Bin":
+        """`dataclasses.replace` without the checks, which is ten times as fast."""
+        return _unchecked(vars(self) | changes)
 
     def __iter__(self) -> Iterator[int]:
         return iter(self.items)
@@ -74,6 +73,11 @@ class Bin:
     def pieces(self) -> Iterator[tuple[int, float]]:
         """Each item with its share."""
         return zip(self.items, self.shares or (1.0,) * len(self.items))
+
+
+def _unchecked(attributes: dict[str, Any]) -> Bin:
+    object.__setattr__(bin := object.__new__(Bin), "__dict__", attributes)
+    return bin
 
 
 Packing: TypeAlias = Sequence[Bin]
@@ -90,25 +94,81 @@ def is_whole(columns: WeightedBins) -> bool:
 
 def gathered(bins: Packing) -> list[Bin]:
     """The packing with each pattern once."""
-    counts: Counter[Bin] = Counter()
+    firsts: dict[Hashable, Bin] = {}
     for bin in bins:
-        counts[bin.times(1)] += bin.count
-    return [bin.times(count) for bin, count in counts.items()]
+        known = firsts.get(key := (bin.items, bin.type, bin.shares, bin.data))
+        firsts[key] = bin if known is None else known._but(count=known.count + bin.count)
+    return list(firsts.values())
+
+
+class Flat(NamedTuple):
+    """Bins as arrays, for when there are very many. Each has a run of `items`, which is sorted."""
+
+    lengths: Ints
+    items: Ints
+    types: Ints
+    counts: Ints
+    shares: Floats | None = None
+
+    @property
+    def owners(self) -> Ints:
+        """For each entry of `items`, its bin."""
+        return np.arange(len(self.lengths)).repeat(self.lengths)
+
+    def total(self, values: Floats | Ints) -> Floats:
+        """Sum a number per item into a number per bin."""
+        parts = values[self.items] if self.shares is None else values[self.items] * self.shares
+        return np.bincount(self.owners, parts, len(self.lengths)).astype(np.float64, copy=False)
+
+    def sorted(self) -> "Flat":
+        """Makes sorted runs of any."""
+        order = np.argsort(
+            self.owners * (self.items.max(initial=0) + 1) + self.items, kind="stable"
+        )
+        shares = None if self.shares is None else self.shares[order]
+        return self._replace(items=self.items[order], shares=shares)
+
+    def bins(self) -> list[Bin]:
+        def runs(values: Floats | Ints) -> Iterator[tuple[Any, ...]]:
+            return map(tuple(values.tolist()).__getitem__, map(slice, [0, *ends], ends))
+
+        ends = self.lengths.cumsum().tolist()
+        shares = itertools.repeat(None) if self.shares is None else runs(self.shares)
+        columns = runs(self.items), self.types.tolist(), shares, self.counts.tolist()
+        with collector_paused():
+            return [
+                _unchecked({"items": i, "type": t, "shares": s, "details": {}, "count": c})
+                for i, t, s, c in zip(*columns)
+            ]
+
+
+def flat_of(bins: Packing) -> Flat:
+    def column(name: str) -> Iterator[Any]:
+        return map(operator.attrgetter(name), bins)
+
+    shares = None
+    if any(column("shares")):
+        listed = (bin.shares or (1.0,) * len(bin.items) for bin in bins)
+        shares = np.fromiter(itertools.chain.from_iterable(listed), np.float64)
+    numbers = map(len, column("items")), itertools.chain.from_iterable(column("items"))
+    lengths, items, types, counts = (
+        np.fromiter(values, np.int64) for values in (*numbers, column("type"), column("count"))
+    )
+    return Flat(lengths, items, types, counts, shares)
 
 
 def bins_from_homes(homes: Ints, types: Ints | None = None) -> list[Bin]:
     """The packing in which item i lies in bin `homes[i]`, or in none if that is negative."""
-    contents: dict[int, list[int]] = {}
-    for item, home in enumerate(homes.tolist()):
-        if home >= 0:
-            contents.setdefault(home, []).append(item)
-    return [Bin(tuple(items), 0 if types is None else types[at]) for at, items in contents.items()]
+    items = np.argsort(homes, kind="stable")[np.count_nonzero(homes < 0) :]
+    lengths = np.bincount(homes[items])
+    used = np.flatnonzero(lengths)
+    kinds = np.zeros_like(used) if types is None else types[used]
+    return Flat(lengths[used], items, kinds, np.ones_like(used)).bins()
 
 
 def homes_of(bins: Packing, items: int) -> Ints:
-    homes = np.full(items, -1)
-    for index, bin in enumerate(bins):
-        homes[list(bin.items)] = index
+    homes, flat = np.full(items, -1), flat_of(bins)
+    homes[flat.items] = flat.owners
     return homes
 
 

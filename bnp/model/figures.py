@@ -1,12 +1,13 @@
 """The figures that a result carries beside its bins, such as their loads and names."""
 
-import dataclasses
 import operator
 from collections.abc import Sequence
 from typing import Any, ClassVar, TypeAlias, cast
 
+import numpy as np
+
 from bnp.model.abilities import Demands
-from bnp.model.bins import Bin, Packing
+from bnp.model.bins import Bin, Packing, flat_of
 from bnp.model.merging import Merging
 from bnp.model.packing import PackingProblem
 
@@ -32,26 +33,29 @@ class Figures(PackingProblem):
         return [self.profile(bin)]
 
 
+def in_order(bins: Packing) -> list[Bin]:
+    """By type and items. Sorting by the first item beforehand spares most of the comparisons."""
+    flat = flat_of(bins)
+    order = np.lexsort((flat.items[np.cumsum(flat.lengths) - flat.lengths], flat.types))
+    return sorted(map(bins.__getitem__, order.tolist()), key=operator.attrgetter("type", "items"))
+
+
 def described_bins(problem: PackingProblem, bins: Packing, merging: Merging | None) -> list[Bin]:
-    """The bins as a result lists them."""
+    """The bins, which are `in_order`, as a result lists them."""
     figures = (
         problem.describe_bins(bins)
         if isinstance(problem, Figures)
         else (problem.describe_bin(bin.times(1)) for bin in bins)
     )
-    described = [
-        dataclasses.replace(bin, details=dict(details)) for bin, details in zip(bins, figures)
-    ]
+    described = [bin._but(details=dict(details)) for bin, details in zip(bins, figures)]
     if merging is not None:
         described = merging.spread(described)
-    if isinstance(problem, Demands):
-        described = [
-            dataclasses.replace(b, details={"count": b.count, **b.details}) for b in described
-        ]
+    for bin in described if isinstance(problem, Demands) else ():
+        vars(bin)["details"] = {"count": bin.count, **bin.details}
     if problem.names is not None:
         for bin in described:
             cast("dict[str, Any]", bin.details)["names"] = [problem.names[i] for i in bin.items]
-    return sorted(described, key=operator.attrgetter("type", "items"))
+    return described if merging is None else in_order(described)
 
 
 def packing_details(problem: PackingProblem, bins: Packing) -> dict[str, Any]:

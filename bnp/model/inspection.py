@@ -23,6 +23,8 @@ def require_valid_types(types: Sequence[BinType]) -> None:
     if not isinstance(types, Sized) or {isinstance(kind, BinType) for kind in types} != {True}:
         raise InputError("types: should be a list of one or more bnp.BinType")
     for index, kind in enumerate(types):
+        if index and kind is types[index - 1]:
+            continue
         valid.number(f"types, type {index}, fixed_cost", kind.fixed_cost, valid.Real)
         valid.checked(f"types, type {index}, least", kind.least, valid.Whole)
         if kind.most is not None and kind.most != math.inf:
@@ -33,7 +35,11 @@ def require_valid_members(problem: PackingProblem) -> None:
     with located(type(problem).__name__):
         require_valid_types(problem.types)
         if problem.skip_costs is not None:
-            costs = [None if cost == math.inf else cost for cost in problem.skip_costs]
+            costs: object = (
+                np.ma.masked_equal(problem.skip_costs, math.inf)
+                if isinstance(problem.skip_costs, np.ndarray)
+                else [None if cost == math.inf else cost for cost in problem.skip_costs]
+            )
             valid.optional_numbers("skip_costs", costs, valid.Real, len(problem))
         if not isinstance(unit := problem.cost_unit, numbers.Real) or not 0 < unit < math.inf:
             raise InputError(f"cost_unit: should be a positive number (got {unit!r:.60})")

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bnp.model.problem import Problem
-from bnp.support.arrays import Floats
+from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
 from bnp.support.tolerances import room, typical
 from bnp.support.validation import NonNegative, numbers
@@ -34,6 +34,10 @@ class KnapsackProblem(Problem):
     def _unit(self) -> float:
         return typical(self.profits) or 1.0
 
+    def _greedy(self) -> Floats:
+        """A solution in n log n, where the oracles may have none when the time is up."""
+        return np.zeros(len(self))
+
     def describe(self, x: Floats) -> dict[str, Any]:
         return {}
 
@@ -47,6 +51,13 @@ class KnapsackProblem(Problem):
             item = int(wrong.argmax())
             raise InputError(f"x: {self.label(item)} cannot be taken {amounts[item]:g} times")
         return self.objective(amounts)
+
+
+def richest_first(profits: Floats, sizes: Floats) -> Ints:
+    """The items that earn anything, by falling profit per size."""
+    items = np.flatnonzero(profits > 0)
+    with np.errstate(divide="ignore", over="ignore"):
+        return items[np.argsort(-profits[items] / sizes[items], kind="stable")]
 
 
 def require_fit(load: float, capacity: float) -> None:

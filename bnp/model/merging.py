@@ -1,17 +1,16 @@
 """Equal items as one item with a demand, so that the master has one row for them all."""
 
 import copy
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from bnp.model.abilities import Demands, EqualItems
-from bnp.model.bins import Bin, Packing, gathered
-from bnp.model.packing import PackingProblem, demands_of
-from bnp.support.arrays import Floats, Ints
-from bnp.support.memory import collector_paused
+from bnp.model.bins import Bin, Flat, Packing, flat_of, gathered
+from bnp.model.packing import PackingProblem, demands_of, is_built_in
+from bnp.support.arrays import Floats, Ints, ranges
+
+MANY_ITEMS = 5000
+"""Among more, a few equal ones are not worth the time that merging takes."""
 
 
 class Merging:
@@ -32,36 +31,39 @@ class Merging:
 
     def merge(self, bins: Packing) -> list[Bin]:
         """The patterns of a packing, merged already or not."""
-        counts: Counter[tuple[tuple[int, ...], int]] = Counter()
-        for bin in bins:
-            counts[tuple(sorted(map(self._first_of.item, bin.items))), bin.type] += bin.count
-        return [Bin(items, kind, count=count) for (items, kind), count in counts.items()]
+        flat = flat_of(bins)
+        return gathered(flat._replace(items=self._first_of[flat.items]).sorted().bins())
 
     def spread(self, patterns: Packing) -> list[Bin]:
-        """Bins of the problem's own items, with the patterns' details."""
-        next_copy = self._starts.copy()
-        bins: list[Bin] = []
-        for pattern in patterns:
-            firsts = np.empty(len(pattern), np.int64)
-            for place, item in enumerate(pattern.items):
-                firsts[place] = next_copy[item]
-                next_copy[item] += pattern.count
-            if self._keeps_counts:
-                bins += self._runs(pattern, firsts)
-            else:
-                contents = self._by_class[firsts + np.arange(pattern.count)[:, None]]
-                with collector_paused():
-                    bins += pattern.alike(np.sort(contents).tolist())
-        return gathered(bins) if self._keeps_counts else bins
+        """Bins of the problem's own items, with the patterns' details.
 
-    def _runs(self, pattern: Bin, firsts: Ints) -> Iterator[Bin]:
-        """Each place takes copies from its first on. A bin repeats until an item runs out."""
-        done = 0
-        while done < pattern.count:
-            ranks = self._ends.searchsorted(firsts + done, "right")
-            until = min(pattern.count, int((self._ends[ranks] - firsts).min()))
-            yield replace(pattern, items=tuple(self._by_class[ranks].tolist()), count=until - done)
-            done = until
+        Each place of a pattern takes a run of copies. A bin repeats until an item runs out.
+        """
+        flat = flat_of(patterns)
+        needed = flat.counts[flat.owners]
+        order = np.argsort(self._starts[flat.items], kind="stable")
+        before = np.cumsum(needed[order]) - needed[order]
+        classes = self._starts[flat.items[order]]
+        firsts = np.empty_like(needed)
+        firsts[order] = classes + before - before[classes.searchsorted(classes)]
+
+        low, high = (self._ends.searchsorted(c, "right") for c in (firsts, firsts + needed - 1))
+        places, ranks = ranges(low, high - low)
+        sources = np.append(np.arange(len(patterns)), flat.owners[places])
+        offsets = np.append(np.zeros(len(patterns), np.int64), self._ends[ranks] - firsts[places])
+        order = np.lexsort((offsets, sources))
+        sources, offsets = sources[order], offsets[order]
+        is_last = np.diff(sources, append=-1) != 0
+        counts = np.where(is_last, flat.counts[sources], np.roll(offsets, -1)) - offsets
+        sources, offsets, counts = sources[counts > 0], offsets[counts > 0], counts[counts > 0]
+
+        lengths = flat.lengths[sources]
+        owners, places = ranges((np.cumsum(flat.lengths) - flat.lengths)[sources], lengths)
+        items = self._by_class[self._ends.searchsorted(firsts[places] + offsets[owners], "right")]
+        bins = Flat(lengths, items, flat.types[sources], counts).sorted().bins()
+        for bin, source in zip(bins, sources.tolist()):
+            vars(bin)["details"].update(patterns[source].details)
+        return gathered(bins) if self._keeps_counts else bins
 
 
 def classes_of(traits: Floats, conflicts: Ints) -> Ints:
@@ -77,11 +79,15 @@ def classes_of(traits: Floats, conflicts: Ints) -> Ints:
 
 def merging_of(problem: PackingProblem) -> Merging | None:
     """None if no items are equal, or if a user's subclass may tell them apart."""
-    is_built_in = type(problem).__module__.startswith("bnp.")
-    is_changed = not vars(problem).keys().isdisjoint({"fits", "extra_cost", "skip_costs"})
-    if not isinstance(problem, EqualItems) or not is_built_in or is_changed:
+    if (
+        not isinstance(problem, EqualItems)
+        or not is_built_in(problem)
+        or "skip_costs" in vars(problem)
+    ):
         return None
     if problem._copies_needed is not None and not isinstance(problem, Demands):
         return None  # It is merged already.
     classes = problem.item_classes()
-    return Merging(problem, classes) if classes.max(initial=-1) + 1 < len(problem) else None
+    rows_saved = len(problem) - classes.max(initial=-1) - 1
+    is_worth_it = rows_saved > (len(problem) / 10 if len(problem) > MANY_ITEMS else 0)
+    return Merging(problem, classes) if is_worth_it else None

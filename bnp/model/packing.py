@@ -7,11 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bnp.model.bins import Bin, BinType, Packing, homes_of
+from bnp.model.bins import Bin, BinType, Flat, Packing, flat_of, homes_of
 from bnp.model.problem import Problem, overridable
-from bnp.support.arrays import Floats, Ints, no_pairs
+from bnp.support.arrays import Flags, Floats, Ints, no_pairs
 from bnp.support.errors import InputError
 from bnp.support.tolerances import typical
+
+MANY_BINS = 200
 
 
 class PackingProblem(Problem):
@@ -62,7 +64,10 @@ class PackingProblem(Problem):
         return self.types[bin.type].fixed_cost + (self.extra_cost(bin) if bin.items else 0.0)
 
     def objective(self, bins: Packing) -> float:
-        costs = [self.cost(bin.times(1)) * bin.count for bin in bins]
+        if is_built_in(self) and not has_extra_costs(self):
+            costs = [self.types[bin.type].fixed_cost * bin.count for bin in bins]
+        else:
+            costs = [self.cost(bin.times(1)) * bin.count for bin in bins]
         return math.fsum([*costs, *skip_payments(self, bins)])
 
     def skipped(self, bins: Packing) -> list[int]:
@@ -98,16 +103,16 @@ class PackingProblem(Problem):
 
     def check(self, bins: Packing) -> float:
         """The objective of a packing; `InputError` if it is not feasible."""
-        placed = np.zeros(len(self))
-        for index, bin in enumerate(bins):
+        for index in self._suspects(bins):
             try:
-                if not bin.items:
+                if not bins[index].items:
                     raise InputError("it is empty")
-                self.check_bin(bin.times(1))
+                self.check_bin(bins[index].times(1))
             except InputError as error:
                 raise InputError(f"bin {index}: {error}") from None
-            for item, share in bin.pieces():
-                placed[item] += share * bin.count
+        flat = flat_of(bins)
+        amounts = flat.counts[flat.owners] * (1.0 if flat.shares is None else flat.shares)
+        placed = np.bincount(flat.items, amounts, len(self)).astype(np.float64)
         demands, skips = demands_of(self), skip_prices(self)
         for item in np.flatnonzero(np.abs(placed - demands) > 1e-9).tolist():
             if placed[item] > demands[item] or placed[item] % 1:
@@ -117,32 +122,60 @@ class PackingProblem(Problem):
                 raise InputError(f"{self.label(item)} is {short if placed[item] else 'in no bin'}")
         if len(self.conflicts):
             self._check_conflicts(bins)
-        self._check_counts(bins)
+        self._check_counts(flat)
         return self.objective(bins)
 
+    def _plainly_fit(self, flat: Flat) -> Flags:
+        """Per bin, true only if it fits with more to spare than a rounding error."""
+        return np.zeros(len(flat.lengths), bool)
+
+    def _suspects(self, bins: Packing) -> Iterable[int]:
+        """The bins that `check_bin` must see. Among very many, arrays clear most."""
+        if len(bins) < MANY_BINS or not is_built_in(self):
+            return range(len(bins))
+        try:
+            flat = flat_of(bins)
+        except OverflowError:
+            return range(len(bins))
+        ranges = (flat.items, len(self)), (flat.types, len(self.types))
+        if not all(((values >= 0) & (values < end)).all() for values, end in ranges):
+            return range(len(bins))
+        codes, copies = np.unique(flat.owners * len(self) + flat.items, return_counts=True)
+        is_suspect = ~self._plainly_fit(flat) | (flat.lengths == 0)
+        is_suspect[codes[copies > demands_of(self)[codes % len(self)]] // len(self)] = True
+        if flat.shares is not None:
+            is_possible = (flat.shares >= self._least_share) & (flat.shares <= 1)
+            is_suspect[flat.owners[~is_possible]] = True
+        suspects: list[int] = np.flatnonzero(is_suspect).tolist()
+        return suspects
+
     def _check_conflicts(self, bins: Packing) -> None:
+        flat, pairs = flat_of(bins), np.asarray(self.conflicts)
+        is_spread = np.bincount(flat.items, minlength=len(self)) > 1
+        may_meet = np.equal(*homes_of(bins, len(self))[pairs].T) | is_spread[pairs].any(axis=1)
         homes: dict[int, Counter[int]] = defaultdict(Counter)
-        for index, bin in enumerate(bins):
-            for item in bin.items:
-                homes[item][index] += 1
-        pairs, last_home = np.asarray(self.conflicts), homes_of(bins, len(self))
-        is_spread = np.array([len(homes[item]) > 1 for item in range(len(self))])
-        may_meet = np.equal(*last_home[pairs].T) | is_spread[pairs].any(axis=1)
+        is_involved = np.isin(flat.items, pairs[may_meet])
+        for item, index in zip(flat.items[is_involved].tolist(), flat.owners[is_involved].tolist()):
+            homes[item][index] += 1
         for first, second in pairs[may_meet].tolist():
             for index in homes[first].keys() & homes[second].keys():
                 if first != second or homes[first][index] > 1:
                     pair = f"{self.label(first)} and {self.label(second)}"
                     raise InputError(f"bin {index}: {pair} are in conflict")
 
-    def _check_counts(self, bins: Packing) -> None:
-        counts: Counter[int] = Counter()
-        for bin in bins:
-            counts[bin.type] += bin.count
-        if self.max_bins is not None and counts.total() > self.max_bins:
-            raise InputError(f"{counts.total()} bins are more than the {self.max_bins} allowed")
+    def _check_counts(self, flat: Flat) -> None:
+        counts = np.bincount(flat.types, flat.counts, len(self.types)).astype(np.int64).tolist()
+        if self.max_bins is not None and sum(counts) > self.max_bins:
+            raise InputError(f"{sum(counts)} bins are more than the {self.max_bins} allowed")
         for index, kind in enumerate(self.types):
             if counts[index] < kind.least or (kind.most is not None and counts[index] > kind.most):
                 raise InputError(f"bin type {index} cannot be used {counts[index]} times")
+
+
+def is_built_in(problem: PackingProblem) -> bool:
+    """Whether no user has changed what fits and what it costs, so that shortcuts may be taken."""
+    is_changed = not vars(problem).keys().isdisjoint({"fits", "extra_cost", "cost", "check_bin"})
+    return type(problem).__module__.startswith("bnp.") and not is_changed
 
 
 def has_extra_costs(problem: PackingProblem) -> bool:
@@ -155,9 +188,8 @@ def demands_of(problem: PackingProblem) -> Ints:
 
 
 def copies_left_out(problem: PackingProblem, bins: Packing) -> Ints:
-    items = np.array([item for bin in bins for item in bin.items], np.int64)
-    counts = [bin.count for bin in bins for _ in bin.items]
-    placed = np.bincount(items, counts, len(problem)).astype(np.int64)
+    flat = flat_of(bins)
+    placed = np.bincount(flat.items, flat.counts[flat.owners], len(problem)).astype(np.int64)
     missing: Ints = np.maximum(demands_of(problem) - placed, 0)
     return missing
 

@@ -52,6 +52,10 @@ class Problem:
             del values["conflicts"]
         return {field: value for field, value in values.items() if value is not None}
 
+    def _stored_fields(self) -> dict[str, Any]:
+        """`fields`, in which lists too large to be made may be arrays, masked where null."""
+        return self.fields()
+
     @classmethod
     def table_fields(cls, columns: dict[str, Any], params: dict[str, Any]) -> dict[str, Any]:
         """The fields that a table's columns and the user's parameters make."""

@@ -113,8 +113,11 @@ class Search(ABC):
         """Of several ways to split the node, the likeliest first, the one that gains most."""
 
     @abstractmethod
-    def suggest_prices(self, prices: ArrayLike) -> None:
-        """Give item prices at which no bin is worth more than it costs, to smooth toward."""
+    def suggest_prices(self, prices: ArrayLike, worth: ArrayLike | None = None) -> None:
+        """Give item prices to smooth toward.
+
+        `worth` is the most that a bin of each type is worth at them, if not just its fixed cost.
+        """
 
 
 Heuristic: TypeAlias = Callable[[Search], None]

@@ -47,6 +47,8 @@ def solve_knapsack(job: Job) -> Result:
         statistics.pricing_calls += 1
         if value >= objective:
             x, objective = answer.x, value
+        if budget.expired and (value := problem.objective(greedy := problem._greedy())) > objective:
+            x, objective = greedy, value
         if answer.bound is not None:
             statistics.exact_calls += 1
             bound = min(bound, float(answer.bound))

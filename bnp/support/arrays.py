@@ -50,3 +50,9 @@ def pairs_among(size: int, pairs: Ints, kept: Ints) -> Ints:
     renumbered = position[pairs]
     inside: Ints = renumbered[(renumbered >= 0).all(axis=1)]
     return inside
+
+
+def ranges(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """The ranges one after another: for each entry, which range it is in, and its value."""
+    owners = np.arange(len(starts)).repeat(lengths)
+    return owners, np.arange(len(owners)) + (starts - np.cumsum(lengths) + lengths)[owners]

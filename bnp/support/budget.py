@@ -21,6 +21,7 @@ def _clock() -> float:
 class _Meter:
     work: float = 0.0
     interrupted: bool = False
+    set_aside: float = 0.0
 
 
 class Budget:
@@ -43,7 +44,7 @@ class Budget:
     @property
     def remaining(self) -> float:
         """Seconds to the deadline; infinite without one."""
-        return max(0.0, self._seconds - self.elapsed)
+        return max(0.0, self._seconds - self._meter.set_aside - self.elapsed)
 
     @property
     def interrupted(self) -> bool:
@@ -60,6 +61,10 @@ class Budget:
 
     def charge(self, work: float) -> None:
         self._meter.work += work
+
+    def set_aside(self, seconds: float) -> None:
+        """Bring the deadline forward, for work that comes after it."""
+        self._meter.set_aside = max(self._meter.set_aside, seconds)
 
     def portion(self, work: float) -> "Budget":
         """A budget that expires with this one, or sooner once `work` is charged."""

@@ -5,25 +5,26 @@ import secrets
 from pathlib import Path
 
 from bnp.support.errors import InputError
-from bnp.support.limits import MAX_FILE_BYTES
+from bnp.support.limits import MAX_FILE_BYTES, MAX_NPZ_BYTES
 
 
 def read_bytes(path: Path) -> bytes:
-    too_large = InputError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    limit = MAX_NPZ_BYTES if path.suffix.lower() == ".npz" else MAX_FILE_BYTES
+    too_large = InputError(f"the file is larger than the limit of {limit >> 20:,} MB")
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
+        if path.stat().st_size > limit:
             raise too_large
         with path.open("rb") as file:
             # A pipe or a device has no size to look at first.
-            content = file.read() if path.is_file() else file.read(MAX_FILE_BYTES + 1)
+            content = file.read() if path.is_file() else file.read(limit + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    if len(content) > MAX_FILE_BYTES:
+    if len(content) > limit:
         raise too_large
     return content
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes | memoryview) -> None:
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         if path.exists() and not path.is_file():

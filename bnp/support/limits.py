@@ -1,9 +1,12 @@
 """Sizes past which input is refused at once. All are far above real use."""
 
 MAX_FILE_BYTES = 256 * 2**20
+MAX_NPZ_BYTES = 1280 * 2**20
 MAX_ITEMS = 1_000_000
 MAX_COPIES = 10**12
 MAX_BINS = 100_000
+MAX_PLACES = 50_000_000
+"""Bin types times items, in an assignment."""
 MAX_MODEL_VARIABLES = 2_000_000
 MAX_CELLS = 30_000_000
 MAX_NESTING = 32

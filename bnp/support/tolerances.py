@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnp.support.arrays import Flags, Floats
+
 FIT_TOLERANCE = 1e-9
 OPTIMALITY_TOLERANCE = 1e-6
 NEAR_ZERO_TOLERANCE = 1e-9
@@ -13,6 +15,11 @@ ROUNDING = 1e-15
 def room(capacity: float) -> float:
     """The greatest load that fits."""
     return capacity * (1 + FIT_TOLERANCE)
+
+
+def plainly_within(loads: Floats, most: Floats | float) -> Flags:
+    """Whether sums of up to a million terms, in any order, are at most this."""
+    return loads * (1 + FIT_TOLERANCE / 5) <= most
 
 
 def optimality_tolerance(objective: float, paid: float, typical_cost: float) -> float:

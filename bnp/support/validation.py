@@ -52,7 +52,7 @@ def plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, list | tuple | range):
-        return [plain(element) for element in value]
+        return [e if type(e) in (float, int) else plain(e) for e in value]
     if isinstance(value, Mapping):
         return {key: plain(element) for key, element in value.items()}
     return value
@@ -89,8 +89,22 @@ def listed(field: str, value: object, kind: Any, size: int | None = None) -> lis
     return entries
 
 
+def _is_sound_array(value: Any, kind: Any, size: int | None) -> bool:
+    """Every kind is a range of numbers, or of whole ones. So three entries speak for all."""
+    is_array = type(value) is np.ndarray and value.ndim == 1 and value.dtype.kind in "fiu"
+    if not (is_array and 0 < len(value) <= MAX_ITEMS and size in (None, len(value))):
+        return False
+    telling = value[[value.argmin(), value.argmax(), (value != np.rint(value)).argmax()]]
+    try:
+        _adapter(list[kind]).validate_python(telling.tolist())
+    except ValidationError:
+        return False
+    return True
+
+
 def numbers(field: str, value: object, kind: Any = NonNegative, size: int | None = None) -> Floats:
-    return np.array(listed(field, value, kind, size), np.float64)
+    is_sound = _is_sound_array(value, kind, size)
+    return np.array(value if is_sound else listed(field, value, kind, size), np.float64)
 
 
 def number_or_numbers(field: str, value: object, kind: Any, size: int) -> Floats:
@@ -100,7 +114,9 @@ def number_or_numbers(field: str, value: object, kind: Any, size: int) -> Floats
 
 
 def optional_numbers(field: str, value: object, kind: Any, size: int) -> Floats:
-    """Numbers in which null stands for "never", and becomes infinity."""
+    """Numbers in which null, or a masked entry, stands for "never", and becomes infinity."""
+    if isinstance(value, np.ma.MaskedArray) and _is_sound_array(value.filled(0), kind, size):
+        return np.where(value.mask, np.inf, value.data.astype(np.float64))
     entries = listed(field, value, kind | None, size)
     return np.array([np.inf if entry is None else entry for entry in entries], np.float64)
 

@@ -5,19 +5,18 @@ be spared, an item that would be cut starts a new bin instead. Annealing looks f
 the cheapest cuts.
 """
 
-import bisect
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from bnp.model.bins import Bin
 from bnp.model.search import Search
 from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.jit import kernel
 from bnp.support.tolerances import typical
 
 from ..annealing import Annealer, Stream, accepts, below, cooling, new_stream
+from ..best_fit import best_fit_decreasing
 
 MOST_FIRST_WORK = 3e8
 
@@ -94,18 +93,8 @@ def anneal(
 def _fullest_bins_first(sizes: Ints, capacity: int) -> Ints:
     """The items bin by bin after best fit, so that the spare room goes to bins that need little."""
     tails = np.where(sizes > 0, (sizes - 1) % capacity + 1, 0)
-    rooms: list[tuple[int, int]] = []
-    contents: list[list[int]] = []
-    for item in np.argsort(-tails, kind="stable").tolist():
-        tail = tails.item(item)
-        if (at := bisect.bisect_left(rooms, (tail, 0))) < len(rooms):
-            left, bin = rooms.pop(at)
-        else:
-            left, bin = capacity, len(contents)
-            contents.append([])
-        contents[bin].append(item)
-        bisect.insort(rooms, (left - tail, bin))
-    return np.array([item for _, bin in rooms for item in contents[bin]])
+    homes = best_fit_decreasing(tails.astype(np.float64), float(capacity))
+    return np.lexsort((-tails, homes, -np.bincount(homes, tails)[homes]))
 
 
 class Chains(Annealer):
@@ -125,6 +114,4 @@ class Chains(Annealer):
         for heat, count in cooling(search, 0.3 * unit, 0.03 * unit, moves, move_work):
             best_cost = anneal(line, state, best, best_cost, stream, heat, count, unit)
         lay(line, best[:-1], best[-1], starts)
-        groups = np.split(best[:-1], np.flatnonzero(starts))
-        bins: list[Bin] = [bin for group in groups for bin in problem.chain(group.tolist())]
-        search.consider(bins)
+        search.consider(problem.chains(best[:-1], np.cumsum(starts)))

@@ -4,6 +4,7 @@ A state is judged by its worst case, which a short search over the bins to attac
 best state is offered, and its true worst case is computed there.
 """
 
+import heapq
 import math
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from bnp.model.bins import bins_from_homes
 from bnp.model.search import Search
 from bnp.problems.robust.packing import RobustExtensibleBinPacking
 from bnp.support.arrays import Floats, Ints
-from bnp.support.jit import inline, kernel
+from bnp.support.jit import inline, kernel, lean
 from bnp.support.validation import Positive
 
 from ..annealing import Annealer, Stream, accepts, below, cooling, new_stream
@@ -35,12 +36,17 @@ class Load(NamedTuple):
     stack: Floats
 
 
-@inline
-def _sort_by_rate(load: Load) -> None:
-    """Among bins of one cost, the adversary tries first those that earn most per unit of budget."""
+@lean
+def _find_rates(load: Load) -> None:
     for bin in range(len(load.costs)):
         most = min(load.deviations[bin], load.budget)
         load.rates[bin] = max(most + min(load.excesses[bin], 0.0), 0.0) / most if most > 0 else 0.0
+
+
+@inline
+def _sort_by_rate(load: Load) -> None:
+    """Among bins of one cost, the adversary tries first those that earn most per unit of budget."""
+    _find_rates(load)
     for at in range(1, len(load.costs)):
         bin = load.order[at]
         while (
@@ -145,41 +151,54 @@ def anneal(
 
 
 @kernel
-def longest_first(sizes: Floats, bins: int) -> Ints:
-    homes, loads = np.empty(len(sizes), np.int64), np.zeros(bins)
-    for item in np.argsort(-sizes):
-        homes[item] = loads.argmin()
-        loads[homes[item]] += sizes[item]
+def longest_first(sizes: Floats, order: Ints, bins: int) -> Ints:
+    homes, lightest = np.empty(len(sizes), np.int64), [(0.0, bin) for bin in range(bins)]
+    for item in order:
+        load, homes[item] = lightest[0]
+        heapq.heapreplace(lightest, (load + sizes[item], homes[item]))
     return homes
 
 
 def _start(problem: RobustExtensibleBinPacking, bins: int) -> tuple[Ints, Ints, Load]:
     """The items' bins, the bins' types, and their load."""
     share = min(1.0, problem.budget * bins / (problem.deviations.sum() or 1.0))
+    sizes = problem.sizes + share * problem.deviations
     homes, types = (
-        longest_first(problem.sizes + share * problem.deviations, bins),
+        longest_first(sizes, np.argsort(-sizes), bins),
         problem.cheapest_types(bins)[::-1],
     )
-    excesses, deviations = np.full(bins, -problem.capacity), np.zeros(bins)
-    np.add.at(excesses, homes, problem.sizes)
-    np.add.at(deviations, homes, problem.deviations)
-    scratch = np.arange(bins), np.zeros(bins), np.zeros((bins, 3))
-    return (
-        homes,
-        types,
-        Load(excesses, deviations, problem.overtime_costs[types], problem.budget, *scratch),
+    excesses = np.bincount(homes, problem.sizes, bins) - problem.capacity
+    deviations, costs = np.bincount(homes, problem.deviations, bins), problem.overtime_costs[types]
+    load = Load(
+        excesses,
+        deviations,
+        costs,
+        problem.budget,
+        np.arange(bins),
+        np.zeros(bins),
+        np.zeros((bins, 3)),
     )
+    _find_rates(load)
+    load.order[:] = np.lexsort((-load.rates, -costs))
+    return homes, types, load
 
 
 def _promising_counts(search: Search) -> list[int]:
     """Numbers of bins by the cost of their start, found on an ever finer grid."""
-    low, high = search.problem.bin_range(search.objective * (1 + 1e-6))
+    problem = search.problem
+    low, high = problem.bin_range(search.objective * (1 + 1e-6))
+    counts = np.arange(low, high + 1)
+    floors = problem.least_cost(counts)
     costs: dict[int, float] = {}
     while low <= high:
         step = 1 + (high - low) // 8
-        for bins in range(low, high + 1, step):
-            if not (costs and search.done):
-                costs[bins] = bins + worst_cost(_start(search.problem, bins)[2])
+        for bins in counts.item(floors.argmin()), *range(low, high + 1, step):
+            known = sorted(costs.values())
+            is_hopeless = (
+                len(known) >= COUNTS_TRIED and floors[bins - counts[0]] > known[COUNTS_TRIED - 1]
+            )
+            if not (bins in costs or is_hopeless or (costs and search.done)):
+                costs[bins] = bins + worst_cost(_start(problem, bins)[2])
         best = min(costs, key=costs.__getitem__)
         if step == 1:
             break
@@ -197,7 +216,8 @@ class OvertimeSearch(Annealer):
         problem = search.problem
         scale = problem.overtime_costs.mean() * (problem.sizes + problem.deviations).mean()
         for bins in _promising_counts(search):
-            if not search.could_improve(problem.least_cost(np.array([bins]))[0]):
+            is_late = search.done and search.best is not None
+            if is_late or not search.could_improve(problem.least_cost(np.array([bins]))[0]):
                 continue
             homes, types, load = _start(problem, bins)
             search.consider(bins_from_homes(homes, types))
@@ -214,4 +234,5 @@ class OvertimeSearch(Annealer):
                 best_cost = anneal(
                     *items, load, homes, best, best_cost, stream, heat, count, levelling
                 )
-            search.consider(bins_from_homes(best, types))
+            if bins + best_cost < search.objective * (1 + 1e-9):
+                search.consider(bins_from_homes(best, types))

@@ -9,14 +9,17 @@ import numpy as np
 
 from bnp.model.abilities import LinearBins
 from bnp.model.bins import bins_from_homes
+from bnp.model.packing import demands_of
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
 from bnp.support.jit import kernel
 
+from ..best_fit import best_fit_decreasing
 from ..fill import first_fit_decreasing
 
-MOST_TRIES = 200_000_000
+MANY_SIZES = 2000
+MOST_TRIES = 50_000_000
 """With very many items only the newest bins are tried, so that this stays quick."""
 
 
@@ -55,11 +58,22 @@ def _offer(search: Search, order: Ints, least_added: bool) -> None:
     search.offer(bins_from_homes(pack_in_order(means, variances, rivals, order, least_added)))
 
 
+def _has_many_sizes(problem: LinearBins) -> bool:
+    """With few, first fit by patterns is far quicker than any fit item by item."""
+    return np.count_nonzero(demands_of(problem)) > MANY_SIZES and not len(problem.conflicts)
+
+
 @takes_counts
 def greedy(search: Search) -> None:
     """First fit in order of variance per mean, which gathers variance, and then of size."""
-    if isinstance(search.problem, LinearBins):
-        first_fit_decreasing(search)
+    problem = search.problem
+    if isinstance(problem, LinearBins):
+        if search.is_starting and _has_many_sizes(problem):
+            uses, rooms = problem.resources()
+            homes = best_fit_decreasing(uses[:, 0].copy(), rooms.item() * (1 - 1e-10))
+            search.consider(bins_from_homes(homes))
+        if not (search.best and search.done):
+            first_fit_decreasing(search)
     elif search.is_starting:
         means, variances = search.problem.normalized()
         _offer(search, search.problem.by_variance_per_mean(), least_added=False)

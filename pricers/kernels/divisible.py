@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from bnp.model.knapsack import richest_first
 from bnp.support.arrays import Floats, Ints
 from bnp.support.tolerances import room
 
@@ -41,9 +42,7 @@ class Divisible(Protocol):
 
 def by_ratio(problem: Divisible) -> Ints:
     """The items that have a profit, by falling profit per weight."""
-    items = np.flatnonzero(problem.profits > 0)
-    with np.errstate(divide="ignore", over="ignore"):
-        return items[np.argsort(-problem.profits[items] / problem.weights[items], kind="stable")]
+    return richest_first(problem.profits, problem.weights)
 
 
 def largest_parts(problem: Divisible) -> Floats:
@@ -55,9 +54,10 @@ def largest_parts(problem: Divisible) -> Floats:
 def greedy(problem: Divisible, stop_at_critical: bool = False, items: Ints | None = None) -> Floats:
     """Whole items in order of ratio: all that fit, or only those before the first that does not."""
     x, left = np.zeros(len(problem)), room(problem.capacity) * (1 - 1e-13)
-    for item in (by_ratio(problem) if items is None else items).tolist():
-        if problem.weights[item] <= left:
-            x[item], left = 1.0, left - problem.weights[item]
+    items = by_ratio(problem) if items is None else items
+    for item, weight in zip(items.tolist(), problem.weights[items].tolist()):
+        if weight <= left:
+            x[item], left = 1.0, left - weight
         elif stop_at_critical:
             break
     return x

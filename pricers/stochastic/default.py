@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from bnp.problems.stochastic.normal import NO_FUNCTION
+from bnp.problems.stochastic.tangents import plane
 from bnp.support.arrays import Adjacency, adjacency
 from bnp.support.budget import Budget
 
@@ -47,7 +48,7 @@ class Interval(Region):
 
     def parts(self, target: float) -> Sequence[Region]:
         low, high = self._low, self._high
-        per_variance = tangents.plane(self._knapsack.terms, self._slope, low, high, self._share)[1]
+        per_variance = plane(self._knapsack.terms, self._slope, low, high, self._share)[1]
         secant_error = per_variance * (high - low) ** 2 / 4
         is_wide = high - low > 0.4 * high and self._splits < 6
         if self._splits >= 14 or not (is_wide or secant_error > 0.2 * (self.bound - target)):

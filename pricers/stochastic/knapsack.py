@@ -9,8 +9,6 @@ from bnp.model.oracle import Answer, Pricing, Task
 from bnp.problems.stochastic.knapsack import StochasticKnapsack
 from bnp.problems.stochastic.normal import Terms, load_penalty, terms_of
 from bnp.support.arrays import Floats, Ints, no_pairs, pairs_among
-from bnp.support.errors import InputError
-from bnp.support.limits import MAX_ITEMS
 
 from ..kernels.selection import Goal, SelectionOracle
 
@@ -59,6 +57,8 @@ def _options(problem: StochasticKnapsack) -> tuple[Ints, Floats, Ints]:
     As in the paper, 1 to u copies form a group. Many copies of an item that has no rivals are
     split into powers of two instead.
     """
+    if problem.groups is None and (problem.copies == 1).all():
+        return np.arange(len(problem)), problem.copies, np.arange(len(problem))
     labels = problem.groups or [None] * len(problem)
     sizes = Counter(labels)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -71,8 +71,6 @@ def _options(problem: StochasticKnapsack) -> tuple[Ints, Floats, Ints]:
             powers = [1 << bit for bit in range(copies.bit_length() - 1)]
             for part, amount in enumerate([*powers, copies - sum(powers)]):
                 options.append((item, amount, numbers.setdefault((item, part), len(numbers))))
-        elif len(options) + copies > MAX_ITEMS:
-            raise InputError(f"copies: {problem.label(item)} takes the total past {MAX_ITEMS:,}")
         else:
             group = numbers.setdefault((item,) if is_alone else label, len(numbers))
             options += [(item, amount, group) for amount in range(1, copies + 1)]

@@ -1,16 +1,11 @@
-"""Planes above the objective that see the variance and the chance constraint.
-
-For any k, the expected overfill is at least (μ − T)(1 − Φ(k)) + σ·φ(k), and a convex penalty is
-above its tangents. On an interval of σ the secant is below σ and is linear in the variance. A
-multiplier prices the chance constraint. So the objective is at most a constant plus, for each
-item taken, profit − A·mean − B·variance.
-"""
+"""The best planes of `bnp.problems.stochastic.tangents` and a search under them."""
 
 import math
 
 import numpy as np
 
-from bnp.problems.stochastic.normal import Terms, is_allowed, load_penalty, tail_and_density
+from bnp.problems.stochastic.normal import Terms, is_allowed, load_penalty
+from bnp.problems.stochastic.tangents import plane
 from bnp.support.arrays import Adjacency, Floats, Ints
 from bnp.support.jit import kernel
 from bnp.support.tolerances import ROUNDING
@@ -20,57 +15,7 @@ from ..kernels.trail import DEPTH, Trail, keep_as_best
 from .knapsack import Knapsack
 
 PROFIT, MEAN, VARIANCE = PLANES, PLANES + 1, PLANES + 2
-FAR = 9.0
-"""Standard deviations past which a tail is nothing."""
 GOLDEN = (math.sqrt(5) - 1) / 2
-
-
-@kernel
-def _tangent(terms: Terms, mean: float, deviation: float) -> tuple[float, float, float]:
-    """penalty ≥ A·μ + C·σ − constant, touching at this mean and σ. Gives (A, C, constant)."""
-    tail, density = tail_and_density((terms.capacity - mean) / deviation)
-    overfill = max((mean - terms.capacity) * tail + deviation * density, 0.0)
-    steepness = terms.linear + 2 * terms.quadratic * overfill
-    constant = terms.quadratic * overfill**2 + steepness * tail * terms.capacity
-    return steepness * tail, steepness * density, constant
-
-
-@kernel
-def plane(
-    terms: Terms, slope: float, low: float, high: float, share: float
-) -> tuple[float, float, float]:
-    """The plane for σ in [low, high] whose A is nearest to `slope`. Gives (A, B, constant).
-
-    Only a `share` of B is charged per item; the rest is charged as if σ were `low`. That is
-    tighter where the best items have less variance than the interval needs.
-    """
-    deviation = max((low + high) / 2, 1e-7 * terms.capacity, 1e-100)
-    below = terms.capacity - FAR * deviation
-    above = (
-        terms.capacity
-        + FAR * deviation
-        + (slope / (2 * terms.quadratic) if terms.quadratic else 0.0)
-    )
-    above = min(above, terms.limit - terms.beta * deviation)
-    per_mean, per_deviation, constant = _tangent(terms, above, deviation)
-    if per_mean > slope:
-        for _ in range(24):
-            middle = (below + above) / 2
-            if _tangent(terms, middle, deviation)[0] > slope:
-                above = middle
-            else:
-                below = middle
-        per_mean, per_deviation, constant = _tangent(terms, below, deviation)
-    elif terms.limit < math.inf:
-        multiplier = slope - per_mean
-        per_mean, per_deviation = slope, per_deviation + multiplier * terms.beta
-        constant += multiplier * terms.limit
-    if high == 0:
-        # A certain load within the fit tolerance pays no penalty.
-        return per_mean, 0.0, constant + 1e-9 * terms.capacity * min(per_mean, terms.linear)
-    per_variance = per_deviation / (low + high)
-    constant -= per_variance * low * (high + (1 - share) * low)
-    return per_mean, share * per_variance, constant
 
 
 @kernel

@@ -20,7 +20,7 @@ from ..kernels.trail import Trail, advance, best_positions, new_trail
 from .intervals import TIE, descend, interval_bound, linearize
 from .knapsack import Knapsack, SubmodularOracle
 
-INTERVALS = 24
+INTERVALS, MANY_ITEMS = 24, 1000
 QUICK_STEPS = 10_000
 QUICK_COLUMNS = 60
 NARROWEST = 2.0**-11
@@ -62,8 +62,12 @@ def intervals(knapsack: Knapsack, goal: Goal) -> list[Interval]:
     """Intervals that cover every margin, the most promising first."""
     widest = min(math.sqrt(knapsack.variances.sum()) * (1 + 1e-12), knapsack.room)
     count = min(INTERVALS, 1 + len(knapsack.profits) // 2) if widest > 0 else 1
-    ends = np.linspace(0, widest, count + 1).tolist()
-    parts = [Interval(knapsack, goal, low, high) for low, high in itertools.pairwise(ends)]
+    parts = []
+    for low, high in itertools.pairwise(np.linspace(0, widest, count + 1).tolist()):
+        is_late = len(knapsack.profits) > MANY_ITEMS and goal.budget.expired
+        parts.append(Interval(knapsack, goal, low, widest if is_late else high))
+        if is_late:
+            break
     return sorted(parts, key=lambda part: -part.bound)
 
 

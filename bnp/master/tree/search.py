@@ -52,8 +52,9 @@ class RunningSearch(Search):
         except InputError as error:
             raise RejectedPacking(str(error)) from None
 
-    def suggest_prices(self, prices: ArrayLike) -> None:
-        self.oracles.start_from(np.asarray(prices, np.float64))
+    def suggest_prices(self, prices: ArrayLike, worth: ArrayLike | None = None) -> None:
+        most = None if worth is None else np.asarray(worth, np.float64)
+        self.oracles.start_from(np.asarray(prices, np.float64), most)
 
     def relaxation(self) -> Relaxation:
         """A private copy of the node's solved LP, with pricing by the first oracle."""

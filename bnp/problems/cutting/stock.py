@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.abilities import BinLimits, Resources, most_bins
-from bnp.model.bins import Bin, BinType, Packing
+from bnp.model.bins import Bin, BinType, Flat, Packing
 from bnp.model.figures import Figures
 from bnp.problems.cutting.linear import CutItems
 from bnp.support import validation as valid
+from bnp.support.arrays import Flags
 from bnp.support.errors import InputError, located
-from bnp.support.tolerances import room
+from bnp.support.tolerances import plainly_within, room
 
 
 class Bar:
@@ -97,6 +98,11 @@ class CuttingStock(CutItems, BinLimits, Figures):
     def fits(self, bin: Bin) -> bool:
         is_few = self.max_pieces is None or len(bin) <= self.max_pieces
         return is_few and self.load(bin) <= room(self._bars[bin.type].capacity)
+
+    def _plainly_fit(self, flat: Flat) -> Flags:
+        loads = flat.total(self.sizes) + (flat.lengths - 1) * self.kerf + self.trim
+        rooms = np.array([room(bar.capacity) for bar in self._bars])[flat.types]
+        return plainly_within(loads, rooms) & (flat.lengths <= (self.max_pieces or math.inf))
 
     def resources(self) -> Resources:
         """Each piece brings a kerf along, and the bar gains one, as the last piece needs none."""

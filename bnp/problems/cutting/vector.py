@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.abilities import Resources
-from bnp.model.bins import Bin
+from bnp.model.bins import Bin, Flat
 from bnp.model.figures import Figures, Profile
 from bnp.problems.cutting.linear import CutItems
 from bnp.support import validation as valid
+from bnp.support.arrays import Flags
 from bnp.support.errors import InputError
-from bnp.support.tolerances import room
+from bnp.support.tolerances import plainly_within, room
 
 
 class VectorBinPacking(CutItems, Figures):
@@ -43,6 +44,7 @@ class VectorBinPacking(CutItems, Figures):
                 fault = f"has {len(row)} sizes for {dimensions} capacities"
                 raise InputError(f"sizes: {self.label(item)} {fault}")
         self.sizes = np.array(rows, np.float64).reshape(-1, dimensions)
+        self._by_dimension = list(self.sizes.T)
         self._copies_needed = valid.demands(demands, len(rows))
         self.conflicts = valid.item_pairs("conflicts", conflicts, len(rows), with_itself=True)
         self._rooms = np.array([room(capacity) for capacity in self.capacity.tolist()])
@@ -57,10 +59,14 @@ class VectorBinPacking(CutItems, Figures):
         return len(self.sizes)
 
     def load(self, bin: Bin) -> list[float]:
-        return list(map(math.fsum, self.sizes.take(bin.items, axis=0).T.tolist()))
+        return [math.fsum(map(sizes.item, bin.items)) for sizes in self._by_dimension]
 
     def fits(self, bin: Bin) -> bool:
         return all(map(float.__le__, self.load(bin), self._rooms.tolist()))
+
+    def _plainly_fit(self, flat: Flat) -> Flags:
+        loads = np.column_stack([flat.total(sizes) for sizes in self.sizes.T])
+        return np.asarray(plainly_within(loads, self._rooms).all(axis=1))
 
     def resources(self) -> Resources:
         return Resources(self.sizes, self._rooms[None])

@@ -17,14 +17,15 @@ from bnp.model.abilities import (
     SideRows,
     SplitItems,
 )
-from bnp.model.bins import Bin, BinType, Packing, WeightedBins
+from bnp.model.bins import Bin, BinType, Flat, Packing, WeightedBins, flat_of
 from bnp.model.figures import Figures
 from bnp.model.problem import overridable
 from bnp.model.rows import Row
 from bnp.support import validation as valid
+from bnp.support.arrays import Flags, Ints, ranges
 from bnp.support.errors import InputError
 from bnp.support.limits import MAX_BINS
-from bnp.support.tolerances import FIT_TOLERANCE, ROUNDING, room, typical
+from bnp.support.tolerances import FIT_TOLERANCE, ROUNDING, plainly_within, room, typical
 
 
 class EnoughPieces(Row):
@@ -70,10 +71,15 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         self._room: Fraction = self.capacity * (1 + Fraction(str(FIT_TOLERANCE)))
         self.whole_room = math.floor(self._room)
         """The greatest whole load that fits. From a capacity of 1e9 it is more than that."""
-        self.least_pieces = np.array([max(1, self.bins_for(s)) for s in self.sizes.tolist()], int)
-        if (apart := sum(self.least_pieces.tolist())) > MAX_BINS + len(self):
-            raise InputError(f"sizes: these items need more bins than the limit of {MAX_BINS:,}")
         self.total_size = sum(self.sizes.tolist())
+        if (needed := self.bins_for(self.total_size)) > MAX_BINS:
+            raise InputError(
+                f"sizes: these items need {needed:,} bins, more than the limit of {MAX_BINS:,}"
+            )
+        self.least_pieces = np.ones(len(self), np.int64)
+        is_large = self.sizes > self.capacity
+        self.least_pieces[is_large] = list(map(self.bins_for, self.sizes[is_large].tolist()))
+        apart = int(self.least_pieces.sum())
         if self.total_size + self.whole_room * apart >= 2**62:
             raise InputError(
                 "sizes: are too large; divide them and the capacity by a common factor"
@@ -100,11 +106,14 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
     def fits(self, bin: Bin) -> bool:
         return self.load(bin) <= room(self.capacity)
 
+    def _plainly_fit(self, flat: Flat) -> Flags:
+        return plainly_within(flat.total(self.sizes), room(self.capacity))
+
     def extra_cost(self, bin: Bin) -> float:
         return math.fsum(map(self.split_costs.item, bin.items))
 
     def objective(self, bins: Packing) -> float:
-        pieces = np.bincount([item for bin in bins for item in bin.items], minlength=len(self))
+        pieces = np.bincount(flat_of(bins).items, minlength=len(self))
         return self.bin_cost * len(bins) + math.fsum(self.split_costs * (pieces - 1))
 
     @overridable
@@ -151,9 +160,29 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
                 left = full
             bins[-1][item] = rest
             left -= rest
-        return self._as_bins(bins)
+        return self.bins_holding(bins)
 
-    def _as_bins(self, amounts: Sequence[Mapping[int, Fraction | int]]) -> list[Bin]:
+    def chains(self, items: Ints, groups: Ints) -> list[Bin]:
+        """A `chain` of each group, where `groups` is a rising number for each of the items."""
+        sizes, capacity = self.sizes[items], self.capacity
+        ends, firsts = np.cumsum(sizes), groups.searchsorted(groups)
+        if self.most_bins * (self._room - capacity) >= 1:
+            runs = np.split(items, np.unique(firsts)[1:])
+            return [bin for run in runs for bin in self.chain(run.tolist())]
+        ends -= (ends - sizes)[firsts]
+        last_bins = np.maximum(ends - 1, 0) // capacity
+        first_bins = np.minimum((ends - sizes) // capacity, last_bins)
+        owners, places = ranges(first_bins, last_bins - first_bins + 1)
+        lows, highs = np.maximum((ends - sizes)[owners], places * capacity), ends[owners]
+        amounts = np.minimum(highs, (places + 1) * capacity) - lows
+        shares = np.divide(amounts, sizes[owners], out=np.ones(len(owners)), where=amounts > 0)
+        is_new = (np.diff(places, prepend=-1) != 0) | (np.diff(groups[owners], prepend=-1) != 0)
+        lengths = np.bincount(np.cumsum(is_new) - 1)
+        flat = Flat(lengths, items[owners], np.zeros_like(lengths), np.ones_like(lengths), shares)
+        return flat.sorted().bins()
+
+    def bins_holding(self, amounts: Sequence[Mapping[int, Fraction | int]]) -> list[Bin]:
+        """From the amount of each item in each bin."""
         bins = []
         for held in filter(None, amounts):
             sizes = map(self.sizes.item, held)
@@ -166,7 +195,7 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         return bins
 
     def trivial_packing(self) -> Packing:
-        return self.chain(range(len(self)))
+        return self.chains(np.arange(len(self)), np.zeros(len(self), np.int64))
 
     def assemble(self, columns: WeightedBins) -> Packing | None:
         """Given which items each bin touches, a maximum flow finds the sizes of the pieces."""
@@ -182,7 +211,7 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         if amounts is None:
             return None
         max(amounts, key=len).update(dict.fromkeys(np.flatnonzero(self.sizes == 0).tolist(), 0))
-        return self._as_bins(amounts)
+        return self.bins_holding(amounts)
 
     def _pour(
         self, supports: Sequence[Sequence[int]], full: Fraction | int

@@ -9,7 +9,7 @@ from bnp.problems.robust.packing import RobustExtensibleBinPacking
 from bnp.support.arrays import Floats
 from bnp.support.grid import common_denominator
 
-MOST_GRID_STEPS = 10**6
+MOST_GRID_STEPS, MOST_WORK = 10**6, 3e8
 NOISE = 1e-13
 """The rounding error of sums of loads, which a dear overtime would magnify."""
 
@@ -27,13 +27,11 @@ def _highest_peak(curve: tuple[Floats, Floats], budget: float, bins: int) -> flo
     A bin holds T − budget of any items, or else T of items at their largest: the steadiest ones.
     """
     loads, deviations = curve
-    steady = np.arange(bins + 1)
+    steady, largest_loads = np.arange(bins + 1), loads + deviations
     low, high = 0.0, float(loads[-1]) + budget
     for _ in range(50):
         peak = (low + high) / 2
-        held = np.interp(steady * peak, loads + deviations, loads) + (bins - steady) * (
-            peak - budget
-        )
+        held = np.interp(steady * peak, largest_loads, loads) + (bins - steady) * (peak - budget)
         low, high = (low, peak) if held.max() >= loads[-1] else (peak, high)
     return low
 
@@ -59,11 +57,12 @@ def even_split(search: Search) -> float:
     least, most = problem.bin_range(math.inf)
     counts = np.arange(least, most + 1)
     floors = problem.least_cost(counts)
-    best = math.inf
+    best, work = math.inf, 0.0
     for at in np.argsort(floors).tolist():
-        if floors[at] >= best:
-            break
+        if floors[at] >= best or work > MOST_WORK:
+            return min(best, floors.item(at))
         bins = int(counts[at])
+        work += 1500 * bins + 10 * len(sizes) + 5e5
         attacked = np.arange(1, bins + 1)
         loads = attacked * total / bins
         if step:

@@ -15,14 +15,14 @@ from bnp.model.abilities import (
     SideRows,
     most_bins,
 )
-from bnp.model.bins import Bin, BinType, Packing
+from bnp.model.bins import Bin, BinType, Flat, Packing
 from bnp.model.figures import Figures
 from bnp.model.problem import overridable
 from bnp.problems.robust.knapsack import ConvexKnapsack
 from bnp.problems.robust.scenarios import Scenario
 from bnp.problems.robust.worst_case import worst_extras
 from bnp.support import validation as valid
-from bnp.support.arrays import Floats, Ints
+from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.errors import InputError
 from bnp.support.tolerances import ROUNDING
 
@@ -89,6 +89,8 @@ class RobustExtensibleBinPacking(
             self.overtime_cost = valid.number("overtime_cost", overtime_cost)
         self.overtime_costs: Floats = np.atleast_1d(self.overtime_cost)
         """Per bin type."""
+        growth = min(self.budget, math.fsum(self.deviations.tolist()))
+        self._worst_total = math.fsum(self.sizes.tolist()) + growth
         self.rows = [Scenario(self, self.sizes)]
 
     def __len__(self) -> int:
@@ -96,6 +98,9 @@ class RobustExtensibleBinPacking(
 
     def fits(self, bin: Bin) -> bool:
         return True
+
+    def _plainly_fit(self, flat: Flat) -> Flags:
+        return np.ones(len(flat.lengths), bool)
 
     @overridable
     def monotone(self) -> bool:
@@ -116,8 +121,7 @@ class RobustExtensibleBinPacking(
 
     def least_cost(self, bins: Ints) -> Floats:
         """The paper's inequality (5): what does not fit in so many bins is overtime."""
-        load = math.fsum(self.sizes) + min(self.budget, math.fsum(self.deviations))
-        load *= 1 - ROUNDING
+        load = self._worst_total * (1 - ROUNDING)
         costs: Floats = bins + self.overtime_costs.min() * np.maximum(
             load - bins * self.capacity, 0
         )
@@ -173,7 +177,8 @@ class RobustExtensibleBinPacking(
         return extras, np.maximum(excesses + extras, 0.0)
 
     def objective(self, bins: Packing) -> float:
-        return len(bins) + math.fsum(self._loads(bins)[2] * self._worst(bins)[1])
+        costs = self.overtime_costs[[bin.type for bin in bins]]
+        return len(bins) + math.fsum(costs * self._worst(bins)[1])
 
     def describe(self, bins: Packing) -> dict[str, Any]:
         return {"scenario": self.growth(bins, self._worst(bins)[0]).tolist()}

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bnp.support.arrays import Flags, Floats, Ints
+from bnp.support.arrays import Flags, Floats
+from bnp.support.jit import kernel
 
 
 def worst_extras(excesses: Floats, deviations: Floats, costs: Floats, budget: float) -> Floats:
@@ -19,34 +20,48 @@ def worst_extras(excesses: Floats, deviations: Floats, costs: Floats, budget: fl
     order, rates = order[ranks], rates[ranks]
     best_rates = np.append(np.maximum.accumulate(rates[::-1])[::-1], 0.0)
 
-    spent, gains = np.zeros(1), np.zeros(1)
-    origins: list[tuple[Ints, int]] = []
-    for step, bin in enumerate(order.tolist()):
-        extras = np.minimum(most[bin], np.maximum(budget - spent, 0))
-        count = len(spent)
-        spent = np.append(spent, spent + extras)
-        gains = np.append(gains, gains + costs[bin] * extras - losses[bin])
-        is_hopeful = gains + best_rates[step + 1] * np.maximum(budget - spent, 0) >= gains.max()
-        kept = _undominated(spent, gains, is_hopeful, costs[bin])
-        spent, gains = spent[kept], gains[kept]
-        origins.append((kept, count))
-
-    is_attacked, state = np.zeros(len(costs), bool), int(gains.argmax())
-    for bin, (kept, count) in zip(order[::-1], origins[::-1]):
-        is_attacked[bin], state = divmod(int(kept[state]), count)
-    chosen, result = order[is_attacked[order]], np.zeros(len(costs))
+    is_attacked = _best_attack(costs[order], most[order], losses[order], best_rates, float(budget))
+    chosen, result = order[is_attacked], np.zeros(len(costs))
     result[chosen] = np.diff(np.minimum(np.cumsum(most[chosen]), budget), prepend=0.0)
     return result
 
 
-def _undominated(spent: Floats, gains: Floats, is_hopeful: Flags, cost: float) -> Ints:
-    """Spending more must gain more; and a unit left unspent can never earn more than `cost`."""
-    kept = np.flatnonzero(is_hopeful)
-    kept = kept[np.lexsort((-gains[kept], spent[kept]))]
-    kept = kept[_records(gains[kept])][::-1]
-    undominated: Ints = kept[_records((gains - cost * spent)[kept])]
-    return undominated
-
-
-def _records(values: Floats) -> Flags:
-    return np.append(True, values[1:] > np.maximum.accumulate(values)[:-1])
+@kernel
+def _best_attack(
+    costs: Floats, most: Floats, losses: Floats, best_rates: Floats, budget: float
+) -> Flags:
+    """A state is the budget spent, the gain, and the last of its attacks in `attacks`."""
+    states, attacks, best, left = [(0.0, 0.0, -1)], [(0, 0)][:0], 0.0, budget
+    for bin, cost in enumerate(costs):  # A greedy attack, so that few states look hopeful.
+        extra = min(most[bin], left)
+        if cost * extra > losses[bin]:
+            best, left = best + cost * extra - losses[bin], left - extra
+    best -= 1e-10 * (costs * most).sum()
+    for bin, cost in enumerate(costs):
+        plain = attacked = 0
+        merged = states[:0]
+        while attacked < len(states):  # The last attacked state spends most, so it comes last.
+            spent, gain, last = states[attacked]
+            extra = min(most[bin], max(budget - spent, 0.0))
+            is_new = plain == len(states) or spent + extra < states[plain][0]
+            if is_new:
+                spent, gain = spent + extra, gain + cost * extra - losses[bin]
+            else:
+                spent, gain, last = states[plain]
+            plain, attacked, best = plain + (not is_new), attacked + is_new, max(best, gain)
+            is_hopeful = gain + best_rates[bin + 1] * max(budget - spent, 0.0) >= best
+            # Spending more must gain more; and a unit left unspent never earns more than `cost`.
+            if is_hopeful and (not merged or gain > merged[-1][1]):
+                while merged and gain * (1 + 4e-16) - merged[-1][1] >= cost * (
+                    spent - merged[-1][0]
+                ):
+                    merged.pop()
+                if is_new:
+                    attacks.append((bin, last))
+                merged.append((spent, gain, len(attacks) - 1 if is_new else last))
+        states = merged
+    is_attacked, last = np.zeros(len(costs), np.bool_), states[-1][2]
+    while last >= 0:
+        bin, last = attacks[last]
+        is_attacked[bin] = True
+    return is_attacked

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.knapsack import KnapsackProblem
+from bnp.model.knapsack import KnapsackProblem, richest_first
 from bnp.problems.stochastic.overfill import PenaltyLike, Shift
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats
 from bnp.support.errors import InputError
+from bnp.support.limits import MAX_ITEMS
 
 
 class StochasticKnapsack(KnapsackProblem):
@@ -54,6 +55,9 @@ class StochasticKnapsack(KnapsackProblem):
             "copies", 1 if copies is None else copies, valid.Whole, len(self)
         )
         self.names = valid.item_names(names, len(self))
+        for item in np.flatnonzero(self.copies.cumsum() > MAX_ITEMS)[:1].tolist():
+            fault = f"takes the total past the limit of {MAX_ITEMS:,}"
+            raise InputError(f"copies: {self.label(item)} {fault}")
 
     def __len__(self) -> int:
         return len(self.profits)
@@ -77,6 +81,26 @@ class StochasticKnapsack(KnapsackProblem):
         if not self.shift.allows(*self._load(x)):
             raise InputError("the items break the chance constraint")
         return math.fsum(self.profits * x) - self.shift.penalty(*self._load(x))
+
+    def _greedy(self) -> Floats:
+        """The best of some beginnings of the list of copies, with one item of each group."""
+        shift = self.shift
+        sizes = self.means + shift.beta * np.sqrt(self.variances)
+        order = richest_first(np.where(sizes <= shift.limit, self.profits, 0), sizes)
+        if self.groups is not None:
+            labels = ((i,) if self.groups[i] is None else self.groups[i] for i in order.tolist())
+            firsts = dict(reversed(list(zip(labels, order.tolist()))))
+            order = order[np.isin(order, list(firsts.values()))]
+        order = order.repeat(self.copies[order].astype(np.int64))
+        profits, means, variances = (
+            np.append(0, v[order].cumsum()) for v in (self.profits, self.means, self.variances)
+        )
+        fitting = np.count_nonzero(
+            means + shift.beta * np.sqrt(variances) <= shift.limit * (1 - 1e-10)
+        )
+        lengths = [0, *np.geomspace(1, max(fitting, 1), 300).round().astype(np.int64) - 1]
+        best = max(lengths, key=lambda n: profits[n] - shift.penalty(means[n], variances[n]))
+        return np.bincount(order[:best], minlength=len(self)).astype(np.float64)
 
     def describe(self, x: Floats) -> dict[str, Any]:
         return self.shift.describe(*self._load(x))

@@ -1,32 +1,43 @@
 """Stochastic assignment: patients to surgeon-days."""
 
+import copy
 import functools
+import itertools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.abilities import (
-    CostFacts,
-)
-from bnp.model.bins import Bin, BinType
+from bnp.model.abilities import CostFacts
+from bnp.model.bins import Bin, BinType, Flat, flat_of
 from bnp.model.figures import Figures
 from bnp.model.packing import skip_prices
 from bnp.model.problem import overridable
 from bnp.problems.stochastic.overfill import PenaltyLike, Shift
 from bnp.support import validation as valid
-from bnp.support.arrays import Floats
+from bnp.support.arrays import Flags, Floats
 from bnp.support.errors import InputError, located
-from bnp.support.limits import MAX_BINS
-from bnp.support.tolerances import typical
+from bnp.support.limits import MAX_BINS, MAX_PLACES
+from bnp.support.tolerances import plainly_within, typical
 
-ITEM_COLUMNS = ("means", "variances", "costs")
+MOST_COSTS_SAMPLED = 200_000
 
 
-def _with_nulls(values: Floats) -> list[float | None]:
-    return [None if math.isinf(value) else value for value in values.tolist()]
+class Tables(NamedTuple):
+    """Each has a row per bin type, and a last one for leaving items out."""
+
+    means: Floats
+    variances: Floats
+    costs: Floats
+
+
+ITEM_COLUMNS = Tables._fields
+
+
+def _with_nulls(values: Floats) -> Floats:
+    return np.ma.masked_array(values, np.isinf(values)) if np.isinf(values).any() else values
 
 
 class Day:
@@ -93,28 +104,42 @@ class StochasticAssignment(CostFacts, Figures):
             with located(f"bin_types, type {index}"):
                 if not isinstance(fields, Mapping):
                     raise InputError("should be a table with `capacity`, `means` and `variances`")
-                self.days.append(valid.construct(Day, fields))
-                valid.listed("means", self.days[-1].means, float, len(self))
+                self._add_day(valid.construct(Day, fields), len(bin_types))
         self.types = [BinType(day.fixed_cost, most=min(day.count, len(self))) for day in self.days]
         if skip_costs is not None:
             self.skip_costs = valid.optional_numbers(
                 "skip_costs", skip_costs, valid.Real, len(self)
             )
+        self.tables.costs[-1] = skip_prices(self)
         self.names = valid.item_names(names, len(self))
-        for item in range(len(self)):
-            self._require_a_place(item)
+        self._require_places()
 
-    def _require_a_place(self, item: int) -> None:
-        if self.skip_costs is not None and math.isfinite(self.skip_costs[item]):
-            return
-        if any(self.fits(Bin((item,), index)) for index in range(len(self.days))):
-            return
-        allowed = [index for index, day in enumerate(self.days) if math.isfinite(day.costs[item])]
-        cause = f"alone it breaks the chance constraint of every type that allows it, {allowed}"
-        raise InputError(
-            f"bin_types: {self.label(item)} fits nowhere and has no skip cost: "
-            + (cause if allowed else "its cost is null in every type")
-        )
+    def _add_day(self, day: Day, days: int) -> None:
+        """Its numbers move into the tables, so that a large week is held only once."""
+        if not self.days:
+            if days * len(day.means) > MAX_PLACES:
+                shape = f"{days:,} types of {len(day.means):,} items"
+                raise InputError(f"{shape} are past the limit of {MAX_PLACES:,} in all")
+            self.tables = Tables(*(np.zeros((days + 1, len(day.means))) for _ in ITEM_COLUMNS))
+        elif len(day.means) != len(self):
+            valid.listed("means", day.means, float, len(self))
+        for name, table in zip(ITEM_COLUMNS, self.tables):
+            table[len(self.days)] = getattr(day, name)
+            setattr(day, name, table[len(self.days)])
+        self.days.append(day)
+
+    def _require_places(self) -> None:
+        homeless = np.flatnonzero(np.isinf(skip_prices(self)))
+        for day in self.days:
+            loads = day.means[homeless] + day.shift.beta * np.sqrt(day.variances[homeless])
+            homeless = homeless[np.isinf(day.costs[homeless]) | (loads > day.shift.limit)]
+        for item in homeless.tolist():
+            allowed = np.flatnonzero(np.isfinite(self.tables.costs[:, item])).tolist()
+            cause = f"alone it breaks the chance constraint of every type that allows it, {allowed}"
+            raise InputError(
+                f"bin_types: {self.label(item)} fits nowhere and has no skip cost: "
+                + (cause if allowed else "its cost is null in every type")
+            )
 
     @classmethod
     def table_fields(cls, columns: dict[str, Any], params: dict[str, Any]) -> dict[str, Any]:
@@ -130,54 +155,76 @@ class StochasticAssignment(CostFacts, Figures):
         return len(self.days[0].means)
 
     def fields(self) -> dict[str, Any]:
+        fields: dict[str, Any] = valid.plain(self._with_arrays())
+        return fields
+
+    def _stored_fields(self) -> dict[str, Any]:
+        return self._with_arrays() if type(self) is StochasticAssignment else self.fields()
+
+    def _with_arrays(self) -> dict[str, Any]:
         skips = {} if self.skip_costs is None else {"skip_costs": _with_nulls(self.skip_costs)}
         return {"bin_types": [day.fields() for day in self.days]} | super().fields() | skips
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickled as they are, the days' rows would be a second copy of the tables."""
+        days = list(map(copy.copy, self.days))
+        for day, name in itertools.product(days, ITEM_COLUMNS):
+            delattr(day, name)
+        return vars(self) | {"days": days}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for day, *rows in zip(self.days, *self.tables):
+            vars(day).update(zip(ITEM_COLUMNS, rows))
 
     def fits(self, bin: Bin) -> bool:
         day = self.days[bin.type]
         return day.cost(bin) < math.inf and day.shift.allows(*day.load(bin))
 
+    def _plainly_fit(self, flat: Flat) -> Flags:
+        means, variances, costs = (
+            np.bincount(flat.owners, table[flat.types[flat.owners], flat.items], len(flat.types))
+            for table in self.tables
+        )
+        betas, limits = np.array([(d.shift.beta, d.shift.limit) for d in self.days])[flat.types].T
+        return np.isfinite(costs) & plainly_within(means + betas * np.sqrt(variances), limits)
+
     def extra_cost(self, bin: Bin) -> float:
         day = self.days[bin.type]
         return day.cost(bin) + day.shift.penalty(*day.load(bin))
 
-    def _cost_lists(self) -> list[Floats]:
-        """The item costs, the fixed costs and the skip costs that are finite."""
-        skips = np.zeros(0) if self.skip_costs is None else self.skip_costs
-        items = np.concatenate([day.costs for day in self.days])
-        fixed = np.array([day.fixed_cost for day in self.days])
-        return [costs[np.isfinite(costs)] for costs in (items, fixed, skips)]
-
     @functools.cached_property
     def monotone(self) -> bool:
-        return all((costs >= 0).all() for costs in self._cost_lists())
+        return bool(self.tables.costs.min(initial=0) >= 0)
 
     @overridable
     def integral(self) -> bool:
-        is_whole = all((costs == np.rint(costs)).all() for costs in self._cost_lists())
-        return is_whole and not any(day.shift.has_penalty for day in self.days)
+        if any(day.shift.has_penalty or day.fixed_cost % 1 for day in self.days):
+            return False
+        return all((costs == np.rint(costs)).all() for costs in self.tables.costs)
 
     @functools.cached_property
     def cost_unit(self) -> float:
         """The least of the typical costs of each kind."""
+        item_costs = self.tables.costs[:-1].ravel()
+        sample = item_costs[:: 1 + len(item_costs) // MOST_COSTS_SAMPLED]
         overruns = [
             d.shift.penalty(d.shift.capacity + d.means.sum() / (len(self) + 1), 0)
             for d in self.days
         ]
-        return min(
-            filter(None, map(typical, (*self._cost_lists(), np.array(overruns)))), default=1.0
-        )
+        kinds = sample, [day.fixed_cost for day in self.days], skip_prices(self), overruns
+        return min(filter(None, map(typical, kinds)), default=1.0)
 
-    def paid(self, bins: Sequence[Bin]) -> float:
-        gains = (np.minimum(self.days[bin.type].costs[list(bin.items)], 0).sum() for bin in bins)
-        skips = np.minimum(skip_prices(self)[self.skipped(bins)], 0)
-        return self.objective(bins) - 2 * math.fsum([*gains, *skips])
+    def paid(self, bins: Sequence[Bin], objective: float) -> float:
+        flat = flat_of(bins)
+        kinds = np.full(len(self), len(self.days))
+        kinds[flat.items] = flat.types[flat.owners]
+        return (
+            objective - 2 * self.tables.costs[kinds, np.arange(len(self))].clip(max=0).sum().item()
+        )
 
     def least_objective(self) -> float:
-        options = [day.costs for day in self.days] + (
-            [] if self.skip_costs is None else [self.skip_costs]
-        )
-        return math.fsum(np.min(options, axis=0))
+        return math.fsum(self.tables.costs.min(axis=0).tolist())
 
     def describe_bin(self, bin: Bin) -> dict[str, Any]:
         day = self.days[bin.type]

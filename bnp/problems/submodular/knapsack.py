@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.knapsack import KnapsackProblem, require_fit
+from bnp.model.knapsack import KnapsackProblem, require_fit, richest_first
 from bnp.problems.submodular.loads import RiskModel, safety_factor
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats
@@ -49,3 +50,16 @@ class SubmodularKnapsack(KnapsackProblem):
         margin = self.sigma * math.sqrt(math.fsum(self.variances * x))
         require_fit(math.fsum(self.means * x) + margin, self.capacity)
         return math.fsum(self.profits * x)
+
+    def _greedy(self) -> Floats:
+        margins = self.sigma * np.sqrt(self.variances)
+        profits = np.where(self.means + margins <= self.capacity, self.profits, 0)
+        # In a bin full of its like, an item's share of the margin shrinks.
+        sizes = self.means + margins * np.sqrt((self.means + margins) / (self.capacity or 1))
+        order, x = richest_first(profits, sizes), np.zeros(len(self))
+        ranks = np.full(len(self), len(self))
+        ranks[order] = np.arange(len(order))
+        order = order[~np.isin(ranks[order], ranks[self.conflicts].max(axis=1))]
+        loads = self.means[order].cumsum() + self.sigma * np.sqrt(self.variances[order].cumsum())
+        x[order[loads <= self.capacity]] = 1
+        return x

@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.abilities import CopyLimits, EqualItems
-from bnp.model.bins import Bin
+from bnp.model.bins import Bin, Flat
 from bnp.model.merging import classes_of
 from bnp.model.packing import demands_of
 from bnp.model.pools import Pools, similar_items
 from bnp.model.problem import overridable
 from bnp.problems.submodular.loads import RiskModel, safety_factor
 from bnp.support import validation as valid
-from bnp.support.arrays import Floats, Ints
+from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.errors import InputError
 from bnp.support.grid import in_whole_units, without_last_bits
-from bnp.support.tolerances import room
+from bnp.support.tolerances import plainly_within, room
 
 POOL_COUNTS = (20, 60, 180)
 FEW_WHOLE_SIZES = 1200
@@ -71,6 +71,10 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
 
     def fits(self, bin: Bin) -> bool:
         return self.load(bin) <= room(self.capacity)
+
+    def _plainly_fit(self, flat: Flat) -> Flags:
+        loads = flat.total(self.means) + self.sigma * np.sqrt(flat.total(self.variances))
+        return plainly_within(loads, room(self.capacity))
 
     def normalized(self) -> tuple[Floats, Floats]:
         """Means and variances in which a bin fits when Σmean + √Σvariance ≤ 1."""
