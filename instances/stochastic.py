@@ -53,14 +53,14 @@ def surgery_week(patients: Items = 100, days: Items = 25, seed: Seed = 0) -> Sto
     for surgeon, first_day in enumerate(range(0, days, 5)):
         skills = (surgeon + np.arange(rng.integers(2, 4))) % SPECIALTIES
         means = minutes * rng.uniform(0.85, 1.15) * rng.uniform(0.95, 1.05, patients)
+        variances, is_unskilled = (spread * means) ** 2, ~np.isin(specialty, skills)
         for weekday in range(min(5, days - first_day)):
-            costs = (urgency * (1 + weekday)).tolist()
             bin_types.append(
                 {
                     "capacity": 480,
                     "means": means,
-                    "variances": (spread * means) ** 2,
-                    "costs": [c if s in skills else None for c, s in zip(costs, specialty)],
+                    "variances": variances,
+                    "costs": np.ma.masked_array(urgency * (1 + weekday), is_unskilled),
                     "fixed_cost": 20,
                     "max_overfill": 90,
                     "beta": 1.28,

@@ -5,61 +5,19 @@ feasible plan to another. The cheapest state that breaks none is offered, and ch
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from bnp.model.bins import bins_from_homes
 from bnp.model.search import Search
-from bnp.problems.stochastic.normal import NO_FUNCTION, Terms, load_penalty, terms_of
-from bnp.problems.stochastic.packing import StochasticAssignment
-from bnp.support.arrays import Floats, Ints
-from bnp.support.jit import inline, kernel
+from bnp.problems.stochastic.normal import NO_FUNCTION
+from bnp.support.arrays import Ints
+from bnp.support.jit import kernel
 
 from ..annealing import Annealer, Stream, accepts, below, cooling, new_stream
+from .greedy import MOST_TYPES_TRIED, greedy_homes
+from .week import Week, assess, packing_of, week_of
 
-
-class Week(NamedTuple):
-    """A row per bin type, and a last one for leaving items out."""
-
-    costs: Floats
-    means: Floats
-    variances: Floats
-    terms: Floats
-    functions: Ints
-    fixed_costs: Floats
-    type_of_bin: Ints
-
-
-def _week(problem: StochasticAssignment) -> Week:
-    size, days = len(problem), problem.days
-    skips = np.full(size, np.inf) if problem.skip_costs is None else problem.skip_costs
-    terms = [
-        *(terms_of(day.shift) for day in days),
-        Terms(0.0, math.inf, 0.0, 0.0, 0.0, NO_FUNCTION),
-    ]
-    return Week(
-        np.array([*(day.costs for day in days), skips]),
-        np.array([*(day.means for day in days), np.zeros(size)]),
-        np.array([*(day.variances for day in days), np.zeros(size)]),
-        np.array([entry[:-1] for entry in terms]),
-        np.array([entry.function for entry in terms]),
-        np.array([*(day.fixed_cost for day in days), 0.0]),
-        np.repeat(np.arange(len(terms)), [*(min(day.count, size) for day in days), 1]),
-    )
-
-
-@inline
-def _assess(week: Week, kind: int, mean: float, variance: float, count: int) -> tuple[float, float]:
-    """A bin's fixed cost and penalty, and by how much it breaks its chance constraint."""
-    if count == 0:
-        return 0.0, 0.0
-    row, variance = week.terms, max(variance, 0.0)
-    terms = Terms(
-        row[kind, 0], row[kind, 1], row[kind, 2], row[kind, 3], row[kind, 4], week.functions[kind]
-    )
-    excess = max(mean + terms.beta * math.sqrt(variance) - terms.limit * (1 - 1e-11), 0.0)
-    return week.fixed_costs[kind] + load_penalty(terms, mean, variance), excess
+MOVES_PER_ITEM, MOST_FIRST_MOVES = 3000, 1e6
 
 
 @kernel
@@ -83,14 +41,15 @@ def anneal(
         counts[bin] += 1
         total += week.costs[kinds[bin], item]
     for bin in range(bins):
-        costs[bin], excesses[bin] = _assess(
+        costs[bin], excesses[bin] = assess(
             week, kinds[bin], means[bin], variances[bin], counts[bin]
         )
     total, broken, feasible_moves = total + costs.sum(), int((excesses > 0).sum()), 0
-    for _ in range(moves):
+    next_copy = 0
+    for move in range(moves):
         feasible_moves += broken == 0
-        if broken == 0 and total < best_cost:
-            best[:], best_cost = homes, total
+        if broken == 0 and total < best_cost and move >= next_copy:
+            best[:], best_cost, next_copy = homes, total, move + size // 32
         item, other, swaps = below(stream, size), below(stream, size), below(stream, 3) > 0
         source, target = homes[item], homes[other] if swaps else below(stream, bins)
         old, new = kinds[source], kinds[target]
@@ -107,10 +66,8 @@ def anneal(
         spread_met = (
             variances[target] + week.variances[new, item] - swaps * week.variances[new, other]
         )
-        cost_left, over_left = _assess(
-            week, old, mean_left, spread_left, counts[source] - 1 + swaps
-        )
-        cost_met, over_met = _assess(week, new, mean_met, spread_met, counts[target] + 1 - swaps)
+        cost_left, over_left = assess(week, old, mean_left, spread_left, counts[source] - 1 + swaps)
+        cost_met, over_met = assess(week, new, mean_met, spread_met, counts[target] + 1 - swaps)
         rise += cost_left + cost_met - costs[source] - costs[target]
         if accepts(
             stream,
@@ -135,19 +92,22 @@ class AssignmentSearch(Annealer):
     """The price of excess follows how often the state is feasible."""
 
     def run(self, search: Search, length: float) -> None:
-        problem = search.problem
-        week = _week(problem)
-        costs = week.costs[week.type_of_bin]
-        if np.isinf(costs).all(axis=0).any():
+        problem, week = search.problem, week_of(search.problem)
+        homes = greedy_homes(week)
+        search.budget.charge(30.0 * len(homes) * min(len(week.costs), MOST_TYPES_TRIED))
+        if np.isinf(week.costs[week.type_of_bin[homes], np.arange(len(homes))]).any():
             return
-        homes = (costs + 1e-6 * problem.cost_unit * search.rng.random(costs.shape)).argmin(axis=0)
+        if search.is_starting:
+            search.consider(packing_of(week, homes))
         best, best_cost, stream = homes.copy(), math.inf, new_stream(search)
         scale = max(problem.cost_unit, abs(search.objective) / len(problem) if search.best else 0.0)
         weight = scale / (float(week.means.mean()) or 1.0)
         slowness = 30 if (week.functions != NO_FUNCTION).any() else 1
-        moves = 3000 * length * len(problem) / slowness
-        for heat, count in cooling(search, 0.2 * scale, 0.004 * scale, moves, 70.0 * slowness):
+        moves = length * min(MOVES_PER_ITEM * len(problem), MOST_FIRST_MOVES) / slowness
+        # A short run could not repair what much heat would melt.
+        hot = scale * min(0.2, 0.005 + 1e-4 * slowness * moves / len(problem))
+        for heat, count in cooling(search, hot, 0.004 * scale, moves, 70.0 * slowness):
             best_cost, feasible = anneal(week, homes, best, best_cost, stream, heat, count, weight)
             weight *= 1.5 if feasible < 0.02 else 0.8 if feasible > 0.2 else 1.0
-        left_out = len(week.type_of_bin) - 1
-        search.consider(bins_from_homes(np.where(best == left_out, -1, best), week.type_of_bin))
+        if best_cost < search.objective:
+            search.consider(packing_of(week, best))

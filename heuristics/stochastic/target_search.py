@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.model.bins import bins_from_homes
-from bnp.model.packing import skip_prices
 from bnp.model.search import Search
 from bnp.problems.stochastic.packing import StochasticAssignment
 from bnp.support.arrays import Flags, Floats, Ints
@@ -35,11 +34,9 @@ ROOT_STEPS = 100
 
 def as_assignment(problem: StochasticAssignment) -> Assignment | None:
     """None unless the bins are single, certain knapsacks with whole sizes and costs."""
-    days, skips = problem.days, skip_prices(problem)
+    days, (sizes, _, costs) = problem.days, problem.tables
     if not problem.integral or any(d.count != 1 or d.fixed_cost or d.variances.any() for d in days):
         return None
-    costs = np.array([*(day.costs for day in days), skips])
-    sizes = np.array([*(day.means for day in days), np.zeros(len(problem))])
     capacities = np.floor(np.minimum([*(day.shift.limit for day in days), 0], sizes.sum(axis=1)))
     is_small = capacities.max() * len(problem) <= MOST_CELLS
     if (sizes % 1).any() or not is_small or np.abs(costs[np.isfinite(costs)]).sum() > MOST_COST:

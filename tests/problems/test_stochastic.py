@@ -70,3 +70,18 @@ def test_a_patient_who_fits_nowhere_is_named():
     day = {"capacity": 5, "max_overfill": 0, "means": [4, 6], "variances": [0, 0]}
     with pytest.raises(bnp.InputError, match=r"item 1 \('hip'\) fits nowhere.*chance constraint"):
         bnp.StochasticAssignment(bin_types=[day], names=["knee", "hip"])
+
+
+def test_the_auction_alone_comes_near_the_lp_bound_from_both_sides():
+    problem = bnp.instances.surgery_week(60, 12)
+    result = bnp.solve(problem, heuristics=["auction"], node_limit=0)
+    lp = bnp.relax(problem).objective
+    assert 0.995 * lp < result.bound <= lp * (1 + 1e-9)
+    assert result.objective < 1.02 * lp
+
+
+def test_the_auctions_bound_sees_the_items_that_a_bin_does_not_watch(monkeypatch):
+    monkeypatch.setattr("bnp.heuristics.stochastic.bids.MOST_WATCHED", 6)
+    problem = bnp.instances.surgery_week(40, 8, seed=1)
+    result = bnp.solve(problem, heuristics=["auction"], node_limit=0)
+    assert result.bound <= bnp.relax(problem).objective <= result.objective

@@ -6,7 +6,7 @@ HERE = "bnp.problems.stochastic"
 PACKING, KNAPSACK = "stochastic-assignment", "stochastic-knapsack"
 DEFAULTS = {
     "oracle": ["quick", "default"],
-    "heuristics": ["local-search", "target-search", "diving", "restricted-master"],
+    "heuristics": ["local-search", "target-search", "auction", "diving", "restricted-master"],
 }
 
 register(
@@ -36,6 +36,7 @@ register_all(
     "bnp.heuristics.stochastic",
     [PACKING],
     ("local-search", "local_search:AssignmentSearch", "anneal moves and swaps between days"),
+    ("auction", "auction:Auction", "bins bid for items, for a plan and a bound on large weeks"),
     (
         "target-search",
         "target_search:TargetSearch",
