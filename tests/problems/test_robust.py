@@ -81,3 +81,17 @@ def test_plain_trees_add_scenarios_and_branch():
 @pytest.mark.parametrize("seed", range(5))
 def test_the_papers_family_is_proven(seed):
     assert bnp.solve(bnp.instances.robust(20, 100, seed=seed), node_limit=200).status == "optimal"
+
+
+@pytest.mark.parametrize("priced_bins", [0, 10])
+@pytest.mark.parametrize("seed", range(3))
+def test_load_search_proves_without_the_tree_what_the_tree_proves(seed, priced_bins):
+    problem = bnp.instances.robust(8, 20, 0.1, 0.7, seed, priced_bins)
+    result = bnp.solve(
+        problem,
+        heuristics=["load-search"],
+        start=problem.trivial_packing(),
+        bounds=[],
+        node_limit=0,
+    )
+    assert_optimal(result, bnp.solve(problem, heuristics=["local-search"]).objective)

@@ -7,7 +7,7 @@ PACKING, KNAPSACK = "robust-extensible-bin-packing", "convex-knapsack"
 DEFAULTS = {
     "oracle": ["default"],
     "branching": ["exact-count", "item-type", "ryan-foster"],
-    "heuristics": ["local-search"],
+    "heuristics": ["local-search", "load-search"],
     "bounds": ["even-split"],
 }
 
@@ -49,6 +49,7 @@ register_all(
     "bnp.heuristics.robust",
     [PACKING],
     ("local-search", "local_search:OvertimeSearch", "longest first, then anneal the worst case"),
+    ("load-search", "load_search:LoadSearch", "an exact search by loads, for few bins"),
 )
 register_all(
     "bound", HERE, [PACKING], ("even-split", "even_split:even_split", "the most even loads")
