@@ -13,29 +13,27 @@ from bnp.solving.job import Job
 from bnp.solving.setup import complete, prepare
 from bnp.support.tolerances import FIT_TOLERANCE
 
-MOST_TABLE_CELLS = 20_000_000
-NODES_IF_INEXACT = 20
+MOST_CLASSES = 3000
 
 
 def _groups(bins: Packing) -> list[Bin]:
     import networkx as nx
 
-    links = nx.Graph([(bin.items[0], item) for bin in bins for item in bin.items])
-    return [Bin(tuple(group)) for group in nx.connected_components(links)]
+    groups = nx.utils.UnionFind()
+    for bin in bins:
+        groups.union(*bin.items)
+    return [Bin(tuple(group)) for group in groups.to_sets()]
 
 
 def regroup(search: Search, nodes: Annotated[int, Field(ge=1)] = 100_000) -> None:
-    """Its bound is valid for any split costs, and with equal ones its chains meet that bound."""
+    """Its bound is valid, and its packings meet that bound unless their groups are large."""
     problem = search.problem
-    # The table counts whole loads, so the fit tolerances of all bins must add up to less than 1.
-    is_coarse = problem.most_bins * problem.capacity * FIT_TOLERANCE < 1
-    if not (search.is_starting and is_coarse) or len(problem) * problem.capacity > MOST_TABLE_CELLS:
+    if not search.is_starting or problem.most_bins * problem.capacity * FIT_TOLERANCE >= 1:
         return
-    is_exact = problem.split_costs.min() == problem.split_costs.max()
-    keys = {
-        "node_limit": nodes if is_exact else NODES_IF_INEXACT,
-        "seed": int(search.rng.integers(2**31)),
-    }
+    grouping = Grouping(problem)
+    if grouping.item_classes().max() >= MOST_CLASSES:
+        return
+    keys = {"node_limit": nodes, "seed": int(search.rng.integers(2**31))}
     budget = search.budget.portion(float("inf"))
 
     def relay(progress: Progress) -> None:
@@ -46,5 +44,5 @@ def regroup(search: Search, nodes: Annotated[int, Field(ge=1)] = 100_000) -> Non
 
     start = None if search.best is None else _groups(search.best)
     setup = prepare(Grouping, complete(Grouping, keys))
-    result = branch_and_price(Job(Grouping(problem), setup, budget, start, relay))
-    search.consider([bin for group in result.bins or () for bin in problem.chain(group.items)])
+    result = branch_and_price(Job(grouping, setup, budget, start, relay))
+    search.consider([bin for group in result.bins or () for bin in grouping.bins_of(group)])
