@@ -144,6 +144,23 @@ FAMILIES = {
         "stochastic_assignment",
         always_proves=True,
     ),
+    "auction": Family(
+        bnp.StochasticAssignment,
+        5,
+        [{"heuristics": ["auction"], "options.auction.least_items": 0, "node_limit": 0}],
+        "stochastic_assignment",
+    ),
+    "robust_by_loads": Family(
+        bnp.RobustExtensibleBinPacking, 6, [{"bounds": []}], "robust_bin_packing", True
+    ),
+    "fragmented_in_groups": Family(
+        bnp.FragmentedBinPacking,
+        6,
+        [{"heuristics": ["regroup"], "bounds": []}],
+        "fragmented_bin_packing",
+        True,
+    ),
+    "concave_multiples": Family(bnp.FractionalKnapsack, 6, [{"gap": 1e-7}], "fractional_knapsack"),
     "cutting_stock": Family(bnp.CuttingStock, 5, LINEAR, always_proves=True),
     "vector_bin_packing": Family(bnp.VectorBinPacking, 6, LINEAR, always_proves=True),
 }
@@ -249,7 +266,7 @@ def try_config(family, problem, fields, optimum, config):
     except Exception as error:
         return "crashed", f"a crash: {error!r}"
     fault = false_claim(fields, result, optimum)
-    if fault and "stochastic" in family:
+    if fault and "stochastic" in (FAMILIES[family].reference or family):
         # A sum of real means is a double. A steep penalty magnifies its last digit.
         optima = sorted(optimum_of(family, stretched(fields, 1 + e)) for e in (-ULPS, ULPS))
         nearest = min(max(Fraction(result.objective or 0), optima[0]), optima[1])

@@ -334,3 +334,52 @@ def exact_fits(dice, size):
     if dice.chance(0.6) and sizes and sizes[first] > 1:
         sizes[first], sizes[second] = sizes[first] - 1, sizes[second] + 1
     return {"sizes": sizes, "capacity": capacity, "conflicts": []}
+
+
+auction = stochastic_assignment
+
+
+def robust_by_loads(dice, size):
+    """Sizes are small multiples of any unit. All else is of any size, or else tight."""
+    unit, fields = dice.pick(1, 1, dice.positive()), robust_bin_packing(dice, size)
+    sizes = [unit * dice.rng.randint(1, dice.pick(4, 12)) for _ in range(size)]
+    deviations = [
+        value * dice.pick(0, dice.rng.uniform(0.1, 0.7), dice.rng.random()) for value in sizes
+    ]
+    capacity = sum(sizes) / dice.rng.uniform(1, 4)
+    rates = [dice.pick(dice.rng.uniform(1, 4), 2, 2 + dice.cost()) / capacity for _ in range(3)]
+    tight = {
+        "deviations": deviations,
+        "budget": sum(deviations) * dice.rng.uniform(0.1, 0.8),
+        "overtime_cost": dice.pick(rates[0], rates),
+    }
+    kept = {key: value for key, value in tight.items() if dice.chance(0.85)}
+    return fields | {"sizes": sizes, "capacity": capacity} | kept
+
+
+def fragmented_in_groups(dice, size):
+    """Tight, so that groups are large; and small enough for `regroup` to take."""
+    capacity = dice.pick(10, 30, dice.rng.randint(2, 10**8))
+    shares = [dice.pick(dice.rng.random(), dice.rng.random() ** 4, 0.5) for _ in range(size)]
+    bins = dice.pick(2, 3, 3) * dice.rng.uniform(0.85, 1)
+    return fragmented_bin_packing(dice, size) | {
+        "sizes": [int(capacity * share * bins / sum(shares)) for share in shares],
+        "capacity": capacity,
+        "bin_cost": dice.pick(0, 0, dice.cost()),
+    }
+
+
+def concave_multiples(dice, size):
+    """Items that are multiples of one or two."""
+    fields, kinds = (
+        concave_knapsack(dice, 2),
+        [dice.rng.randrange(1 + size // 6) for _ in range(size)],
+    )
+    fields["weights"] = [round(dice.positive()) for _ in range(2)]
+    multiples = [dice.rng.randint(1, 4) for _ in range(size)]
+    items = {
+        key: [row[kind] * multiple for kind, multiple in zip(kinds, multiples)]
+        for key, row in fields.items()
+        if key != "capacity"
+    }
+    return items | {"capacity": round(sum(items["weights"]) * dice.rng.random())}

@@ -12,16 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp.model.merging import classes_of
 from bnp.model.oracle import Answer, Task
 from bnp.problems.fractional.knapsack import FractionalKnapsack
-from bnp.support.arrays import Flags, Floats
+from bnp.support.arrays import Flags, Floats, no_pairs
 from bnp.support.jit import inline, kernel
 from bnp.support.tolerances import ROUNDING, room
 
 from .heuristics import h3
+from .units import Units, units_of
 
 OUT, SPLIT, WHOLE = 0, 1, 2
 TOLERANCE = 5e-7
+MOST_WORK_IN_UNITS = 2e10
 
 
 class Curves(NamedTuple):
@@ -106,15 +109,13 @@ def relax(
 
 
 class BranchAndBound:
-    def __init__(self, task: Task, memory_mb: float) -> None:
-        self._task = task
+    def __init__(self, task: Task, memory_mb: float, tolerance: float = TOLERANCE) -> None:
+        self._task, self._memory_mb, self._tolerance = task, memory_mb, tolerance
         problem: FractionalKnapsack = task.problem
         start, curvature = problem.penalty_start, problem.penalty_curvature
         linear = problem.profits + start - problem.penalty_end - curvature
         self._curves = Curves(problem.profits, problem.weights, -start, linear, curvature)
-        self._classes = np.unique(np.column_stack(self._curves), axis=0, return_inverse=True)[
-            1
-        ].ravel()
+        self._classes = classes_of(np.column_stack(self._curves), no_pairs())
         self._price = (
             float(np.abs([problem.profits, linear]).sum() / (problem.weights.sum() or 1.0)) or 1.0
         )
@@ -126,6 +127,9 @@ class BranchAndBound:
         size, budget = len(self._x), self._task.budget
         root = Domains(np.ones((size, 3), bool), np.tile([0.0, 1.0], (size, 1)))
         ceiling = self._split_the_undecided(root)
+        is_open = ceiling > self._target and not budget.expired
+        if is_open and (units := units_of(self._task.problem)) is not None:
+            ceiling = min(ceiling, self._solve_in_units(units, root))
         ticket = itertools.count()
         queue, closed = [(-ceiling, 0, root)], self._best
         while (
@@ -145,11 +149,21 @@ class BranchAndBound:
                 domains = domains._replace(allowed=domains.allowed & (bound - losses > self._best))
                 for child in _children(domains, critical, x[critical]):
                     self._order_twins(child, critical)
-                    heapq.heappush(queue, (-bound, -next(ticket), child))
+                    heapq.heappush(queue, (-min(bound, ceiling), -next(ticket), child))
             else:
                 closed = max(closed, bound)
         bound = max(self._best, closed, -queue[0][0] if queue else 0.0)
         return Answer(self._x, bound, "memory_limit" if len(queue) >= self._most_nodes else None)
+
+    def _solve_in_units(self, units: Units, root: Domains) -> float:
+        """Gives that relaxation's bound, and tries its solution."""
+        if len(units.problem) == len(self._x):
+            return math.inf
+        task = Task(units.problem, self._task.budget.portion(MOST_WORK_IN_UNITS), self._task.gap)
+        answer = BranchAndBound(task, self._memory_mb, self._tolerance / 2).solve()
+        self._relax(root._replace(allowed=_kinds_of(units.amounts(np.asarray(answer.x)))))
+        assert answer.bound is not None
+        return answer.bound * (1 + 1e-12)
 
     def _order_twins(self, domains: Domains, item: int) -> None:
         """Of identical items, some optimum takes the first whole, then splits, then leaves out."""
@@ -160,7 +174,7 @@ class BranchAndBound:
 
     @property
     def _target(self) -> float:
-        return self._best * (1 + max(TOLERANCE, self._task.gap))
+        return self._best * (1 + max(self._tolerance, self._task.gap))
 
     def _relax(self, domains: Domains) -> tuple[float, Floats, Floats, int]:
         """Bound a node, and try its solution with all its split items adjusted together."""
@@ -168,8 +182,7 @@ class BranchAndBound:
         bound, x, losses, critical = self._bound(domains)
         if bound > self._best:
             self._keep(x)
-            kinds = np.column_stack((x == 0, (x > 0) & (x < 1), x == 1))
-            value, polished, *_ = self._bound(domains._replace(allowed=kinds))
+            value, polished, *_ = self._bound(domains._replace(allowed=_kinds_of(x)))
             if value > self._best:
                 self._keep(polished)
         return bound, x, losses, critical
@@ -195,10 +208,16 @@ class BranchAndBound:
         bound, _, losses, _ = self._relax(root)
         order = np.argsort(losses[:, SPLIT], kind="stable")
         for count in np.unique(np.geomspace(1, len(order), 30).astype(int)):
+            if self._task.budget.expired:
+                break
             allowed = root.allowed.copy()
             allowed[order[:count]] = False, True, False
             self._relax(root._replace(allowed=allowed))
         return bound
+
+
+def _kinds_of(x: Floats) -> Flags:
+    return np.column_stack((x == 0, (x > 0) & (x < 1), x == 1))
 
 
 def _children(domains: Domains, item: int, x: float) -> list[Domains]:

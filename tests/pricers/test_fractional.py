@@ -6,6 +6,7 @@ from hypothesis import given
 from strategies import assert_brackets, assert_optimal, instances
 
 import bnp
+from bnp.model import registry
 from bnp.pricers.kernels import core
 
 PROGRAMS = ["dp1", "dp2", "idp1", "idp2", "mckp"]
@@ -126,3 +127,12 @@ def test_the_fptas_on_the_papers_instance_where_every_item_splits():
     result = bnp.solve(problem, oracle="fptas", options={"fptas": {"epsilon": 0.02}})
     assert 0.98 * big <= result.objective <= big + 1e-6
     assert result.status == "feasible"
+
+
+@pytest.mark.parametrize("kind", [11, 12, 13])
+def test_multiples_of_two_items_are_proven_through_their_units(kind):
+    problem = bnp.instances.pisinger(kind, 150, penalty="concave", fill=3)
+    answer = registry.find("oracle", "default", problem.name)(
+        bnp.Task(problem, bnp.Budget().portion(3e9))
+    )
+    assert answer.bound <= problem.check(answer.x) * (1 + 1e-6)
