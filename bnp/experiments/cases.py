@@ -20,7 +20,7 @@ from bnp.experiments.fingerprints import fingerprint, is_built_in
 from bnp.formats.layouts import parse
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
-from bnp.formats.structured import instance_json
+from bnp.formats.structured import json_pieces
 from bnp.model import registry
 from bnp.model.problem import Problem
 from bnp.solving.generate import generate
@@ -60,8 +60,10 @@ def _case(name: str, group: str, problem: Problem) -> Case:
     # A user's class may hold data that its constructor's arguments do not show.
     with contextlib.suppress(InputError):
         if is_built_in(type(problem)):
-            digest = hashlib.sha256(instance_json(problem).encode()).hexdigest()
-            return Case(name, group, digest, digest, problem)
+            digest = hashlib.sha256()
+            for piece in json_pieces(problem):
+                digest.update(piece.encode())
+            return Case(name, group, digest.hexdigest(), digest.hexdigest(), problem)
     pickled = hashlib.sha256(cloudpickle.dumps(problem)).hexdigest()
     return Case(name, group, fingerprint(problem, digits=64), pickled, problem)
 

@@ -7,6 +7,7 @@ from typing import Any
 from bnp.formats.bpplib import bpplib_text
 from bnp.formats.cbp import cbp_text
 from bnp.formats.layouts import parse
+from bnp.formats.npz import instance_npz
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
 from bnp.formats.structured import instance_json
@@ -59,16 +60,22 @@ def read(
 
 
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write an instance as JSON, or as `.cbp` or BPPLIB (`.txt`) where nothing would be lost."""
-    suffix = Path(path).suffix.lower()
+    """Write an instance in the format that the path's ending names.
+
+    That is JSON or NumPy's `.npz`; or `.cbp` or BPPLIB (`.txt`) where nothing would be lost.
+    """
+    with located(path):
+        content = _content(problem, Path(path).suffix.lower())
+    write_atomically(Path(path), content)
+
+
+def _content(problem: Problem, suffix: str) -> str | memoryview:
     kinds = [getattr(base, "name", None) for base in type(problem).__mro__]
     is_bare = problem.names is None and not len(getattr(problem, "conflicts", ()))
     if suffix == ".cbp" and is_bare and "submodular-bin-packing" in kinds:
-        text = cbp_text(problem)
-    elif suffix == ".txt" and is_bare and "bin-packing" in kinds:
-        text = bpplib_text(problem)
-    elif suffix in (".cbp", ".vbp", ".txt", ".csv", ".tsv", ".xlsx"):
-        raise InputError(f"{path}: a {suffix} file cannot hold this instance; write .json")
-    else:
-        text = instance_json(problem)
-    write_atomically(Path(path), text)
+        return cbp_text(problem)
+    if suffix == ".txt" and is_bare and "bin-packing" in kinds:
+        return bpplib_text(problem)
+    if suffix in (".cbp", ".vbp", ".txt", ".csv", ".tsv", ".xlsx"):
+        raise InputError(f"a {suffix} file cannot hold this instance; write .json or .npz")
+    return instance_npz(problem) if suffix == ".npz" else instance_json(problem)

@@ -43,6 +43,8 @@ def _recognised(source: Source) -> str:
     for name in own:
         if suffix == f".{name.lower().removeprefix('.')}":
             return name
+    if suffix == ".npz" or (source.content[:2] == b"PK" and b".npy" in source.content[:200]):
+        return "npz"
     if is_workbook(source.content):
         return "table"
     start = source.text.lstrip()[:1000]

@@ -7,6 +7,7 @@ register_all(
     "bnp.formats",
     (),
     ("json", "structured:read_instance", "any problem's fields"),
+    ("npz", "npz:read_npz", "any problem's fields, as NumPy arrays"),
     ("table", "items:read_items", "a row per item, in CSV, TSV or a workbook"),
     ("bpplib", "bpplib:read_bpplib", "n, the capacity, then a size a line"),
     ("conflicts", "conflicts:read_conflicts", "n and the capacity, then id, size and conflicts"),

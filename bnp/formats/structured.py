@@ -3,16 +3,18 @@
 import json
 import tomllib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from bnp.formats.source import Source
 from bnp.formats.text import decode
 from bnp.model.problem import Problem
 from bnp.support.disk import read_bytes
 from bnp.support.errors import InputError, located
-from bnp.support.limits import MAX_NESTING
+from bnp.support.limits import MAX_FILE_BYTES, MAX_NESTING
 
 INSTANCE_VERSION = 1
 
@@ -71,7 +73,10 @@ def require_version(content: dict[str, Any], supported: int) -> None:
 
 
 def read_instance(source: Source) -> Problem:
-    fields = parse_json(source.text)
+    return stored_instance(source, parse_json(source.text))
+
+
+def stored_instance(source: Source, fields: dict[str, Any]) -> Problem:
     require_version(fields, INSTANCE_VERSION)
     problem = fields.pop("problem", source.problem)
     # A data file may name a registered problem, but not a module to import.
@@ -80,12 +85,41 @@ def read_instance(source: Source) -> Problem:
     return source.build(problem, fields)
 
 
+def stored_content(problem: Problem) -> dict[str, Any]:
+    return {"problem": problem.name, "version": INSTANCE_VERSION, **problem._stored_fields()}
+
+
+def as_json(field: str, value: Any) -> str:
+    try:
+        return json.dumps(value, allow_nan=False, default=_listed)
+    except (TypeError, ValueError):
+        raise InputError(f"{field}: is not plain data, so it cannot be written") from None
+
+
+def _listed(value: Any) -> Any:
+    if not isinstance(value, np.ndarray):
+        raise TypeError
+    return value.tolist()
+
+
+def json_pieces(problem: Problem) -> Iterator[str]:
+    """The instance as JSON, with a list of tables entry by entry, as it may be huge."""
+    for at, (field, value) in enumerate(stored_content(problem).items()):
+        yield (",\n" if at else "{\n") + f"  {json.dumps(field)}: "
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            yield from ((", " if i else "[") + as_json(field, v) for i, v in enumerate(value))
+            yield "]"
+        else:
+            yield as_json(field, value)
+    yield "\n}\n"
+
+
 def instance_json(problem: Problem) -> str:
-    content = {"problem": problem.name, "version": INSTANCE_VERSION, **problem.fields()}
-    lines = []
-    for field, value in content.items():
-        try:
-            lines.append(f"  {json.dumps(field)}: {json.dumps(value, allow_nan=False)}")
-        except (TypeError, ValueError):
-            raise InputError(f"{field}: is not plain data, so it cannot be written") from None
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    """Refuses what could not be read back."""
+    pieces, size = [], 0
+    for piece in json_pieces(problem):
+        pieces.append(piece)
+        if (size := size + len(piece)) > MAX_FILE_BYTES:
+            limit = f"the limit of {MAX_FILE_BYTES >> 20} MB"
+            raise InputError(f"as JSON, this instance is past {limit}; write it to a .npz file")
+    return "".join(pieces)
