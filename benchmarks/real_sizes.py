@@ -24,8 +24,8 @@ def main():
         seconds = time.perf_counter() - began - result.statistics.compile_seconds
         if seed >= 0:  # The first run warms the kernels.
             print(
-                f"seed {seed}: {result.objective:,} bins in {seconds:.1f} s, bound {result.bound:,}; "
-                f"best fit decreasing {best_fit_decreasing(sizes):,}"
+                f"seed {seed}: {result.objective:,} bins in {seconds:.1f} s; "
+                f"bound {result.bound:,}; best fit decreasing {best_fit_decreasing(sizes):,}"
             )
 
 

@@ -64,7 +64,7 @@ def _fill(pile: Pile, rooms: Floats, units: Floats) -> int:
                 weight += rooms[resource] / units[resource]
             pile.held[length, 0], pile.held[length, 1] = item, copies
             length += 1
-            item = max(item, np.searchsorted(pile.lightness, -weight) - 1)
+            item = max(item, int(np.searchsorted(pile.lightness, -weight)) - 1)
         item = _next_left(pile.onward, item + 1)
     for item in pile.held[:length, 0]:
         block_rivals(pile.barred, pile.rivals, item, -1)

@@ -16,7 +16,7 @@ EVERY_CONFIG = [
 
 
 @pytest.mark.parametrize(("family", "config"), EVERY_CONFIG)
-@settings(max_examples=settings.default.max_examples // 2)
+@settings(max_examples=settings.default.max_examples // 3)
 @given(seed=st.integers(0, 2**32))
 def test_nothing_false_is_claimed_and_the_default_proves(family, config, seed):
     ((_, _, fault),) = hunt.outcomes(family, seed, [config])

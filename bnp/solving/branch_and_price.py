@@ -29,6 +29,8 @@ from bnp.solving.job import Job
 from bnp.support.errors import InputError
 from bnp.support.scip import session
 
+MANY_ROWS, SECONDS_PER_ROW = 20_000, 2e-4
+
 
 def branch_and_price(job: Job) -> Result:
     if not isinstance(job.problem, PackingProblem):
@@ -44,6 +46,8 @@ def branch_and_price(job: Job) -> Result:
     separation = Separation(record, own_separators(job), setup.cuts)
     search.oracles.interlude = schedule.run
     presolve(job, record, search, schedule)
+    if _lacks_time_for_an_lp(record):
+        schedule.run_alone()
 
     for scale in record.scales():
         search.node = root = Node(record.problem)
@@ -65,6 +69,16 @@ def branch_and_price(job: Job) -> Result:
         search.show(None)
     separation.audit()
     return record.result()
+
+
+def _rows(record: Record) -> int:
+    return int(np.count_nonzero(demands_of(record.problem)))
+
+
+def _lacks_time_for_an_lp(record: Record) -> bool:
+    """Setting one up cannot be interrupted."""
+    rows = _rows(record)
+    return rows > MANY_ROWS and record.budget.remaining < SECONDS_PER_ROW * rows
 
 
 def pricing_stages(job: Job) -> Sequence[Plugin]:
@@ -99,7 +113,7 @@ def presolve(job: Job, record: Record, search: Search, schedule: Schedule) -> No
 def single_items(record: Record) -> list[Bin]:
     """The bins of one item each, where they are few."""
     problem = record.problem
-    if len(problem.types) > 1 or not record.may_make_bins:
+    if len(problem.types) > 1 or not record.may_make_bins or _rows(record) > MANY_ROWS:
         return []
     singles = (Bin((item,)) for item in np.flatnonzero(demands_of(problem)).tolist())
     return [bin for bin in singles if problem.fits(bin)]

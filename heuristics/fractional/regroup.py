@@ -1,6 +1,6 @@
 """Solve a fragmented packing's partition into groups on a master of its own."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -19,7 +19,7 @@ MOST_CLASSES = 3000
 def _groups(bins: Packing) -> list[Bin]:
     import networkx as nx
 
-    groups = nx.utils.UnionFind()
+    groups: Any = nx.utils.UnionFind()
     for bin in bins:
         groups.union(*bin.items)
     return [Bin(tuple(group)) for group in groups.to_sets()]

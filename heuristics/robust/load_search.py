@@ -42,9 +42,11 @@ class LoadSearch:
         if not self._work or search.best is None:
             return
         undecided: list[float] = []
-        for _ in range(MOST_TARGETS):
-            if search.done or (target := _next_target(search, undecided)) is None:
+        turn = search.budget.portion(MOST_TARGETS * self._work)
+        while not (turn.expired or search.done) and len(undecided) < MOST_TARGETS:
+            if (target := _next_target(search, undecided)) is None:
                 break
+            turn.charge(1e6)
             outcome = self._attempt(search, target, search.budget.portion(self._work))
             if outcome == "refuted":
                 search.prove(target)

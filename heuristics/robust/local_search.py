@@ -167,8 +167,9 @@ def _start(problem: RobustExtensibleBinPacking, bins: int) -> tuple[Ints, Ints, 
         longest_first(sizes, np.argsort(-sizes), bins),
         problem.cheapest_types(bins)[::-1],
     )
-    excesses = np.bincount(homes, problem.sizes, bins) - problem.capacity
-    deviations, costs = np.bincount(homes, problem.deviations, bins), problem.overtime_costs[types]
+    excesses = np.bincount(homes, problem.sizes, bins).astype(np.float64) - problem.capacity
+    deviations = np.bincount(homes, problem.deviations, bins).astype(np.float64)
+    costs = problem.overtime_costs[types]
     load = Load(
         excesses,
         deviations,

@@ -42,7 +42,7 @@ class Auction:
     """Each call runs twice as many rounds as the last, from the best prices so far."""
 
     def __init__(
-        self, effort: Positive = 3.0, least_items: Annotated[int, Field(ge=0)] = 30
+        self, effort: Positive = 1.0, least_items: Annotated[int, Field(ge=0)] = 30
     ) -> None:
         self.effort, self._least_items = effort, least_items
         self._rounds = self._rounds_done = 0
@@ -106,7 +106,8 @@ class Auction:
             drift = MEMORY * drift + (1 - MEMORY) * (1 - self._bids.holders.clip(max=4))
             prices = np.minimum(prices + 2 * margin * drift, self._week.costs[-1])
             mean = 0.8 * mean + 0.2 * prices
-        return np.minimum(mean, self._week.costs[-1])
+        capped: Floats = np.minimum(mean, self._week.costs[-1])
+        return capped
 
     def _prove(self, search: Search, prices: Floats) -> None:
         """The Lagrangian bound: all prices, less the most that the bins can make of them."""

@@ -115,8 +115,8 @@ def bid(week: Week, bids: Bids, prices: Floats, margin: float, bins: Ints, leaps
         for place in held:
             holders[watched[place]] -= 1
             bids.holds[bin, place] = False
-        for place, item in enumerate(watched):
-            seen[place] = _seen_price(prices[item], skip_costs[item], margin, holders[item])
+        for spot, item in enumerate(watched):
+            seen[spot] = _seen_price(prices[item], skip_costs[item], margin, holders[item])
         offer = Offer(seen, numbers[0], numbers[1], numbers[2], terms_at(week, kind))
         worth, edges, slopes = value_of(offer, held), bids.edges[kind], bids.slopes[kind]
         if worth <= week.fixed_costs[kind]:

@@ -60,7 +60,7 @@ def _offer(search: Search, order: Ints, least_added: bool) -> None:
 
 def _has_many_sizes(problem: LinearBins) -> bool:
     """With few, first fit by patterns is far quicker than any fit item by item."""
-    return np.count_nonzero(demands_of(problem)) > MANY_SIZES and not len(problem.conflicts)
+    return int(np.count_nonzero(demands_of(problem))) > MANY_SIZES and not len(problem.conflicts)
 
 
 @takes_counts

@@ -121,7 +121,7 @@ class GroupSearch:
         """The rounding error of a value."""
         per_bin, bins = self._levels[-1].bonus, self._source.most_bins
         prices = float(np.abs(self._request.prices) @ self._request.limits)
-        return 1e-15 * (prices + per_bin * bins)
+        return float(1e-15 * (prices + per_bin * bins))
 
 
 def _small_groups(request: Pricing) -> Priced:
@@ -134,7 +134,7 @@ def _small_groups(request: Pricing) -> Priced:
     groups = small_groups(sizes, request.limits, level, order, request.threshold)
     request.budget.charge(kinds * (10.0 * kinds + source.capacity * (3 + len(groups) / 20)))
     bins = (request.bin(group[group != NONE].tolist()) for group in groups)
-    return request.reply(filter(request.node.obeys, bins))
+    return request.reply(bin for bin in bins if request.node.obeys(bin))
 
 
 @takes_counts

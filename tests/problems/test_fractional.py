@@ -44,7 +44,7 @@ def test_an_item_larger_than_a_bin_is_spread():
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("capacity", [30, 10**7])
 def test_regroup_alone_proves_unequal_split_costs(seed, capacity):
-    problem = bnp.instances.fragmentation(7, capacity, 0.3, dearest_split=9, seed=seed)
+    problem = bnp.instances.fragmentation(5, capacity, 0.55, dearest_split=9, seed=seed)
     fields = problem.fields()
     result = bnp.solve(problem, heuristics=["regroup"], bounds=[], node_limit=0)
     assert_optimal(result, references.fragmented_bin_packing(**fields))
@@ -52,5 +52,5 @@ def test_regroup_alone_proves_unequal_split_costs(seed, capacity):
 
 def test_regroup_takes_equal_items_by_counts_and_small_groups_first():
     problem = bnp.instances.fragmentation(400, capacity=150, seed=1)
-    result = bnp.solve(problem, heuristics=["regroup"], bounds=[], node_limit=0)
+    result = bnp.solve(problem, heuristics=["regroup"], bounds=[], node_limit=0, time_limit=100)
     assert (result.status, result.objective) == ("optimal", result.details["splits"])

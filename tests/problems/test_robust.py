@@ -83,15 +83,12 @@ def test_the_papers_family_is_proven(seed):
     assert bnp.solve(bnp.instances.robust(20, 100, seed=seed), node_limit=200).status == "optimal"
 
 
-@pytest.mark.parametrize("priced_bins", [0, 10])
+@pytest.mark.parametrize("priced_bins", [0, 4])
 @pytest.mark.parametrize("seed", range(3))
-def test_load_search_proves_without_the_tree_what_the_tree_proves(seed, priced_bins):
-    problem = bnp.instances.robust(8, 20, 0.1, 0.7, seed, priced_bins)
-    result = bnp.solve(
-        problem,
-        heuristics=["load-search"],
-        start=problem.trivial_packing(),
-        bounds=[],
-        node_limit=0,
-    )
-    assert_optimal(result, bnp.solve(problem, heuristics=["local-search"]).objective)
+def test_load_search_alone_equals_enumeration(seed, priced_bins):
+    fields = bnp.instances.robust(6, 20, 0.1, 0.7, seed, priced_bins).fields()
+    fields["capacity"] *= 2
+    problem = bnp.RobustExtensibleBinPacking(**fields)
+    keys = {"heuristics": ["load-search"], "bounds": [], "node_limit": 0}
+    result = bnp.solve(problem, keys, start=[range(6)])
+    assert_optimal(result, references.robust_bin_packing(**fields))

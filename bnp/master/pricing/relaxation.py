@@ -25,7 +25,7 @@ POOL_SIZE = 20_000
 """Of the stored columns, so many of the newest are tried before the oracles."""
 POOL_ROUNDS = 2
 """In so many of a node's first rounds, columns from the pool spare the oracles a call."""
-FEW_CUTS = 20
+FEW_CUTS, MANY_COLUMNS = 20, 1000
 
 
 class Solution(NamedTuple):
@@ -71,6 +71,8 @@ class Relaxation:
         for bin in bins:
             if len(numbers) >= most:
                 break
+            if len(numbers) > MANY_COLUMNS and self._record.budget.expired:
+                return
             if not self.node.is_hopeless(bin):
                 numbers += map(self.store.add, self.node.columns_of(bin.times(1)))
         self.lp.add_columns([number for number in numbers if number not in self._barred])

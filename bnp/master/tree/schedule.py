@@ -55,3 +55,12 @@ class Schedule:
             self._due[index] = tree_work + work / effort
         self._search.is_starting = False
         self._record.report()
+
+    def run_alone(self) -> None:
+        """Give the heuristics all the time that is left, as long as they use it."""
+        budget, spent = self._record.budget, -1.0
+        while not self._record.done and self._spent > spent:
+            spent = self._spent
+            budget.charge(max([0.0, *(due - (budget.work - spent) for due in self._due)]) + 1)
+            self.run()
+        self._record.stopped_by = self._record.stopped_by or "time_limit"

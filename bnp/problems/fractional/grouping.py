@@ -104,7 +104,7 @@ class Grouping(EqualItems, SideRows, EasyPacking, CostFacts):
         return self.source.bin_cost * self.source.least_bins
 
     def item_classes(self) -> Ints:
-        traits = np.column_stack((self.source.sizes, self.source.split_costs))
+        traits = np.column_stack((self.source.sizes.astype(np.float64), self.source.split_costs))
         return classes_of(traits, self.conflicts)
 
     def trivial_packing(self) -> Packing:

@@ -98,7 +98,7 @@ class StochasticKnapsack(KnapsackProblem):
         fitting = np.count_nonzero(
             means + shift.beta * np.sqrt(variances) <= shift.limit * (1 - 1e-10)
         )
-        lengths = [0, *np.geomspace(1, max(fitting, 1), 300).round().astype(np.int64) - 1]
+        lengths = [0, *np.geomspace(1, int(fitting) or 1, 300).round().astype(np.int64) - 1]
         best = max(lengths, key=lambda n: profits[n] - shift.penalty(means[n], variances[n]))
         return np.bincount(order[:best], minlength=len(self)).astype(np.float64)
 

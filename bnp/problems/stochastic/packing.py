@@ -212,16 +212,20 @@ class StochasticAssignment(CostFacts, Figures):
             d.shift.penalty(d.shift.capacity + d.means.sum() / (len(self) + 1), 0)
             for d in self.days
         ]
-        kinds = sample, [day.fixed_cost for day in self.days], skip_prices(self), overruns
+        kinds: tuple[ArrayLike, ...] = (
+            sample,
+            [day.fixed_cost for day in self.days],
+            skip_prices(self),
+            overruns,
+        )
         return min(filter(None, map(typical, kinds)), default=1.0)
 
     def paid(self, bins: Sequence[Bin], objective: float) -> float:
         flat = flat_of(bins)
         kinds = np.full(len(self), len(self.days))
         kinds[flat.items] = flat.types[flat.owners]
-        return (
-            objective - 2 * self.tables.costs[kinds, np.arange(len(self))].clip(max=0).sum().item()
-        )
+        gains = self.tables.costs[kinds, np.arange(len(self))].clip(max=0)
+        return objective - 2 * float(gains.sum())
 
     def least_objective(self) -> float:
         return math.fsum(self.tables.costs.min(axis=0).tolist())
