@@ -4,6 +4,7 @@ This is the top of the stack, and may use all the rest.
 """
 
 import io
+import logging
 import os
 import sys
 import traceback
@@ -53,6 +54,11 @@ def _say(kind: str, message: object) -> None:
     print(f"{kind}: {printable(str(message))}", file=sys.stderr)
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say("note", record.getMessage())
+
+
 def main() -> None:
     # "module:object" in a config may name a module in the current folder.
     sys.path.append("")
@@ -60,6 +66,9 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.simplefilter("default", InputWarning)
     warnings.showwarning = lambda message, *_, **__: _say("note", message)
+    log = logging.getLogger("bnp")
+    log.handlers, log.propagate = [_Notes()], False
+    log.setLevel(logging.INFO)
     try:
         app(prog_name="bnp")
     except InputError as error:

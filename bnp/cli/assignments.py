@@ -1,6 +1,6 @@
 """KEY=VALUE arguments."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from bnp.support.errors import InputError
@@ -21,11 +21,13 @@ def toml_value(text: str) -> Any:
         return text
 
 
-def assignments(option: str, texts: Iterable[str] | None) -> dict[str, Any]:
+def assignments(
+    option: str, texts: Iterable[str] | None, parse: Callable[[str], Any] = toml_value
+) -> dict[str, Any]:
     values = {}
     for text in texts or ():
         key, is_assignment, value = text.partition("=")
         if not is_assignment or not key.strip():
             raise InputError(f"{option}: expected KEY=VALUE, got {text!r}")
-        values[key.strip()] = toml_value(value.strip())
+        values[key.strip()] = parse(value.strip())
     return values

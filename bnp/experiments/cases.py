@@ -54,6 +54,7 @@ class FilePattern(BaseModel):
     decimal: Mark | None = None
     sheet: str | None = None
     format: str | None = None
+    columns: dict[str, str] | None = None
 
 
 def _case(name: str, group: str, problem: Problem) -> Case:
@@ -115,7 +116,8 @@ def _matches(pattern: str, folder: Path) -> list[tuple[str, Path]]:
 def _from_files(pattern: FilePattern, folder: Path) -> Iterator[Case]:
     if pattern.problem is not None:
         registry.find("problem", pattern.problem)
-    options = pattern.model_dump(exclude={"files", "group", "every", "format"})
+    options = pattern.model_dump(exclude={"files", "group", "every", "format", "columns"})
+    options |= {"columns": pattern.columns} if pattern.columns else {}
     if pattern.format is not None:  # Otherwise absent, so that stored runs keep their keys.
         registry.find("format", options.setdefault("format", pattern.format))
     for name, path in _matches(pattern.files, folder)[:: pattern.every]:

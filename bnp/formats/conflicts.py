@@ -1,14 +1,17 @@
 """Bin packing with conflicts: `n capacity`, then a line `id size conflicts...` an item, from 1."""
 
 from bnp.formats.source import Source
-from bnp.formats.words import Words, first_two_lines, require_count
+from bnp.formats.words import Words, require_count
 from bnp.model.problem import Problem
 from bnp.support.errors import InputError
 
 
 def has_conflicts_layout(text: str) -> bool:
-    header, first = first_two_lines(text)
-    return len(header) == 2 and len(first) >= 2 and first[0] == "1"
+    """A knapsack file looks the same, but its profits do not count up as these ids do."""
+    header, *rows = [line.split() for line in text.split("\n")[:20] if line.strip()]
+    ids = [row[0] for row in (rows[:-1] or rows)]
+    counts_up = ids == [str(at + 1) for at in range(len(ids))]
+    return len(header) == 2 and ids[:1] == ["1"] and (counts_up or len(rows[0]) > 2)
 
 
 def read_conflicts(source: Source) -> Problem:

@@ -1,8 +1,11 @@
 """`bnp.read` and `bnp.write`."""
 
+import io
+import logging
 import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, TypeAlias
 
 from bnp.formats.bpplib import bpplib_text
 from bnp.formats.cbp import cbp_text
@@ -11,44 +14,69 @@ from bnp.formats.npz import instance_npz
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
 from bnp.formats.structured import instance_json
+from bnp.formats.workbook import frame_grid
 from bnp.model.problem import Problem
-from bnp.support.disk import read_bytes, write_atomically
+from bnp.support.disk import read_bytes, read_stream, write_atomically
 from bnp.support.errors import InputError, located, unknown
+
+Readable: TypeAlias = str | os.PathLike[str] | IO[Any] | Any
+READING_OPTIONS = ("format", "encoding", "decimal", "sheet", "columns")
+log = logging.getLogger("bnp")
+
+
+def _source(path: Readable, problem: str | None, options: dict[str, Any]) -> Source:
+    params = dict(options)
+    said = {key: params.pop(key, None) for key in READING_OPTIONS}
+    if isinstance(path, str | os.PathLike):
+        with located(path):
+            return Source(
+                str(path), read_bytes(Path(path)), problem, params, path=Path(path), **said
+            )
+    if not isinstance(path, io.IOBase):
+        with located("the frame"):
+            return Source("the frame", b"", problem, params, grid=frame_grid(path), **said)
+    with located(name := str(getattr(path, "name", "the file"))):
+        return Source(name, read_stream(path), problem, params, **said)
+
+
+def _instances(source: Source) -> dict[str, Problem]:
+    with located(source.name):
+        return {name or Path(source.name).stem: own for name, own in parse(source).items()}
 
 
 def read_all(
-    path: str | os.PathLike[str],
+    path: Readable,
     problem: str | None = None,
     *,
     format: str | None = None,
     encoding: str | None = None,
     decimal: Mark | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
     **params: Any,
 ) -> dict[str, Problem]:
     """Every instance in a file, by name. The arguments are those of `read`."""
-    with located(path):
-        content, options = read_bytes(Path(path)), (encoding, decimal, sheet, format)
-        source = Source(str(path), content, problem, params, *options, Path(path))
-        return {name or Path(path).stem: instance for name, instance in parse(source).items()}
+    said = dict(zip(READING_OPTIONS, (format, encoding, decimal, sheet, columns)))
+    return _instances(_source(path, problem, params | said))
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: Readable,
     problem: str | None = None,
     *,
     instance: str | int | None = None,
     **options: Any,
 ) -> Any:
-    """Read an instance. See docs/formats.md.
+    """Read an instance from a path, an open file, or a pandas or Polars frame of items.
 
     `problem` names it where the file does not. `instance` picks one of several, by name or by
-    position from 0. `format`, `encoding`, `decimal` and `sheet` settle what a file leaves open,
-    and any other keyword supplies or overrides a field.
+    position from 0. `format`, `encoding`, `decimal` and `sheet` settle what a file leaves open, and
+    `columns={FIELD: HEADER}` says which column is which. Any other keyword supplies or overrides a
+    field.
     """
-    instances = read_all(path, problem, **options)
-    names = list(instances)
-    with located(path):
+    source = _source(path, problem, options)
+    names = list(instances := _instances(source))
+    with located(source.name):
         if instance is None and len(names) != 1:
             raise InputError(f"holds {len(names)} instances; choose one with --instance")
         wanted = str(instance or 0)
@@ -56,7 +84,9 @@ def read(
             wanted = names[int(wanted)]
         if wanted not in instances:
             raise unknown("instance", wanted, names)
-        return instances[wanted]
+    if remark := source.remarks.get(wanted) or source.remarks.get(""):
+        log.info(remark)
+    return instances[wanted]
 
 
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -76,6 +106,6 @@ def _content(problem: Problem, suffix: str) -> str | memoryview:
         return cbp_text(problem)
     if suffix == ".txt" and is_bare and "bin-packing" in kinds:
         return bpplib_text(problem)
-    if suffix in (".cbp", ".vbp", ".txt", ".csv", ".tsv", ".xlsx"):
+    if suffix in (".cbp", ".vbp", ".kp", ".txt", ".csv", ".tsv", ".xlsx"):
         raise InputError(f"a {suffix} file cannot hold this instance; write .json or .npz")
     return instance_npz(problem) if suffix == ".npz" else instance_json(problem)

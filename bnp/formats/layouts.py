@@ -2,19 +2,22 @@
 
 import re
 import tempfile
+import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bnp.formats.conflicts import has_conflicts_layout
 from bnp.formats.numbers import Mark
+from bnp.formats.orlibrary import assignment_ends
 from bnp.formats.pisinger import is_pisinger
 from bnp.formats.source import Source
-from bnp.formats.table import is_workbook
 from bnp.formats.variable_sized import is_variable_sized
+from bnp.formats.workbook import is_workbook
 from bnp.model import registry
 from bnp.model.problem import Problem
-from bnp.support.errors import InputError, PluginError
+from bnp.support.errors import InputError, InputWarning, PluginError
 from bnp.support.validation import checked, require_keywords
 
 BARE_NUMBERS = {
@@ -32,12 +35,25 @@ def parse(source: Source) -> dict[str, Problem]:
         registry.find("problem", source.problem)
     name = checked("format", source.format, str | None) or _recognised(source)
     reader = registry.find("format", name)
+    if name == "table":
+        checked("columns", source.columns, dict[str, str | None] | None)
+    elif source.grid is not None:
+        raise InputError(f"format: a data frame is a table, not {name}")
+    elif source.columns is not None:  # Elsewhere it can only be a field of that name.
+        source = replace(source, params={**source.params, "columns": source.columns})
     is_built_in = name in registry.built_in_names("format")
     content = reader(source) if is_built_in else _by_own_reader(name, reader, source)
-    return dict(content) if isinstance(content, Mapping) else {"": content}
+    problems = dict(content) if isinstance(content, Mapping) else {"": content}
+    for part, problem in problems.items() if name != "table" else ():
+        source.remarks[part] = (
+            f"read {len(problem):,} items as {problem.name}, in the layout {name}"
+        )
+    return problems
 
 
 def _recognised(source: Source) -> str:
+    if source.grid is not None:
+        return "table"
     suffix = Path(source.name).suffix.lower()
     own = {entry.name for entry in registry.entries("format")} - registry.built_in_names("format")
     for name in own:
@@ -60,9 +76,36 @@ def _recognised(source: Source) -> str:
         return "vbp"
     if source.problem in BARE_NUMBERS:
         return BARE_NUMBERS[source.problem]
+    return "kplib" if suffix == ".kp" else _by_shape(source, start)
+
+
+def _by_shape(source: Source, start: str) -> str:
+    """Bare numbers are told apart by the lengths of their lines."""
+    lines = [line.split() for line in start.split("\n") if line.strip()]
+    shape = tuple(map(len, lines[:3]))
     if is_variable_sized(start):
         return "variable-sized"
-    return "conflicts" if has_conflicts_layout(start) else "bpplib"
+    if shape == (1, 1, 3) and lines[1][0][0].isalpha():
+        return "orlib-packing"
+    is_row_by_row = lines[0][0] == str(source.text.strip().count("\n"))
+    if shape[:2] != (1, 1) and not is_row_by_row and _is_assignment(source.text.split()):
+        return "orlib-assignment"
+    if shape == (1, 1, 2) and source.problem == "fractional-knapsack":
+        return "kplib"
+    if shape == (1, 1, 2) and source.problem is None:
+        note = "assumed the layout of BPPLIB, with a size and its count on each line"
+        warnings.warn(f"{note}; for profits and weights, pass --format kplib", InputWarning, 2)
+    if shape[:1] == (2,):
+        is_packing = has_conflicts_layout(start) and source.problem != "fractional-knapsack"
+        return "conflicts" if is_packing else "knapsack" if shape[1:2] == (2,) else "bpplib"
+    return "smkp" if shape[:2] == (3, 3) else "bpplib"
+
+
+def _is_assignment(words: list[str]) -> bool:
+    """The numbers of bins and items must account for every word."""
+    several = assignment_ends(words, 1)
+    is_several = several[-1:] == [len(words)] and words[0] == str(len(several))
+    return len(words) > 20 and (is_several or assignment_ends(words, 0)[:1] == [len(words)])
 
 
 def _by_own_reader(name: str, reader: Callable[..., Any], source: Source) -> Any:

@@ -1,10 +1,11 @@
 """Numbers as people write them: decimal commas, grouped digits, and no guessing between the two."""
 
 import re
+import warnings
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
-from bnp.support.errors import InputError
+from bnp.support.errors import InputError, InputWarning
 
 Mark: TypeAlias = Literal[".", ","]
 
@@ -30,10 +31,15 @@ def _value(text: str, mark: Mark) -> float | None:
 class NumberReader:
     """Reads the numbers of one file, whose decimal mark is told by the numbers that show it."""
 
-    def __init__(self, texts: Iterable[str], given: Mark | None, usual: Mark | None) -> None:
-        """`usual` is the mark to assume of `1.234` if nothing shows it; None refuses."""
+    def __init__(
+        self, texts: Iterable[str], given: Mark | None, usual: Mark | None, is_unsure: bool = False
+    ) -> None:
+        """`usual` is the mark to assume of `1.234` if nothing shows it; None refuses.
+
+        If that is unsure, as for text in a workbook, the first such number gets a note.
+        """
         self._mark = given or _shown_mark(texts)
-        self._usual = usual
+        self._usual, self._is_unsure = usual, is_unsure
 
     def __call__(self, text: str, place: str) -> float:
         if self._mark is None and _EITHER.fullmatch(text) and (self._usual or "?") not in text:
@@ -41,6 +47,10 @@ class NumberReader:
                 f"{place}: {text!r} may have a decimal mark or a thousands separator; "
                 "say which mark is decimal with --decimal"
             )
+        if self._is_unsure and self._mark is None and _EITHER.fullmatch(text):
+            doubt = "was read with a decimal point; if that groups thousands, pass --decimal ,"
+            warnings.warn(f"{place}: the text {text!r} {doubt}", InputWarning, 2)
+            self._is_unsure = False
         value = _value(text, self._mark or ".")
         if value is None:
             mark = f" with the file's decimal mark {self._mark!r}" if self._mark else ""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from bnp.formats.knapsacks import whole_items
 from bnp.formats.numbers import NumberReader
 from bnp.formats.source import Source
 from bnp.formats.words import require_count
@@ -11,7 +12,6 @@ from bnp.model.problem import Problem
 from bnp.support.errors import InputError, located
 
 _HEADER = re.compile(r"\s*\S[^\n]*\n\s*n[ \t]+\d+[\s,;]*\n\s*c[ \t]+\d", re.IGNORECASE)
-PENALTIES = {"penalty_start", "penalty_end", "penalty_curvature"}
 
 
 class Block(NamedTuple):
@@ -26,16 +26,12 @@ def is_pisinger(text: str) -> bool:
 
 
 def read_pisinger(source: Source) -> dict[str, Problem]:
-    """0-1 knapsacks: unless penalties are given, a split item earns nothing."""
     problems = {}
     for name, profits, weights, capacity in _blocks(source.text):
-        fields = {"profits": profits, "weights": weights, "capacity": capacity}
-        if PENALTIES.isdisjoint(source.params):
-            fields |= {"penalty_start": profits, "penalty_end": profits}
         with located(name):
             if name in problems:
                 raise InputError("two instances have this name")
-            problems[name] = source.build("fractional-knapsack", fields)
+            problems[name] = whole_items(source, profits, weights, capacity)
     return problems
 
 

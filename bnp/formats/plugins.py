@@ -15,6 +15,10 @@ register_all(
     ("vbp", "vbp:read_vbp", "vector packing"),
     ("cbp", "cbp:read_cbp", "the cloud benchmark"),
     ("pisinger", "pisinger:read_pisinger", "Pisinger's knapsack files"),
+    ("knapsack", "knapsacks:read_knapsack", "n and the capacity, then profit and weight"),
+    ("kplib", "knapsacks:read_kplib", "n, the capacity, then profit and weight"),
+    ("smkp", "knapsacks:read_smkp", "n, the capacity and sigma, then profit, mean and variance"),
+    ("orlib-packing", "orlibrary:read_packings", "several bin packings, each with a name"),
     ("orlib-assignment", "orlibrary:read_assignment", "generalized assignment"),
     ("size-list", "size_list:read_size_list", "n, then a size a line, for robust packing"),
 )

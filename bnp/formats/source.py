@@ -24,6 +24,11 @@ class Source:
     sheet: str | None = None
     format: str | None = None
     path: Path | None = None
+    columns: Mapping[str, str] | None = None
+    grid: list[list[Any]] | None = None
+    """The cells of a data frame, in place of `content`."""
+    remarks: dict[str, str] = field(default_factory=dict)
+    """Per instance, what the reader understood, where that is too plain for a warning."""
 
     @functools.cached_property
     def text(self) -> str:

@@ -46,6 +46,14 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
+def _is_text_in(encoding: str, content: bytes) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
 def _likely_encoding(content: bytes) -> str:
     """UTF-8 if it is valid. A code page can only be guessed, so the guess is announced."""
     try:
@@ -54,7 +62,11 @@ def _likely_encoding(content: bytes) -> str:
         if b"\0" in content:
             raise InputError("is not a text file") from None
         lenient = content[: 10**6].decode(errors="replace")
-        if len(re.findall(r"[^\0-\x7f\ufffd]", lenient)) >= 2 * max(lenient.count("\ufffd"), 1):
+        # Chinese passes for UTF-8 here and there, but seldom for a whole word.
+        letters = re.findall(r"[^\0-\x7f\ufffd]", lenient)
+        is_mixed = re.search(r"[^\0-\x7f\ufffd]\ufffd|\ufffd[^\0-\x7f\ufffd]", lenient)
+        is_other = is_mixed and _is_text_in("gb18030", content)
+        if len(letters) >= 2 * max(lenient.count("\ufffd"), 1) and not is_other:
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"line {line}: a byte is not UTF-8, unlike the rest; mend it or pass --encoding"
@@ -72,9 +84,12 @@ def _likely_encoding(content: bytes) -> str:
     is_single_byte = any(len(word) % 2 for word in words.split() if min(word) >= 0xC0)
     pages = SINGLE_BYTE_PAGES + DOUBLE_BYTE_PAGES * (not is_single_byte)
     guess = None if is_western else from_bytes(words, cp_isolation=pages).best()
-    encoding = "cp1252" if guess is None else guess.encoding
+    likeliest = [guess.encoding] if guess is not None else ["cp1252", "cp1250"]
+    fitting = (page for page in [*likeliest, *DOUBLE_BYTE_PAGES] if _is_text_in(page, content))
+    encoding = next(fitting, likeliest[0])
     warnings.warn(
-        f"the file is not UTF-8 and was read as {encoding}; if names look wrong, pass --encoding",
+        f"the file is not UTF-8 and was read as {encoding}, but that guess is unsure; "
+        "if names look wrong, pass --encoding",
         InputWarning,
         stacklevel=2,
     )

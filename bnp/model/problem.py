@@ -39,6 +39,8 @@ class Problem:
     """The fields with an entry per item, which a table of items may supply."""
 
     names: Sequence[str] | None = None
+    _size_unit: str | None = None
+    """The unit that a table gave, for display."""
 
     def __len__(self) -> int:
         """The number of items."""

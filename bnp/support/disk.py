@@ -1,27 +1,38 @@
 """Reading within the size limit, and writing so that no file is ever left half written."""
 
-import os
 import secrets
 from pathlib import Path
+from typing import Any
 
 from bnp.support.errors import InputError
 from bnp.support.limits import MAX_FILE_BYTES, MAX_NPZ_BYTES
 
 
+def _too_large(limit: int) -> InputError:
+    return InputError(f"the file is larger than the limit of {limit >> 20:,} MB")
+
+
 def read_bytes(path: Path) -> bytes:
     limit = MAX_NPZ_BYTES if path.suffix.lower() == ".npz" else MAX_FILE_BYTES
-    too_large = InputError(f"the file is larger than the limit of {limit >> 20:,} MB")
     try:
         if path.stat().st_size > limit:
-            raise too_large
+            raise _too_large(limit)
         with path.open("rb") as file:
-            # A pipe or a device has no size to look at first.
-            content = file.read() if path.is_file() else file.read(limit + 1)
+            return file.read() if path.is_file() else read_stream(file)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    if len(content) > limit:
-        raise too_large
-    return content
+
+
+def read_stream(file: Any) -> bytes:
+    """A pipe or a device has no size to look at first."""
+    content = file.read(MAX_FILE_BYTES + 1)
+    if len(content) > MAX_FILE_BYTES:
+        raise _too_large(MAX_FILE_BYTES)
+    return content.encode() if isinstance(content, str) else bytes(content)
+
+
+def _draft_for(target: Path) -> Path:
+    return target.with_name(f".{secrets.token_hex(8)}.part")
 
 
 def write_atomically(path: Path, content: str | bytes | memoryview) -> None:
@@ -31,7 +42,7 @@ def write_atomically(path: Path, content: str | bytes | memoryview) -> None:
             path.write_bytes(data)
             return
         target = path.resolve()
-        draft = target.with_name(f".{secrets.token_hex(8)}.part")
+        draft = _draft_for(target)
         try:
             draft.write_bytes(data)
             draft.replace(target)
@@ -43,9 +54,14 @@ def write_atomically(path: Path, content: str | bytes | memoryview) -> None:
 
 def require_writable(path: Path, *inputs: Path | None) -> None:
     """Fail before a long solve rather than after it."""
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder, not a file")
-    if not path.exists() and not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-        raise InputError(f"{path}: cannot be written: no such folder, or no right to write in it")
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder, not a file")
+        if path.is_file() or not path.exists():
+            (draft := _draft_for(path.resolve())).touch()
+            draft.unlink()
+    except OSError as error:
+        cause = "no such folder" if isinstance(error, FileNotFoundError) else error.strerror
+        raise InputError(f"{path}: cannot be written: {cause}") from None
     if any(other is not None and other.resolve() == path.resolve() for other in inputs):
         raise InputError(f"{path}: would overwrite another file of this command")

@@ -56,11 +56,12 @@ def test_damaged_files(read, name, text, message):
         read(name, text)
 
 
+@pytest.mark.filterwarnings("ignore::bnp.InputWarning")
 def test_a_table_is_a_cut_list_once_it_has_stock_or_a_kerf(read):
     for params in ({"stock": [{"capacity": 3000}]}, {"capacity": 3000, "kerf": 3}):
         problem = read("a.csv", TABLE, **params)
         assert (problem.name, problem.demands.tolist()) == ("cutting-stock", [6, 4])
-    with pytest.warns(bnp.InputWarning, match="2 rows are 10 items"):
+    with pytest.warns(bnp.InputWarning, match="10 items in 2 rows"):
         assert read("a.csv", TABLE, capacity=3000).name == "bin-packing"
 
 

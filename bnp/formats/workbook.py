@@ -1,0 +1,139 @@
+"""The cells of a workbook's sheets, or of a data frame."""
+
+import datetime
+import functools
+import html
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+from xml.etree import ElementTree
+
+from bnp.formats.units import clock_text
+from bnp.support.errors import InputError, unknown
+from bnp.support.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ITEMS
+from bnp.support.validation import plain
+
+Grid = list[list[Any]]
+_ADDRESS = re.compile(rb"""\br=["']([A-Za-z]{1,7})(\d{1,12})["']""")
+_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*[^<>/])>((?:(?!</(?:\w+:)?c>).){0,9000})", re.DOTALL)
+_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
+
+
+class Broken(str):
+    """A cell that holds an error such as #REF!, or a formula that was never calculated."""
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def column_letters(column: int) -> str:
+    """Of the column with this number, from 0."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def _column_number(letters: bytes) -> int:
+    return functools.reduce(lambda number, letter: 26 * number + letter - 64, letters.upper(), 0)
+
+
+def _require_small(archive: zipfile.ZipFile) -> None:
+    """A small archive can unpack to a vast one, or put one cell in a sheet's far corner."""
+    if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+        raise InputError(f"unpacks to more than the limit of {MAX_FILE_BYTES >> 20} MB")
+    for name in archive.namelist():
+        cells = _ADDRESS.findall(archive.read(name))
+        columns = max(map(_column_number, {letters for letters, _ in cells}), default=0)
+        if columns * max((int(row) for _, row in cells), default=0) > MAX_CELLS:
+            raise InputError(f"has a sheet that spans more than {MAX_CELLS:,} cells")
+
+
+def _sheet_files(archive: zipfile.ZipFile) -> dict[str, str]:
+    if "xl/workbook.xml" not in archive.namelist():
+        return {}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    return {
+        sheet.get("name", ""): "xl/" + targets[link].removeprefix("/").removeprefix("xl/")
+        for sheet in sheets
+        for key, link in sheet.items()
+        if key.endswith("}id")
+    }
+
+
+def _broken_cells(sheet: bytes) -> Iterator[tuple[int, int, Broken]]:
+    """The reader gives these as empty, so that a whole row of them would just vanish."""
+    if not re.search(rb"""\bt=["']e["']|</(?:\w+:)?f>""", sheet):
+        return
+    for cell in _CELL.finditer(sheet):
+        kind = re.search(rb"""\bt=["'](\w+)""", cell[1])
+        value, address = _VALUE.search(cell[2]), _ADDRESS.search(cell[1])
+        is_error = kind is not None and kind[1] == b"e"
+        is_blank = kind is None or kind[1] == b"n"
+        if address and (is_error or (is_blank and not value and re.search(rb"\bf>", cell[2]))):
+            text = html.unescape(value[1].decode()) if value else "a formula with no stored value"
+            yield int(address[2]) - 1, _column_number(address[1]) - 1, Broken(text)
+
+
+def sheets_of(content: bytes, wanted: str | None) -> dict[str, Grid]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+        if archive is not None:
+            _require_small(archive)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if wanted is not None and wanted not in book.sheet_names:
+            raise unknown("sheet", wanted, book.sheet_names)
+        grids = {}
+        for name in book.sheet_names if wanted is None else [wanted]:
+            rows = book.get_sheet_by_name(name).to_python(False)
+            grids[name] = grid = [list(map(_plain_cell, row)) for row in rows]
+            if archive is not None and (file := _sheet_files(archive).get(name)):
+                for row, column, cell in _broken_cells(archive.read(file)):
+                    grid += [[] for _ in range(row + 1 - len(grid))]
+                    grid[row] += [""] * (column + 1 - len(grid[row]))
+                    grid[row][column] = cell
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in the Rust reader is no Exception.
+        raise InputError(f"is not a readable workbook, or is cut short ({error})") from None
+    return grids
+
+
+def frame_grid(native: object) -> Grid:
+    """The header and the rows of a pandas, Polars or Arrow table."""
+    import narwhals
+
+    index = getattr(native, "index", None)
+    try:
+        if any(getattr(index, "names", ())):  # A named index of pandas is a column too.
+            native = native.reset_index()  # type: ignore[attr-defined]
+        frame: Any = narwhals.from_native(native)
+        frame = frame.collect() if isinstance(frame, narwhals.LazyFrame) else frame
+    except TypeError:
+        raise InputError(f"expected a path, a file or a data frame; got {native!r:.60}") from None
+    except ValueError as error:
+        raise InputError(" ".join(str(error).split())) from None
+    if len(frame) > MAX_ITEMS:
+        raise InputError(f"has more rows than the limit of {MAX_ITEMS:,}")
+    columns = [
+        [
+            "" if is_null else _plain_cell(c)
+            for c, is_null in zip(s.to_list(), s.is_null().to_list())
+        ]
+        for s in map(frame.get_column, frame.columns)
+    ]
+    return [list(map(str, frame.columns)), *map(list, zip(*columns))]
+
+
+def _plain_cell(cell: Any) -> object:
+    if type(cell) is float:
+        return cell
+    if isinstance(cell, datetime.date | datetime.time):
+        return cell.isoformat()
+    if isinstance(cell, datetime.timedelta):
+        return clock_text(cell)
+    return cell.strip() if isinstance(cell, str) else plain(cell)
