@@ -12,7 +12,12 @@ from typer import Argument, Option
 from bnp.cli.assignments import assignments
 from bnp.support.errors import InputError, located, printable
 
-File = Annotated[Path, Argument(help="An instance: JSON, a table of items, or a benchmark file.")]
+File = Annotated[
+    Path,
+    Argument(
+        help="An instance: JSON, a table of items, a benchmark file, or - for standard input."
+    ),
+]
 ProblemName = Annotated[str | None, Option(help="The problem, where the file does not say.")]
 Params = Annotated[list[str] | None, Option(metavar="FIELD=VALUE", help="Give a field.")]
 Instance = Annotated[str | None, Option(help="Which of a file's instances: name or position.")]
@@ -20,16 +25,20 @@ Format = Annotated[str | None, Option(help="The file's layout, where its content
 Encoding = Annotated[str | None, Option(help="The file's code page, such as cp1250.")]
 Decimal = Annotated[str | None, Option(help="The file's decimal mark: . or ,")]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+Columns = Annotated[
+    list[str] | None, Option(metavar="FIELD=HEADER", help="Say which column is a field.")
+]
 
 
-def _read(file: Path, param: list[str] | None, **options: Any) -> Any:
+def _read(file: Path, param: list[str] | None, column: list[str] | None, **options: Any) -> Any:
     from bnp.formats.files import read
 
     given = {name: value for name, value in options.items() if value is not None}
     fields = assignments("--param", param)
     if "path" in fields:
         raise InputError("--param: unknown field 'path'")
-    return read(file, **(fields | given))
+    given |= {"columns": assignments("--column", column, str)} if column else {}
+    return read(sys.stdin.buffer if str(file) == "-" else file, **(fields | given))
 
 
 def solve(
@@ -46,7 +55,9 @@ def solve(
     seed: Annotated[int | None, Option(help="The same seed repeats a solve.")] = None,
     start: Annotated[Path | None, Option(help="A result file to start from.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
-    out: Annotated[Path | None, Option(help="Write the result (.json) or its rows (.csv).")] = None,
+    out: Annotated[
+        Path | None, Option(help="Write the result: .xlsx, .html, .csv or .json.")
+    ] = None,
     plot: Annotated[Path | None, Option(help="Draw the result: .png, .svg or .pdf.")] = None,
     quiet: Annotated[bool, Option("--quiet", help="Show no progress.")] = False,
     instance: Instance = None,
@@ -56,15 +67,16 @@ def solve(
     format: Format = None,
     log: Annotated[bool, Option("--log", help="Log the search, and where the time went.")] = False,
     relax: Annotated[bool, Option("--relax", help="Solve only the root LP.")] = False,
+    column: Columns = None,
 ) -> None:
     """Solve an instance."""
     from bnp.formats.structured import read_toml
     from bnp.model.config import Config, merged, nested
     from bnp.solving.solve import solve as solve_problem
-    from bnp.support.disk import require_writable, write_atomically
+    from bnp.support.disk import require_writable
     from bnp.views.canvas import require_picture_format
     from bnp.views.plot import plot as draw
-    from bnp.views.sheets import assignment_csv
+    from bnp.views.results import require_result_format
     from bnp.views.summary import summary
 
     stored = {} if config is None else read_toml(config)
@@ -76,32 +88,33 @@ def solve(
     keys = merged(stored, nested(assignments("--set", set_)), flags)
     if out is not None:
         require_writable(out, file, config, plot)
-        if out.suffix.lower() in (".xlsx", ".tsv"):
-            raise InputError(f"{out}: results are written as .json or .csv")
+        require_result_format(out)
     if plot is not None:
         require_picture_format(plot)
         require_writable(plot, file, config)
     reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
-    model = _read(file, param, problem=problem, format=format, **reading)
+    model = _read(file, param, column, problem=problem, format=format, **reading)
     if relax:
-        if start or plot or (out and out.suffix.lower() == ".csv"):
-            raise InputError("--relax: gives no packing, so takes no --start, --plot or CSV file")
+        if start or plot or (out and out.suffix.lower() in (".csv", ".xlsx", ".html")):
+            raise InputError(
+                "--relax: gives no packing, so takes no --start or --plot, and writes JSON"
+            )
         raise typer.Exit(_relax(model, keys, as_json, out))
     first = None if start is None else _stored_solution(start)[0]
 
     result = solve_problem(model, keys, start=first, progress="log" if log else not quiet)
 
-    text = json.dumps(result.to_dict(), allow_nan=False)
+    is_saved = out is None
     try:
         if out is not None:
-            is_csv = out.suffix.lower() == ".csv"
-            # The byte-order mark makes spreadsheets read the names as UTF-8.
-            table = assignment_csv(model, result) if is_csv else ""
-            write_atomically(
-                out, "\ufeff" * (not table.isascii()) + table if is_csv else text + "\n"
-            )
-    finally:
-        print(text if as_json else printable(summary(model, result)))
+            result.write(out)
+            is_saved = True
+    finally:  # What could not be saved is printed in full.
+        print(
+            json.dumps(result.to_dict(), allow_nan=False)
+            if as_json
+            else summary(model, result, is_whole=not is_saved)
+        )
     if plot is not None:
         draw(model, result, plot)
     raise typer.Exit(130 if result.status == "interrupted" else int(result.objective is None))
@@ -145,12 +158,13 @@ def check(
     decimal: Decimal = None,
     sheet: Sheet = None,
     format: Format = None,
+    column: Columns = None,
 ) -> None:
     """Recompute a result's feasibility and objective."""
     from bnp.model.packing import PackingProblem, as_packing
 
     reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
-    model = _read(file, param, problem=problem, format=format, **reading)
+    model = _read(file, param, column, problem=problem, format=format, **reading)
     solution, claimed = _stored_solution(result)
     with located(result):
         solution = as_packing(solution) if isinstance(model, PackingProblem) else solution

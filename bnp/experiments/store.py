@@ -1,7 +1,9 @@
 """An experiment's folder: a manifest, a file per run, and results.csv."""
 
+import itertools
 import json
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ from bnp.formats.structured import read_json, require_version
 from bnp.model.knapsack import KnapsackProblem
 from bnp.model.result import Statistics
 from bnp.support.disk import write_atomically
-from bnp.support.errors import InputError, located
+from bnp.support.errors import InputError, InputWarning, located
 from bnp.views.sheets import csv_text
 
 FOLDER_VERSION = 1
@@ -20,7 +22,7 @@ Row = dict[str, Any]
 
 
 class Store:
-    """The manifest lists the latest plan's runs. Runs of earlier plans stay, but are not shown."""
+    """The manifest lists the latest plan's runs. Earlier ones keep their runs and rows."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -29,8 +31,10 @@ class Store:
 
     def begin(self, runs: Sequence[Run]) -> None:
         if (self.folder / MANIFEST).exists():
-            self._manifest()
+            earlier = self._manifest()
             self._recognise_old_files(runs)
+            if any(map(self.get, earlier.keys() - set(map(self.name_of, runs)))):
+                self._keep_earlier_rows(earlier)
         elif (self.folder / "results.csv").exists():
             raise InputError(
                 f"{self.folder}: holds a results.csv of its own; choose another folder"
@@ -42,6 +46,21 @@ class Store:
         groups = {self.name_of(run): run.case.group for run in runs}
         manifest = {"version": FOLDER_VERSION, "runs": groups, "old_files": self._old_files}
         write_atomically(self.folder / MANIFEST, json.dumps(manifest))
+
+    def _keep_earlier_rows(self, groups: Mapping[str, str]) -> None:
+        """The new plan lacks runs of the last one, which results.csv is about to lose."""
+        content = _results_text([row_of(record) for record in self._records(groups)]).encode()
+        for number in itertools.count(1):
+            path = self.folder / f"results-{number}.csv"
+            if not path.exists() or path.read_bytes() == content:
+                break
+        write_atomically(path, content)
+        warnings.warn(
+            f"the folder held another experiment, whose rows are now in {path}. Its runs are kept, "
+            "so running it again brings it back at once",
+            InputWarning,
+            stacklevel=2,
+        )
 
     def name_of(self, run: Run) -> str:
         return self._old_files.get(run.key, run.key)
@@ -98,12 +117,19 @@ class Store:
     def records(self) -> tuple[list[Row], int]:
         """The plan's finished runs, and how many are missing."""
         groups = self._manifest()
-        found = [record | {"group": groups[key]} for key in groups if (record := self.get(key))]
+        found = self._records(groups)
         return found, len(groups) - len(found)
 
+    def _records(self, groups: Mapping[str, str]) -> list[Row]:
+        return [record | {"group": groups[key]} for key in groups if (record := self.get(key))]
+
     def write_results(self, rows: Sequence[Row]) -> None:
-        header = list(rows[0] if rows else row_of(dict.fromkeys(IDENTITY.values())))
-        write_atomically(self.folder / "results.csv", csv_text(header, (r.values() for r in rows)))
+        write_atomically(self.folder / "results.csv", _results_text(rows))
+
+
+def _results_text(rows: Sequence[Row]) -> str:
+    header = list(rows[0] if rows else row_of(dict.fromkeys(IDENTITY.values())))
+    return csv_text(header, (row.values() for row in rows))
 
 
 IDENTITY = {"instance": "instance", "config": "config_name", "seed": "seed"}

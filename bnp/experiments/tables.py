@@ -31,6 +31,8 @@ img { max-width: 100% }
 
 @dataclass(frozen=True)
 class Report:
+    """What `report` found in an experiment's folder."""
+
     summary: Sequence[Row]
     """A row of measures per instance group and config."""
     contradictions: Sequence[str]
@@ -80,22 +82,41 @@ def _warnings(report: Report) -> dict[str, list[str]]:
     }
 
 
+def _parts_within(widths: Sequence[int], most: int) -> list[list[int]]:
+    """The columns of tables that are no wider than the terminal. Each repeats the names."""
+    parts = [list(range(NAME_COLUMNS))]
+    for at in range(NAME_COLUMNS, len(widths)):
+        is_full = sum(widths[column] + 2 for column in (*parts[-1], at)) > most
+        if is_full and len(parts[-1]) > NAME_COLUMNS:
+            parts.append(list(range(NAME_COLUMNS)))
+        parts[-1].append(at)
+    return parts
+
+
 def print_report(report: Report) -> None:
     from rich import box
+    from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    # A narrow terminal should wrap the lines, not cut digits off the numbers.
-    console = Console(width=1000, highlight=False, markup=False, emoji=False)
+    console = Console(highlight=False, markup=False, emoji=False)
     for header, rows, _ in _grids(report):
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-        for index, heading in enumerate(header):
-            side: Literal["left", "right"] = "left" if index < NAME_COLUMNS else "right"
-            table.add_column(heading.replace(" ", "\n"), justify=side)
-        for row in rows:
-            table.add_row(*map(Text, row))
-        console.print(table)
+        widths = [
+            max(map(cell_len, [*title.split(), *cells])) for title, *cells in zip(header, *rows)
+        ]
+        widths[:NAME_COLUMNS] = (min(w, console.width // 4) for w in widths[:NAME_COLUMNS])
+        for part in _parts_within(widths, console.width):
+            table = Table(
+                box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False
+            )
+            for at in part:
+                side: Literal["left", "right"] = "left" if at < NAME_COLUMNS else "right"
+                heading = Text(header[at].replace(" ", "\n"))
+                table.add_column(heading, justify=side, width=widths[at], overflow="fold")
+            for row in rows:
+                table.add_row(*(Text(row[at]) for at in part))
+            console.print(table, "")
     if report.published:
         console.print(PUBLISHED_LEGEND)
     for title, lines in _warnings(report).items():

@@ -20,6 +20,8 @@ Columns = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Estimates:
+    """What `estimate` expects of the new cases."""
+
     nominal: Floats
     """Per new case, the mean of its leaf."""
     deviations: Floats

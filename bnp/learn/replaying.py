@@ -15,6 +15,8 @@ from bnp.support.errors import InputError
 
 @dataclass(frozen=True)
 class Replay:
+    """How a plan fared against real durations."""
+
     loads: Floats
     """Per open bin."""
     utilization: float

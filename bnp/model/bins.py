@@ -174,6 +174,8 @@ def homes_of(bins: Packing, items: int) -> Ints:
 
 @dataclass(frozen=True)
 class BinType:
+    """What opening a bin of this kind costs, and how many of them a packing may have."""
+
     fixed_cost: float = 1.0
     least: int = 0
     most: int | None = None

@@ -2,13 +2,17 @@
 
 import dataclasses
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from bnp.model import registry
 from bnp.model.bins import Bin, WeightedBins
+from bnp.model.problem import Problem
 from bnp.model.rows import Row
 
 FORMAT_VERSION = 1
@@ -91,6 +95,8 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
+    """What `bnp.solve` gives. Print it for a summary with each bin's load."""
+
     status: Status
     objective: float | None
     """Recomputed from the solution; None without one."""
@@ -107,6 +113,32 @@ class Result:
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
+
+    def table(self) -> list[dict[str, Any]]:
+        """A dict per item, as in the CSV file, ready for `pandas.DataFrame`."""
+        rows: list[dict[str, Any]] = self._view().rows()
+        return rows
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write a workbook (`.xlsx`), a page to print (`.html`), the `table` (`.csv`), or JSON."""
+        self._view().write(Path(path))
+
+    def __str__(self) -> str:
+        return str(self._view().text())
+
+    def _repr_html_(self) -> str:
+        return str(self._view().html())
+
+    def _view(self) -> Any:
+        return registry.find("view", "result")(vars(self).get("_problem"), self)
+
+    def _of(self, problem: Problem) -> "Result":
+        """Remember the problem for its sizes and capacities. It is no field, nor pickled."""
+        vars(self)["_problem"] = problem
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_problem"}
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""

@@ -47,7 +47,7 @@ def solve(
     budget = Budget(setup.config.time_limit)
     job = Job(problem, setup, budget, start, progress or None, () if columns is None else columns)
     result: Result = _run(setup.method.run, job)
-    return result
+    return result._of(problem)
 
 
 def relax(

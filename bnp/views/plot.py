@@ -1,25 +1,37 @@
 """`bnp.plot`: a solution, and its bounds over time."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bnp.model.bins import Packing
+from bnp.model.bins import Bin, Packing
 from bnp.model.figures import margin_label, profiles
 from bnp.model.packing import PackingProblem
 from bnp.model.problem import Problem
 from bnp.model.result import Result
 from bnp.support.disk import write_atomically
+from bnp.support.errors import printable
 from bnp.views.canvas import canvas, draw_bounds, render, require_picture_format, zoom_to_the_end
 
-MOST_DIMENSIONS = 10
-ITEM_COLOURS = ("#2b6ca3", "#7fb2d9")
-MARGIN_COLOUR, CAPACITY_COLOUR = "#f2b45a", "#b3261e"
+MOST_DIMENSIONS, MOST_LABELLED = 10, 40
+LINES_PER_INCH, INCHES_OF_BARS = 9, 6.2
+PIECE_COLOURS = ("#8fbce0", "#c9e0f2", "#f6d7a4", "#bfe0bd", "#e6c6e0", "#f5c2b8", "#e3e3a6")
+LINE_COLOUR, MARGIN_COLOUR, CAPACITY_COLOUR = "#2b6ca3", "#f2b45a", "#b3261e"
 
 
 def plot(problem: Problem, result: Result, path: str | os.PathLike[str]) -> None:
-    """Draw a result to a .png, .svg or .pdf file."""
+    """Draw a result to a .png, .svg or .pdf file.
+
+    Each bin is a stack of its items, under a line at its capacity. Items carry their names where
+    there is room. A knapsack has a bar for each item. Below are both bounds over time.
+    """
     require_picture_format(path := Path(path))
+    write_atomically(path, picture(problem, result, path.suffix))
+
+
+def picture(problem: Problem, result: Result, suffix: str) -> bytes:
+    unit = "" if problem._size_unit is None else f" ({problem._size_unit})"
     bins = result.bins or ()
     dimensions = (
         len(profiles(problem, bins[0])) if isinstance(problem, PackingProblem) and bins else 1
@@ -32,11 +44,14 @@ def plot(problem: Problem, result: Result, path: str | os.PathLike[str]) -> None
         for dimension, panel in enumerate(panels):
             if isinstance(problem, PackingProblem):
                 _draw_bins(panel, problem, bins, dimension)
-                panel.set_ylabel(f"dimension {dimension}" if dimensions > 1 else "load")
+                panel.set_ylabel(f"dimension {dimension}" if dimensions > 1 else f"load{unit}")
             else:
-                panel.bar(range(len(problem)), result.x, color=ITEM_COLOURS[0])
+                panel.bar(range(len(problem)), result.x, color=LINE_COLOUR)
                 panel.set(xlabel="item", ylabel="amount taken")
                 panel.xaxis.get_major_locator().set_params(integer=True)
+                if problem.names is not None and len(problem) <= MOST_LABELLED:
+                    names = [_short(name, 16) for name in problem.names]
+                    panel.set_xticks(range(len(problem)), names, rotation=90)
         for panel in panels[:-1]:
             panel.set_xlabel("")
         objective = "" if result.objective is None else f", objective {result.objective:.7g}"
@@ -44,12 +59,34 @@ def plot(problem: Problem, result: Result, path: str | os.PathLike[str]) -> None
             f"{problem.name}, {len(problem)} items: {result.status}{objective}", loc="left"
         )
         end = result.seconds - result.statistics.compile_seconds
-        lines = draw_bounds(bottom, result.history, end, (ITEM_COLOURS[0], CAPACITY_COLOUR))
+        lines = draw_bounds(bottom, result.history, end, (LINE_COLOUR, CAPACITY_COLOUR))
         zoom_to_the_end(bottom, [result.history])
         bottom.legend(
             lines, ["objective", "bound"], loc="upper left", bbox_to_anchor=(1, 1), frameon=False
         )
-        write_atomically(path, render(figure, path.suffix))
+        bottom.set_ylabel("objective")
+        return render(figure, suffix)
+
+
+def _short(name: str, letters: int) -> str:
+    name = printable(name).replace("\n", " ")
+    return name if len(name) <= letters else name[: letters - 1] + "…"
+
+
+def _stack(problem: PackingProblem, bin: Bin, heights: Sequence[float]) -> list[tuple[float, str]]:
+    """Each item's height and name, the largest first. Split items are in the margin."""
+    items = bin.items if len(heights) == len(bin) else [i for i, s in bin.pieces() if s == 1]
+    names = [(problem.names[item] if problem.names else "") or f"#{item}" for item in items]
+    return sorted(zip(heights, [*names, *[""] * len(heights)]), key=lambda entry: -entry[0])
+
+
+def _label(axes: Any, at: int, middle: float, name: str, width: float, height: float) -> None:
+    """Across the box or along it, whichever takes more letters. Both sides are in lines of text."""
+    across, along = int(1.7 * width) * (height >= 1), int(1.7 * height) * (width >= 1)
+    if max(across, along) >= min(len(name), 4):
+        is_across = across >= min(len(name), along)
+        text = _short(name, across if is_across else along)
+        axes.text(at, middle, text, ha="center", va="center", size=8, rotation=90 * (not is_across))
 
 
 def _draw_bins(axes: Any, problem: PackingProblem, bins: Packing, dimension: int) -> None:
@@ -57,15 +94,21 @@ def _draw_bins(axes: Any, problem: PackingProblem, bins: Packing, dimension: int
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    if is_crowded := len(bins) > 40:
+    if is_crowded := len(bins) > MOST_LABELLED:
         bins = sorted(bins, key=lambda bin: -sum(profiles(problem, bin)[0][0]))
     shapes = [profiles(problem, bin)[dimension] for bin in bins]
     half = 0.42 if len(shapes) <= 150 else 0.5
     boxes, colours = [], []
+    tallest = max((max(sum(h) + m, c or 0) for h, m, c in shapes), default=0) or 1
+    lines = LINES_PER_INCH * axes.get_position().height * axes.figure.get_figheight()
     for at, (heights, margin, capacity) in enumerate(shapes):
         level = 0.0
-        stack = [(h, ITEM_COLOURS[i % 2]) for i, h in enumerate(sorted(heights, reverse=True))]
-        for height, colour in [*stack, (margin, MARGIN_COLOUR)]:
+        named = enumerate(_stack(problem, bins[at], heights))
+        stack = [(h, PIECE_COLOURS[i % 2], name) for i, (h, name) in named]
+        for height, colour, name in [*stack, (margin, MARGIN_COLOUR, "")]:
+            if name and not is_crowded:
+                width = LINES_PER_INCH * INCHES_OF_BARS / len(shapes)
+                _label(axes, at, level + height / 2, name, width, lines * height / tallest)
             left, right, top = at - half, at + half, level + height
             boxes.append([(left, level), (right, level), (right, top), (left, top)])
             colours.append(colour)
@@ -82,7 +125,7 @@ def _draw_bins(axes: Any, problem: PackingProblem, bins: Packing, dimension: int
         if not is_crowded:
             counts = [f"{bin.count:,}×" for bin in bins]
             axes.set_xticks(range(len(bins)), counts, rotation=90 * (len("".join(counts)) > 70))
-    keys: dict[str, Any] = {"items": Patch(color=ITEM_COLOURS[0])}
+    keys: dict[str, Any] = {"items": Patch(color=PIECE_COLOURS[0])}
     if any(margin for _, margin, _ in shapes):
         keys[margin_label(problem)] = Patch(color=MARGIN_COLOUR)
     keys["capacity"] = Line2D([], [], color=CAPACITY_COLOUR)

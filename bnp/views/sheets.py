@@ -1,16 +1,16 @@
-"""Writing CSV in which users' text stays text."""
+"""Writing CSV and workbooks in which users' text stays text."""
 
 import csv
 import io
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from bnp.model.abilities import Demands
-from bnp.model.problem import Problem
-from bnp.model.result import Result
+from bnp.support.errors import InputError
+from bnp.views.plan import SHARES, Pattern, Plan, Row, cell_text
 
-COLUMNS = ("item", "name", "bin", "type", "share")
+MOST_ROWS, MOST_CHARACTERS = 2**20, 2**15 - 1
+"""Of a sheet, and of a cell."""
 
 
 def _inert(cell: object) -> object:
@@ -26,29 +26,40 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def assignment_csv(problem: Problem, result: Result) -> str:
-    """A row per item, or per piece of one. An item that is left out has no bin."""
-    names = problem.names or [""] * len(problem)
-    if result.x is not None:
-        return csv_text(["item", "name", "x"], zip(range(len(problem)), names, result.x))
-    if isinstance(problem, Demands):
-        return csv_text(
-            [*COLUMNS, "copies", "count"],
-            sorted(_with_counts(names, result), key=lambda row: row[0]),
-        )
-    rows: list[tuple[Any, ...]] = [
-        (item, names[item], index, bin.type, share)
-        for index, bin in enumerate(result.bins or ())
-        for item, share in bin.pieces()
-    ]
-    rows += [(item, names[item], "", "", 0.0) for item in result.details.get("skipped", ())]
-    return csv_text(COLUMNS, sorted(rows, key=lambda row: row[0]))
+def assignment_csv(plan: Plan) -> str:
+    text = csv_text(plan.item_columns(), (row.values() for row in plan.item_rows()))
+    return "\ufeff" * (not text.isascii()) + text  # The mark makes spreadsheets read it as UTF-8.
 
 
-def _with_counts(names: Sequence[str], result: Result) -> Iterator[tuple[Any, ...]]:
-    """A row per item and pattern: its copies in one such bin, and how many such bins there are."""
-    for index, bin in enumerate(result.bins or ()):
-        for item, copies in Counter(bin.items).items():
-            yield item, names[item], index, bin.type, 1.0, copies, bin.count
-    for item, copies in Counter(result.details.get("skipped", ())).items():
-        yield item, names[item], "", "", 0.0, copies, ""
+def workbook(plan: Plan) -> bytes:
+    """A sheet of bins, one of items, and a summary. No text becomes a formula, link or number."""
+    import xlsxwriter
+
+    singles = [Pattern(bin, [at], bin.count) for at, bin in enumerate(plan.bins)]
+    summary = [{"summary": line} for line in (*plan.sentences(), plan.verdict)]
+    tables = {"bins": plan.bin_rows(singles), "items": plan.item_rows(True), "summary": summary}
+    with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
+        for name, rows in tables.items():
+            if len(rows) >= MOST_ROWS:
+                raise InputError(f"a sheet cannot hold {len(rows):,} rows; write .csv")
+            if rows or name != "bins" or plan.result.x is None:
+                _add_sheet(book, name, rows)
+    return content.getvalue()
+
+
+def _add_sheet(book: Any, name: str, rows: Sequence[Row]) -> None:
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+    percentage = book.add_format({"num_format": "0.0%"})
+    for column, title in enumerate(dict.fromkeys(key for row in rows for key in row)):
+        sheet.write_string(0, column, title, bold)
+        width = len(title)
+        for line, row in enumerate(rows, 1):
+            value = row.get(title)
+            if isinstance(value, int | float) and math.isfinite(value):
+                sheet.write_number(line, column, value, percentage if title in SHARES else None)
+            elif text := cell_text(title, value):
+                shown = text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + "…"
+                sheet.write_string(line, column, shown.encode(errors="backslashreplace").decode())
+                width = max(width, len(text))
+        sheet.set_column(column, column, min(max(width + 2, 10), 90))
+    sheet.freeze_panes(1, 0)

@@ -1,23 +1,67 @@
 """A result, or a solved root LP, in a few lines of text."""
 
-from collections import Counter
+import io
+import shutil
+from collections.abc import Sequence
 
 from bnp.model.bins import Bin
 from bnp.model.problem import Problem
 from bnp.model.result import Relaxed, Result
-from bnp.views.progress import figure, percent
+from bnp.support.errors import printable
+from bnp.views.plan import Piece, Plan, Row, cell_text, listing
+from bnp.views.progress import figure
 
-MOST_LINES = 20
+MOST_LINES, MOST_PIECES, LEAST_WIDTH_OF_ITEMS = 20, 12, 24
 
 
-def _name(problem: Problem, item: int, amount: float = 1) -> str:
-    label = str(item) if problem.names is None else problem.names[item]
-    return label if amount == 1 else f"{label} ({amount:.6g})"
+def more_text(count: int) -> str:
+    return f"... and {count:,} more: write all with --out plan.xlsx, or with result.write"
+
+
+def summary(problem: Problem | None, result: Result, is_whole: bool = False) -> str:
+    plan = Plan(problem, result)
+    most_lines, most_pieces = (None, None) if is_whole else (MOST_LINES, MOST_PIECES)
+    rows, more = plan.main_rows(most_lines, most_pieces)
+    lines = [*_table(rows), *[more_text(more)] * bool(more)]
+    if not more and any(row["items"].endswith(" more") for row in rows):
+        lines.append("Some bins hold more: write all with --out plan.xlsx, or with result.write")
+    return "\n".join([*lines, *map(_one_line, plan.sentences(most_pieces)), plan.verdict])
+
+
+def _one_line(text: str) -> str:
+    return printable(text).replace("\n", " ")
+
+
+def _table(rows: Sequence[Row]) -> list[str]:
+    """The last column takes the width that the figures leave, and wraps."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    if not rows:
+        return []
+    titles = [*dict.fromkeys(key for row in rows for key in row if key != "items"), "items"]
+    cells = [[_one_line(cell_text(title, row.get(title))) for title in titles] for row in rows]
+    table, used = Table(box=None, pad_edge=False, header_style=None), 0
+    for title, *column in list(zip(titles, *cells))[:-1]:
+        width = min(max(map(len, [*title.split(), *column])), 30)
+        table.add_column(Text(_one_line(title)), justify="right", width=width, overflow="fold")
+        used += width + 2
+    table.add_column("items", overflow="fold")
+    for row in cells:
+        table.add_row(*map(Text, row))
+    width = max(shutil.get_terminal_size().columns, used + LEAST_WIDTH_OF_ITEMS)
+    text = io.StringIO()
+    Console(file=text, width=width, color_system=None, force_jupyter=False).print(table)
+    return [line.rstrip() for line in text.getvalue().splitlines()]
+
+
+def _name(problem: Problem, item: int) -> str:
+    return str(item) if problem.names is None else problem.names[item]
 
 
 def _contents(problem: Problem, bin: Bin) -> str:
-    pieces = Counter(bin.pieces()).items()
-    return ", ".join(f"{n} × " * (n > 1) + _name(problem, *piece) for piece, n in pieces)
+    return listing(Piece(_name(problem, item), None, share) for item, share in bin.pieces())
 
 
 def _kind(bin: Bin) -> str:
@@ -28,26 +72,6 @@ def _shortened(lines: list[str]) -> list[str]:
     if len(lines) > MOST_LINES:
         lines[MOST_LINES:] = [f"... and {len(lines) - MOST_LINES} more: see --json or --out"]
     return lines
-
-
-def summary(problem: Problem, result: Result) -> str:
-    lines = _shortened(
-        [
-            f"bin {index}{_kind(bin)}{f', {bin.count} times' * (bin.count > 1)}: "
-            + _contents(problem, bin)
-            for index, bin in enumerate(result.bins or ())
-        ]
-    )
-    if skipped := result.details.get("skipped"):
-        lines.append(f"left out: {_contents(problem, Bin(skipped))}")
-    if result.x is not None:
-        taken = (_name(problem, item, x) for item, x in enumerate(result.x) if x)
-        lines.append(f"taken: {', '.join(taken)}")
-    lines.append(
-        f"{result.status}: objective {figure(result.objective)}, bound {figure(result.bound)}, "
-        f"gap {percent(result.gap)}, {result.seconds:.2f} s"
-    )
-    return "\n".join(lines)
 
 
 def relaxed_summary(problem: Problem, lp: Relaxed) -> str:

@@ -33,7 +33,8 @@ def test_the_measures(folder):
     assert shifted_geometric_mean([0, 3]) == pytest.approx(1)
 
 
-def test_names_stay_text(folder, cli):
+def test_names_stay_text(folder, cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "400")
     done = cli("report", folder)
     assert (done.returncode, NASTY in done.stdout) == (0, True)
     page = (folder / "report.html").read_text()
