@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo table test test-lowest lint wheel-check
+.PHONY: demo table test test-lowest lint site wheel-check
 
 demo: $(READY)
 	$(BIN)/bnp solve instances/samples/cloud-400.json --time-limit 60
@@ -29,6 +29,9 @@ lint: $(READY)-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+site: $(READY)-dev
+	$(BIN)/mkdocs build --strict
 
 # The tests again, on the lowest version that pyproject.toml admits of each dependency.
 test-lowest: $(READY)

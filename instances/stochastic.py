@@ -25,6 +25,7 @@ def stochastic_knapsack(
     penalty: Literal["linear", "quadratic"] = "linear",
     seed: Seed = 0,
 ) -> StochasticKnapsack:
+    """Profits up to 100 and means from 10 to 50, as in the labeling paper's Tables 2 and 3."""
     rng = np.random.default_rng(seed)
     return StochasticKnapsack(
         profits=rng.uniform(0, 100, items),
