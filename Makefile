@@ -55,6 +55,8 @@ $(READY): pyproject.toml
 	$(BIN)/pip install -q -e .
 	touch $@
 
-$(READY)-dev: $(READY)
-	$(BIN)/pip install -q -e '.[dev]'
-	touch $@
+# Most of what the extras bring is never imported, so compiling it all to bytecode is wasted.
+$(READY)-dev: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q --no-compile -e '.[dev]'
+	touch $(READY) $@
