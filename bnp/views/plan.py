@@ -50,6 +50,8 @@ def listing(pieces: Iterable[object], most: int | None = None) -> str:
 def cell_text(title: str, value: Any) -> str:
     if isinstance(value, list):
         return " / ".join(cell_text(title, entry) for entry in value)
+    if isinstance(value, float) and title == "expected overtime":
+        return f"{round(value, 3):.4g}"
     if isinstance(value, float):
         return f"{value:.1%}" if title in SHARES else f"{round(value, 12) or 0:.7g}"
     return "" if value is None else str(value)
