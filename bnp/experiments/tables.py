@@ -12,7 +12,7 @@ from bnp.experiments.measures import HEADINGS, LEGEND
 from bnp.experiments.published import LEGEND as PUBLISHED_LEGEND
 from bnp.experiments.published import Beside
 from bnp.experiments.store import Row
-from bnp.support.errors import printable
+from bnp.support.errors import one_line
 
 NAME_COLUMNS = 2
 MOST_LISTED = 50
@@ -55,7 +55,7 @@ def _cell(value: object) -> str:
         return _cell(value.ours) + theirs
     if isinstance(value, float):
         return f"{value:.0f}" if value >= 100 else f"{value:.3g}" if value >= 0.001 else "0"
-    return "-" if value is None else printable(str(value)).replace("\n", " ")
+    return "-" if value is None else one_line(str(value))
 
 
 def _grids(report: Report) -> Iterator[Grid]:

@@ -30,6 +30,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
+def one_line(text: str) -> str:
+    """Printable text for a cell or a label, where a line break would spoil the layout."""
+    return printable(text).replace("\n", " ")
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put a file or field name in front of any input error raised inside."""

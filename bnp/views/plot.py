@@ -11,7 +11,7 @@ from bnp.model.packing import PackingProblem
 from bnp.model.problem import Problem
 from bnp.model.result import Result
 from bnp.support.disk import write_atomically
-from bnp.support.errors import printable
+from bnp.support.errors import one_line
 from bnp.views.canvas import canvas, draw_bounds, render, require_picture_format, zoom_to_the_end
 
 MOST_DIMENSIONS, MOST_LABELLED = 10, 40
@@ -69,7 +69,7 @@ def picture(problem: Problem, result: Result, suffix: str) -> bytes:
 
 
 def _short(name: str, letters: int) -> str:
-    name = printable(name).replace("\n", " ")
+    name = one_line(name)
     return name if len(name) <= letters else name[: letters - 1] + "…"
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from bnp.model.bins import Bin
 from bnp.model.problem import Problem
 from bnp.model.result import Relaxed, Result
-from bnp.support.errors import printable
+from bnp.support.errors import one_line
 from bnp.views.plan import Piece, Plan, Row, cell_text, listing
 from bnp.views.progress import figure
 
@@ -25,11 +25,7 @@ def summary(problem: Problem | None, result: Result, is_whole: bool = False) -> 
     lines = [*_table(rows), *[more_text(more)] * bool(more)]
     if not more and any(row["items"].endswith(" more") for row in rows):
         lines.append("Some bins hold more: write all with --out plan.xlsx, or with result.write")
-    return "\n".join([*lines, *map(_one_line, plan.sentences(most_pieces)), plan.verdict])
-
-
-def _one_line(text: str) -> str:
-    return printable(text).replace("\n", " ")
+    return "\n".join([*lines, *map(one_line, plan.sentences(most_pieces)), plan.verdict])
 
 
 def _table(rows: Sequence[Row]) -> list[str]:
@@ -41,11 +37,11 @@ def _table(rows: Sequence[Row]) -> list[str]:
     if not rows:
         return []
     titles = [*dict.fromkeys(key for row in rows for key in row if key != "items"), "items"]
-    cells = [[_one_line(cell_text(title, row.get(title))) for title in titles] for row in rows]
+    cells = [[one_line(cell_text(title, row.get(title))) for title in titles] for row in rows]
     table, used = Table(box=None, pad_edge=False, header_style=None), 0
     for title, *column in list(zip(titles, *cells))[:-1]:
         width = min(max(map(len, [*title.split(), *column])), 30)
-        table.add_column(Text(_one_line(title)), justify="right", width=width, overflow="fold")
+        table.add_column(Text(one_line(title)), justify="right", width=width, overflow="fold")
         used += width + 2
     table.add_column("items", overflow="fold")
     for row in cells:
