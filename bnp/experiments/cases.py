@@ -61,10 +61,11 @@ def _case(name: str, group: str, problem: Problem) -> Case:
     # A user's class may hold data that its constructor's arguments do not show.
     with contextlib.suppress(InputError):
         if is_built_in(type(problem)):
-            digest = hashlib.sha256()
+            content = hashlib.sha256()
             for piece in json_pieces(problem):
-                digest.update(piece.encode())
-            return Case(name, group, digest.hexdigest(), digest.hexdigest(), problem)
+                content.update(piece.encode())
+            digest = content.hexdigest()
+            return Case(name, group, digest, digest, problem)
     pickled = hashlib.sha256(cloudpickle.dumps(problem)).hexdigest()
     return Case(name, group, fingerprint(problem, digits=64), pickled, problem)
 

@@ -9,12 +9,12 @@ from typing import IO, Any, TypeAlias
 
 from bnp.formats.bpplib import bpplib_text
 from bnp.formats.cbp import cbp_text
+from bnp.formats.frames import frame_grid
 from bnp.formats.layouts import parse
 from bnp.formats.npz import instance_npz
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
 from bnp.formats.structured import instance_json
-from bnp.formats.workbook import frame_grid
 from bnp.model.problem import Problem
 from bnp.support.disk import read_bytes, read_stream, write_atomically
 from bnp.support.errors import InputError, located, unknown

@@ -10,10 +10,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bnp.formats import units
+from bnp.formats.cells import Broken, Grid
 from bnp.formats.headers import heading, is_telling
 from bnp.formats.numbers import Mark, NumberReader
 from bnp.formats.source import Source
-from bnp.formats.workbook import Broken, Grid, column_letters, is_workbook, sheets_of
+from bnp.formats.workbook import column_letters, is_workbook, sheets_of
 from bnp.support.errors import InputError, InputWarning, unknown
 from bnp.support.limits import MAX_ITEMS
 

@@ -1,28 +1,20 @@
-"""The cells of a workbook's sheets, or of a data frame."""
+"""The cells of a workbook's sheets."""
 
-import datetime
 import functools
 import html
 import io
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import Any
 from xml.etree import ElementTree
 
-from bnp.formats.units import clock_text
+from bnp.formats.cells import Broken, Grid, plain_cell
 from bnp.support.errors import InputError, unknown
-from bnp.support.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ITEMS
-from bnp.support.validation import plain
+from bnp.support.limits import MAX_CELLS, MAX_FILE_BYTES
 
-Grid = list[list[Any]]
 _ADDRESS = re.compile(rb"""\br=["']([A-Za-z]{1,7})(\d{1,12})["']""")
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*[^<>/])>((?:(?!</(?:\w+:)?c>).){0,9000})", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
-
-
-class Broken(str):
-    """A cell that holds an error such as #REF!, or a formula that was never calculated."""
 
 
 def is_workbook(content: bytes) -> bool:
@@ -87,11 +79,11 @@ def sheets_of(content: bytes, wanted: str | None) -> dict[str, Grid]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if wanted is not None and wanted not in book.sheet_names:
             raise unknown("sheet", wanted, book.sheet_names)
-        grids = {}
+        grids, files = {}, {} if archive is None else _sheet_files(archive)
         for name in book.sheet_names if wanted is None else [wanted]:
             rows = book.get_sheet_by_name(name).to_python(False)
-            grids[name] = grid = [list(map(_plain_cell, row)) for row in rows]
-            if archive is not None and (file := _sheet_files(archive).get(name)):
+            grids[name] = grid = [list(map(plain_cell, row)) for row in rows]
+            if archive is not None and (file := files.get(name)):
                 for row, column, cell in _broken_cells(archive.read(file)):
                     grid += [[] for _ in range(row + 1 - len(grid))]
                     grid[row] += [""] * (column + 1 - len(grid[row]))
@@ -101,39 +93,3 @@ def sheets_of(content: bytes, wanted: str | None) -> dict[str, Grid]:
     except BaseException as error:  # A panic in the Rust reader is no Exception.
         raise InputError(f"is not a readable workbook, or is cut short ({error})") from None
     return grids
-
-
-def frame_grid(native: object) -> Grid:
-    """The header and the rows of a pandas, Polars or Arrow table."""
-    import narwhals
-
-    index = getattr(native, "index", None)
-    try:
-        if any(getattr(index, "names", ())):  # A named index of pandas is a column too.
-            native = native.reset_index()  # type: ignore[attr-defined]
-        frame: Any = narwhals.from_native(native)
-        frame = frame.collect() if isinstance(frame, narwhals.LazyFrame) else frame
-    except TypeError:
-        raise InputError(f"expected a path, a file or a data frame; got {native!r:.60}") from None
-    except ValueError as error:
-        raise InputError(" ".join(str(error).split())) from None
-    if len(frame) > MAX_ITEMS:
-        raise InputError(f"has more rows than the limit of {MAX_ITEMS:,}")
-    columns = [
-        [
-            "" if is_null else _plain_cell(c)
-            for c, is_null in zip(s.to_list(), s.is_null().to_list())
-        ]
-        for s in map(frame.get_column, frame.columns)
-    ]
-    return [list(map(str, frame.columns)), *map(list, zip(*columns))]
-
-
-def _plain_cell(cell: Any) -> object:
-    if type(cell) is float:
-        return cell
-    if isinstance(cell, datetime.date | datetime.time):
-        return cell.isoformat()
-    if isinstance(cell, datetime.timedelta):
-        return clock_text(cell)
-    return cell.strip() if isinstance(cell, str) else plain(cell)

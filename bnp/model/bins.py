@@ -115,6 +115,12 @@ class Flat(NamedTuple):
         """For each entry of `items`, its bin."""
         return np.arange(len(self.lengths)).repeat(self.lengths)
 
+    def homes(self, items: int) -> Ints:
+        """For each of so many items, a bin that holds it, or −1."""
+        homes = np.full(items, -1)
+        homes[self.items] = self.owners
+        return homes
+
     def total(self, values: Floats | Ints) -> Floats:
         """Sum a number per item into a number per bin."""
         parts = values[self.items] if self.shares is None else values[self.items] * self.shares
@@ -164,12 +170,6 @@ def bins_from_homes(homes: Ints, types: Ints | None = None) -> list[Bin]:
     used = np.flatnonzero(lengths)
     kinds = np.zeros_like(used) if types is None else types[used]
     return Flat(lengths[used], items, kinds, np.ones_like(used)).bins()
-
-
-def homes_of(bins: Packing, items: int) -> Ints:
-    homes, flat = np.full(items, -1), flat_of(bins)
-    homes[flat.items] = flat.owners
-    return homes
 
 
 @dataclass(frozen=True)

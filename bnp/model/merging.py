@@ -6,7 +6,7 @@ import numpy as np
 
 from bnp.model.abilities import Demands, EqualItems
 from bnp.model.bins import Bin, Flat, Packing, flat_of, gathered
-from bnp.model.packing import PackingProblem, demands_of, is_built_in
+from bnp.model.packing import PackingProblem, demands_of, is_as_shipped
 from bnp.support.arrays import Floats, Ints, ranges
 
 MANY_ITEMS = 5000
@@ -81,7 +81,7 @@ def merging_of(problem: PackingProblem) -> Merging | None:
     """None if no items are equal, or if a user's subclass may tell them apart."""
     if (
         not isinstance(problem, EqualItems)
-        or not is_built_in(problem)
+        or not is_as_shipped(problem)
         or "skip_costs" in vars(problem)
     ):
         return None

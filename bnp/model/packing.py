@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bnp.model.bins import Bin, BinType, Flat, Packing, flat_of, homes_of
+from bnp.model.bins import Bin, BinType, Flat, Packing, flat_of
 from bnp.model.problem import Problem, overridable
 from bnp.support.arrays import Flags, Floats, Ints, no_pairs
 from bnp.support.errors import InputError
@@ -64,7 +64,7 @@ class PackingProblem(Problem):
         return self.types[bin.type].fixed_cost + (self.extra_cost(bin) if bin.items else 0.0)
 
     def objective(self, bins: Packing) -> float:
-        if is_built_in(self) and not has_extra_costs(self):
+        if is_as_shipped(self) and not has_extra_costs(self):
             costs = [self.types[bin.type].fixed_cost * bin.count for bin in bins]
         else:
             costs = [self.cost(bin.times(1)) * bin.count for bin in bins]
@@ -103,14 +103,12 @@ class PackingProblem(Problem):
 
     def check(self, bins: Packing) -> float:
         """The objective of a packing; `InputError` if it is not feasible."""
-        for index in self._suspects(bins):
-            try:
-                if not bins[index].items:
-                    raise InputError("it is empty")
-                self.check_bin(bins[index].times(1))
-            except InputError as error:
-                raise InputError(f"bin {index}: {error}") from None
-        flat = flat_of(bins)
+        try:
+            flat = flat_of(bins)
+        except OverflowError:
+            self._check_bins(bins, range(len(bins)))
+            raise InputError("a bin has a count past any demand") from None
+        self._check_bins(bins, self._suspects(flat))
         amounts = flat.counts[flat.owners] * (1.0 if flat.shares is None else flat.shares)
         placed = np.bincount(flat.items, amounts, len(self)).astype(np.float64)
         demands, skips = demands_of(self), skip_prices(self)
@@ -121,7 +119,7 @@ class PackingProblem(Problem):
                 short = f"placed {placed[item]:.15g} of {demands[item]} times"
                 raise InputError(f"{self.label(item)} is {short if placed[item] else 'in no bin'}")
         if len(self.conflicts):
-            self._check_conflicts(bins)
+            self._check_conflicts(flat)
         self._check_counts(flat)
         return self.objective(bins)
 
@@ -129,17 +127,23 @@ class PackingProblem(Problem):
         """Per bin, true only if it fits with more to spare than a rounding error."""
         return np.zeros(len(flat.lengths), bool)
 
-    def _suspects(self, bins: Packing) -> Iterable[int]:
+    def _check_bins(self, bins: Packing, indices: Iterable[int]) -> None:
+        for index in indices:
+            try:
+                if not bins[index].items:
+                    raise InputError("it is empty")
+                self.check_bin(bins[index].times(1))
+            except InputError as error:
+                raise InputError(f"bin {index}: {error}") from None
+
+    def _suspects(self, flat: Flat) -> Iterable[int]:
         """The bins that `check_bin` must see. Among very many, arrays clear most."""
-        if len(bins) < MANY_BINS or not is_built_in(self):
-            return range(len(bins))
-        try:
-            flat = flat_of(bins)
-        except OverflowError:
-            return range(len(bins))
+        every = range(len(flat.lengths))
+        if len(every) < MANY_BINS or not is_as_shipped(self):
+            return every
         ranges = (flat.items, len(self)), (flat.types, len(self.types))
         if not all(((values >= 0) & (values < end)).all() for values, end in ranges):
-            return range(len(bins))
+            return every
         codes, copies = np.unique(flat.owners * len(self) + flat.items, return_counts=True)
         is_suspect = ~self._plainly_fit(flat) | (flat.lengths == 0)
         is_suspect[codes[copies > demands_of(self)[codes % len(self)]] // len(self)] = True
@@ -149,10 +153,10 @@ class PackingProblem(Problem):
         suspects: list[int] = np.flatnonzero(is_suspect).tolist()
         return suspects
 
-    def _check_conflicts(self, bins: Packing) -> None:
-        flat, pairs = flat_of(bins), np.asarray(self.conflicts)
+    def _check_conflicts(self, flat: Flat) -> None:
+        pairs = np.asarray(self.conflicts)
         is_spread = np.bincount(flat.items, minlength=len(self)) > 1
-        may_meet = np.equal(*homes_of(bins, len(self))[pairs].T) | is_spread[pairs].any(axis=1)
+        may_meet = np.equal(*flat.homes(len(self))[pairs].T) | is_spread[pairs].any(axis=1)
         homes: dict[int, Counter[int]] = defaultdict(Counter)
         is_involved = np.isin(flat.items, pairs[may_meet])
         for item, index in zip(flat.items[is_involved].tolist(), flat.owners[is_involved].tolist()):
@@ -172,7 +176,7 @@ class PackingProblem(Problem):
                 raise InputError(f"bin type {index} cannot be used {counts[index]} times")
 
 
-def is_built_in(problem: PackingProblem) -> bool:
+def is_as_shipped(problem: PackingProblem) -> bool:
     """Whether no user has changed what fits and what it costs, so that shortcuts may be taken."""
     is_changed = not vars(problem).keys().isdisjoint({"fits", "extra_cost", "cost", "check_bin"})
     return type(problem).__module__.startswith("bnp.") and not is_changed

@@ -10,6 +10,8 @@ OPTIMALITY_TOLERANCE = 1e-6
 NEAR_ZERO_TOLERANCE = 1e-9
 ROUNDING = 1e-15
 """The error of a few operations on doubles, as a share of the largest number involved."""
+NOISE = 1e-13
+"""The same for a long sum, such as a load. A bound allows for it, as a dear cost magnifies it."""
 
 
 def room(capacity: float) -> float:

@@ -11,7 +11,6 @@ from bnp.problems.fractional.grouping import Grouping
 from bnp.solving.branch_and_price import branch_and_price
 from bnp.solving.job import Job
 from bnp.solving.setup import complete, prepare
-from bnp.support.tolerances import FIT_TOLERANCE
 
 MOST_CLASSES = 3000
 
@@ -28,7 +27,7 @@ def _groups(bins: Packing) -> list[Bin]:
 def regroup(search: Search, nodes: Annotated[int, Field(ge=1)] = 100_000) -> None:
     """Its bound is valid, and its packings meet that bound unless their groups are large."""
     problem = search.problem
-    if not search.is_starting or problem.most_bins * problem.capacity * FIT_TOLERANCE >= 1:
+    if not search.is_starting or problem._gains_a_unit(problem.most_bins):
         return
     grouping = Grouping(problem)
     if grouping.item_classes().max() >= MOST_CLASSES:

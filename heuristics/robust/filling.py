@@ -7,8 +7,9 @@ import numpy as np
 
 from bnp.support.arrays import Floats, Ints
 from bnp.support.jit import kernel
+from bnp.support.tolerances import NOISE
 
-from .loads import NOISE, Goal, add_item, check_work, deviation_limits, steadiest_of
+from .loads import Goal, add_item, check_work, deviation_limits, steadiest_of
 
 OPEN = -1
 

@@ -15,11 +15,11 @@ from bnp.model.search import Search
 from bnp.support.arrays import Floats, Ints
 from bnp.support.budget import Budget
 from bnp.support.grid import in_whole_units
-from bnp.support.tolerances import OPTIMALITY_TOLERANCE
+from bnp.support.tolerances import NOISE, OPTIMALITY_TOLERANCE
 from bnp.support.validation import Positive
 
 from .filling import fill
-from .loads import NOISE, Goal, Outlook, next_loads, outlook_of, steadiest_of
+from .loads import Goal, Outlook, next_loads, outlook_of, steadiest_of
 
 MOST_BINS, MOST_LOAD, MOST_ITEMS = 10, 8000, 300
 FIRST_WORK, WORK_PER_SLICE = 1e8, 5e8

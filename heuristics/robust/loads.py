@@ -16,9 +16,7 @@ import numpy as np
 
 from bnp.support.arrays import Floats, Ints
 from bnp.support.jit import kernel, lean
-
-NOISE = 1e-13
-"""The rounding error of sums of loads, which a dear overtime would magnify."""
+from bnp.support.tolerances import NOISE
 
 
 class Goal(NamedTuple):

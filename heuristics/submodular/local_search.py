@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.model.bins import bins_from_homes, homes_of
+from bnp.model.bins import bins_from_homes, flat_of
 from bnp.model.packing import demands_of
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
@@ -169,7 +169,7 @@ class PackingSearch:
         # Without their last bits, the same items take the same course in any unit.
         means, variances = means.round(13), np.sqrt(variances).round(13) ** 2
         items = Items(means, variances, adjacency(len(order), np.argsort(order)[problem.conflicts]))
-        bins, homes = len(search.best) - removed, homes_of(search.best, len(order))[order]
+        bins, homes = len(search.best) - removed, flat_of(search.best).homes(len(order))[order]
         for _ in range(removed):
             homes = _without_lightest_bin(items, homes)
         stream = new_stream(search)

@@ -8,6 +8,7 @@ import numpy as np
 from bnp.model.oracle import Priced, Pricing
 from bnp.model.plugin import takes_counts
 from bnp.support.arrays import Adjacency, Ints, adjacency
+from bnp.support.tolerances import ROUNDING
 
 from ..kernels.trail import advance, best_positions, new_trail
 from .residues import Kinds, Level, descend, hopes_of, residue_table
@@ -121,7 +122,7 @@ class GroupSearch:
         """The rounding error of a value."""
         per_bin, bins = self._levels[-1].bonus, self._source.most_bins
         prices = float(np.abs(self._request.prices) @ self._request.limits)
-        return float(1e-15 * (prices + per_bin * bins))
+        return float(ROUNDING * (prices + per_bin * bins))
 
 
 def _small_groups(request: Pricing) -> Priced:

@@ -12,7 +12,7 @@ from bnp.problems.fractional.knapsack import FractionalKnapsack
 from bnp.problems.fractional.packing import EnoughPieces
 from bnp.solving.knapsack import ask_knapsack
 from bnp.support.errors import PluginError
-from bnp.support.tolerances import FIT_TOLERANCE, ROUNDING, room
+from bnp.support.tolerances import ROUNDING, room
 
 
 def price_pieces(oracle: Plugin, request: Pricing) -> Priced:
@@ -30,7 +30,7 @@ def price_pieces(oracle: Plugin, request: Pricing) -> Priced:
     costs = request.total(item_costs)
     required = request.required | (costs < 0)
     due = np.where(required, 0.0, costs)
-    is_fine = problem.most_bins * problem.capacity * FIT_TOLERANCE >= 1
+    is_fine = problem._gains_a_unit(problem.most_bins)
     knapsack = FractionalKnapsack(
         profits=request.prices - due,
         weights=request.total(problem.sizes),

@@ -38,21 +38,19 @@ class WholeKnapsack(NamedTuple):
     weights: Ints
     """At most the capacity."""
     capacity: int
-    overflow_cost: float
-    """The price of one more `capacity` of room; infinite in a true knapsack."""
 
 
 @kernel
 def completion_table(knapsack: WholeKnapsack) -> Floats:
     """table[j, r] = max(table[j + 1, r], profit[j] + table[j + 1, r − weight[j]])."""
-    profits, weights, capacity, overflow_cost = knapsack
+    profits, weights, capacity = knapsack
     table = np.empty((len(profits) + 1, capacity + 1))
     table[-1] = 0.0
     for item in range(len(profits) - 1, -1, -1):
         weight, profit = weights[item], profits[item]
         row, below = table[item], table[item + 1]
         for left in range(weight):
-            row[left] = max(below[left], profit - overflow_cost + below[left + capacity - weight])
+            row[left] = below[left]
         with_room, without = row[weight:], below[weight:]
         for left in range(len(with_room)):
             with_room[left] = max(without[left], profit + below[left])
@@ -63,7 +61,7 @@ def completion_table(knapsack: WholeKnapsack) -> Floats:
 def descend(
     knapsack: WholeKnapsack, table: Floats, rivals: Adjacency, trail: Trail, steps: int
 ) -> int:
-    profits, weights, capacity, overflow_cost = knapsack
+    profits, weights, capacity = knapsack
     depth, item = trail.counters[DEPTH], trail.counters[CURSOR]
     sums, blocked = trail.sums, trail.blocked
     while steps > 0:
@@ -75,12 +73,9 @@ def descend(
             depth -= 1
             item = trail.taken[depth]
             block_rivals(blocked, rivals, item, -1)
-        elif blocked[item] == 0:
+        elif blocked[item] == 0 and weights[item] <= left:
             profit += profits[item]
             left -= weights[item]
-            if left < 0:
-                profit -= overflow_cost
-                left += capacity
             if profit + table[item + 1, left] > target:
                 trail.taken[depth] = item
                 depth += 1
@@ -108,7 +103,7 @@ def search_table(
 ) -> Outcome:
     """The best selection, then up to `columns` in all that share no item with those before."""
     order = np.argsort(-knapsack.profits / np.maximum(knapsack.weights, 0.5), kind="stable")
-    if len(order) > MANY_ITEMS and not len(conflicts) and knapsack.overflow_cost == math.inf:
+    if len(order) > MANY_ITEMS and not len(conflicts):
         order = order[np.isin(order, _without_spare_copies(knapsack))]
     size = len(order)
     ordered = knapsack._replace(profits=knapsack.profits[order], weights=knapsack.weights[order])

@@ -92,7 +92,7 @@ class DefaultOracle(SubmodularOracle):
         if self._grid is None:
             return None
         weights = np.rint(knapsack.means * self._grid).astype(np.int64)
-        return WholeKnapsack(knapsack.profits, weights, self._grid, math.inf)
+        return WholeKnapsack(knapsack.profits, weights, self._grid)
 
 
 class Quick(DefaultOracle):

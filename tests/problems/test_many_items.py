@@ -86,3 +86,11 @@ def test_the_limit_on_copies():
 def test_the_limit_on_bins_for_split_items(sizes):
     with pytest.raises(bnp.InputError, match="bins, more than the limit of 100,000"):
         bnp.FragmentedBinPacking(sizes=np.array(sizes), capacity=10)
+
+
+@pytest.mark.parametrize("items", [4, 600])
+def test_the_check_names_a_pair_in_conflict(items):
+    problem = bnp.BinPacking(sizes=[1] * items, capacity=2, conflicts=[(0, 2), (2, 3)])
+    pairs = [bnp.Bin((item, item + 1)) for item in range(0, items, 2)]
+    with pytest.raises(bnp.InputError, match="bin 1: item 2 and item 3 are in conflict"):
+        problem.check(pairs)

@@ -14,7 +14,7 @@ from bnp.problems.cutting.linear import CutItems
 from bnp.support import validation as valid
 from bnp.support.arrays import Flags
 from bnp.support.errors import InputError, located
-from bnp.support.tolerances import plainly_within, room
+from bnp.support.tolerances import ROUNDING, plainly_within, room
 
 
 class Bar:
@@ -108,7 +108,7 @@ class CuttingStock(CutItems, BinLimits, Figures):
         """Each piece brings a kerf along, and the bar gains one, as the last piece needs none."""
         lengths = np.array([room(bar.capacity) for bar in self._bars])
         # Against the rounding of a trim that takes up nearly all of the bar.
-        lengths = (lengths - self.trim + 1e-15 * self.trim + self.kerf).clip(0)
+        lengths = (lengths - self.trim + ROUNDING * self.trim + self.kerf).clip(0)
         if self.max_pieces is None:
             return Resources((self.sizes + self.kerf)[:, None], lengths[:, None])
         return Resources(

@@ -100,6 +100,10 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         """The fewest bins that hold so much, by the fit rule."""
         return -(-size * self._room.denominator // self._room.numerator)
 
+    def _gains_a_unit(self, bins: int) -> bool:
+        """Whether what the fit rule allows past the capacity adds up to 1 in so many bins."""
+        return bins * (self._room - self.capacity) >= 1
+
     def load(self, bin: Bin) -> float:
         return math.fsum(self.sizes.item(item) * share for item, share in bin.pieces())
 
@@ -166,7 +170,7 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         """A `chain` of each group, where `groups` is a rising number for each of the items."""
         sizes, capacity = self.sizes[items], self.capacity
         ends, firsts = np.cumsum(sizes), groups.searchsorted(groups)
-        if self.most_bins * (self._room - capacity) >= 1:
+        if self._gains_a_unit(self.most_bins):
             runs = np.split(items, np.unique(firsts)[1:])
             return [bin for run in runs for bin in self.chain(run.tolist())]
         ends -= (ends - sizes)[firsts]
@@ -206,7 +210,7 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         if not supports:
             return None
         amounts = self._pour(supports, self.capacity)
-        if amounts is None and len(supports) * (self._room - self.capacity) >= 1:
+        if amounts is None and self._gains_a_unit(len(supports)):
             amounts = self._pour(supports, self._room)
         if amounts is None:
             return None

@@ -8,10 +8,9 @@ from bnp.model.search import Search
 from bnp.problems.robust.packing import RobustExtensibleBinPacking
 from bnp.support.arrays import Floats
 from bnp.support.grid import common_denominator
+from bnp.support.tolerances import NOISE
 
 MOST_GRID_STEPS, MOST_WORK = 10**6, 3e8
-NOISE = 1e-13
-"""The rounding error of sums of loads, which a dear overtime would magnify."""
 
 
 def _grid(sizes: Floats) -> float:
