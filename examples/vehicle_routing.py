@@ -143,8 +143,9 @@ def cheapest_routes(network, costs, cuts_of, penalties, limit, is_exact, most_la
     """
     depot, step = len(costs) - 1, max(1, network.durations[:-1].min())
     homes, cut_words = cheapest_ways_home(network, costs, step), BITS + depot // 62 + 1
-    labels = np.zeros((most_labels, cut_words + len(penalties) // 62 + 1), np.int64)
-    label_costs, totals = np.zeros(most_labels), np.full(most_labels, np.inf)
+    labels = np.empty((most_labels, cut_words + len(penalties) // 62 + 1), np.int64)
+    label_costs, totals = np.empty(most_labels), np.empty(most_labels)
+    labels[0], label_costs[0], totals[0] = 0, 0, np.inf
     queues, kept = np.full(network.closes.max() + 1, -1), np.full(len(costs), -1)
     by_bit = np.zeros((labels.shape[1] - cut_words, 67))
     for cut, penalty in enumerate(penalties):
@@ -181,6 +182,7 @@ def cheapest_routes(network, costs, cuts_of, penalties, limit, is_exact, most_la
                         new[BITS + other // 62] |= 1 << other % 62
                 new[PLACE], new[TIME], new[LOAD], new[PARENT] = there, time, load, label
                 new[NEXT], queues[time], label_costs[count] = queues[time], count, cost
+                totals[count] = np.inf
                 count += 1
     ends = np.flatnonzero(totals[:count] < limit)
     return labels[:count], ends[np.argsort(totals[ends])], count + depot < most_labels
