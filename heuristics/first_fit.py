@@ -8,6 +8,7 @@ import numpy as np
 from bnp.model.abilities import splits_items
 from bnp.model.bins import Bin
 from bnp.model.node import Node
+from bnp.model.packing import has_extra_costs
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 
@@ -56,10 +57,13 @@ def _place(
 ) -> int:
     """Put copies of the item in one of the newest bins, or in new ones. Says how many."""
     problem, first = root.problem, max(len(bins) - window, 0)
+    has_flat_costs = not has_extra_costs(problem)
     spare = {k: min(root.most[k] - used[k], root.most_bins - used.total()) for k in root.open_types}
     empty = [Bin((), kind, count=count) for kind, count in spare.items() if count > 0]
-    least, choice = float(root.skip_costs[item]), None
+    least, choice, rivals = float(root.skip_costs[item]), None, root._rivals_of(item)
     for index, bin in enumerate(bins[first:] + empty, first):
+        if bin.items and ((least <= 0 and has_flat_costs) or not rivals.isdisjoint(bin.items)):
+            continue
         larger = Bin((*bin.items, item), bin.type)
         if root.obeys(larger) and problem.fits(larger):
             added = problem.cost(larger) - (problem.cost(bin.times(1)) if bin.items else 0.0)

@@ -10,6 +10,7 @@ number after the items', and a *tag* that columns carry and that a row of its ow
 """
 
 import copy
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,17 @@ class Tag(NamedTuple):
 class Column(NamedTuple):
     bin: Bin
     tags: tuple[Tag, ...] = ()
+
+
+def without(items: Sequence[int], taken: Iterable[int]) -> list[int] | None:
+    """The copies that are left, or None if there are too few."""
+    left = list(items)
+    try:
+        for item in taken:
+            left.remove(item)
+    except ValueError:
+        return None
+    return left
 
 
 class Bundles:
@@ -75,14 +87,8 @@ class Bundles:
         if not tags and members.keys().isdisjoint(bin.items):
             return bin.items
         held = [self.tagged.get(tag, -1) for tag in tags] + [i for i in bin.items if i in members]
-        free = list(bin.items)
-        try:
-            for group in held:
-                for item in self.items_of(group):
-                    free.remove(item)
-        except ValueError:
-            return None
-        return (*held, *free)
+        free = without(bin.items, [item for group in held for item in self.items_of(group)])
+        return None if free is None else (*held, *free)
 
     def is_unique(self, group: int) -> bool:
         """Whether the group holds an item that is needed once."""

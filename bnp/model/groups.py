@@ -17,21 +17,20 @@ class Conflicts:
     def __init__(self, size: int, pairs: Ints) -> None:
         self.pairs = np.sort(np.asarray(pairs, np.int64).reshape(-1, 2), axis=1)
         self._size = size
-        self._rivals: dict[int, frozenset[int]] = {}
+        self.rivals = functools.cache(self._rivals)
 
     @functools.cached_property
     def _adjacency(self) -> tuple[Ints, Ints]:
         return adjacency(self._size, self.pairs)
 
-    def rivals(self, item: int) -> frozenset[int]:
-        if item not in self._rivals:
-            starts, neighbours = self._adjacency
-            self._rivals[item] = frozenset(neighbours[starts[item] : starts[item + 1]].tolist())
-        return self._rivals[item]
+    def _rivals(self, item: int) -> frozenset[int]:
+        starts, neighbours = self._adjacency
+        return frozenset(neighbours[starts[item] : starts[item + 1]].tolist())
 
     def lie_within(self, items: Sequence[int]) -> bool:
-        if not len(self.pairs):
+        if not len(self.pairs) or all(map(set(items).isdisjoint, map(self.rivals, items))):
             return False
+        # An item may be its own rival, which matters only from its second copy.
         seen: set[int] = set()
         for item in items:
             if not seen.isdisjoint(self.rivals(item)):
@@ -57,8 +56,8 @@ class Conflicts:
             (bundles.group_of[self.pairs], np.array(further, np.int64).reshape(-1, 2))
         )
         size = len(bundles.copies)
-        codes = np.unique(np.minimum(*pairs.T) * size + np.maximum(*pairs.T))
-        return np.column_stack(np.divmod(codes, size))
+        codes = np.sort(np.minimum(*pairs.T) * size + np.maximum(*pairs.T))
+        return np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], size))
 
 
 class Groups:
@@ -85,7 +84,8 @@ class Groups:
 
     @functools.cached_property
     def members(self) -> Sequence[tuple[int, ...]]:
-        return list(map(self._bundles.items_of, self.numbers.tolist()))
+        numbers = self.numbers.tolist()
+        return list(map(self._bundles.members.get, numbers, zip(numbers)))
 
     @functools.cached_property
     def positions(self) -> dict[int, int]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from bnp.model.abilities import splits_items
 from bnp.model.bins import Bin, BinType
+from bnp.model.groups import Conflicts
 from bnp.model.packing import PackingProblem, demands_of
 from bnp.support import validation as valid
 from bnp.support.errors import InputError, PluginError, located
@@ -62,14 +63,11 @@ class MonotoneWatch:
         if len(items) < 2:
             return
         counts = itertools.cycle(range(2, min(len(items), 6) + 1))
+        conflicts = Conflicts(len(self._problem), self._problem.conflicts)
         for count in itertools.islice(counts, min(BINS_PROBED, 4 * len(items) ** 2)):
             bin = Bin(tuple(rng.sample(items, count)), rng.randrange(len(self._problem.types)))
-            if not self._has_conflict(bin) and self._problem.fits(bin):
+            if not conflicts.lie_within(bin.items) and self._problem.fits(bin):
                 self.see(bin)
-
-    def _has_conflict(self, bin: Bin) -> bool:
-        pairs = np.asarray(self._problem.conflicts).reshape(-1, 2)
-        return bool(np.isin(pairs, bin.items).all(axis=1).any())
 
     def see(self, bin: Bin) -> None:
         """The bin must fit."""
@@ -80,7 +78,7 @@ class MonotoneWatch:
         cost = problem.cost(bin)
         is_whole = self._seen <= BINS_CHECKED_WHOLE
         for at in range(len(items)) if is_whole or not items else [self._seen % len(items)]:
-            smaller = Bin(items[:at] + items[at + 1 :], bin.type)
+            smaller = bin._but(items=items[:at] + items[at + 1 :], details={})
             if smaller.items and not problem.fits(smaller):
                 self._refuse(bin, items[at], "does not fit")
             if (other := problem.cost(smaller)) > cost + 1e-9 * (abs(cost) + abs(other)) + 1e-12:

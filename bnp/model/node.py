@@ -9,7 +9,7 @@ import numpy as np
 
 from bnp.model.abilities import bin_range, is_hopeless, most_copies, side_rows
 from bnp.model.bins import Bin, bin_count
-from bnp.model.bundles import NO_RIVALS, Bundles, Column, Tag, type_bit
+from bnp.model.bundles import NO_RIVALS, Bundles, Column, Tag, type_bit, without
 from bnp.model.decisions import (
     SKIPPED,
     Apart,
@@ -173,6 +173,10 @@ class Node:
         together = bundles.items_of(first) + bundles.items_of(second)
         return second in bundles.rivals.get(first, ()) or self._conflicts.lie_within(together)
 
+    def _rivals_of(self, item: int) -> frozenset[int]:
+        """By the problem's own conflicts."""
+        return self._conflicts.rivals(item)
+
     def has_decided(self, decision: Decision) -> bool:
         """Whether taking this decision would change nothing."""
         if isinstance(decision, Row):
@@ -219,11 +223,11 @@ class Node:
         limits = bundles.copies.copy()
         np.minimum(limits[: len(self.problem)], self._most_copies, out=limits[: len(self.problem)])
         for tag, group in bundles.tagged.items():
-            limits[group] = min(limits[group], self._most_copies[list(tag.members)].min())
-        for group, members in bundles.members.items():
+            limits[group] = min(limits.item(group), *map(self._most_copies.item, tag.members))
+        for group, members in bundles.members.items() if len(self._conflicts.pairs) else ():
             if self._conflicts.lie_within(members):
                 limits[group] = 0
-        if limits.max(initial=0) > 1:
+        if limits.max(initial=0) > 1 and (bundles.rivals or len(self._conflicts.pairs)):
             first, second = self._group_conflicts.T
             np.minimum.at(limits, first[first == second], 1)
         return limits
@@ -254,26 +258,35 @@ class Node:
     def columns_of(self, bin: Bin) -> Iterator[Column]:
         """Each way to read a bin as tagged bundles and free copies that obeys the decisions."""
 
-        def extend(tags: tuple[Tag, ...], free: Counter[int], start: int) -> Iterator[Column]:
+        def extend(tags: tuple[Tag, ...], free: Sequence[int], start: int) -> Iterator[Column]:
             for at, tag in enumerate(inside[start:], start):
-                needed, group = Counter(tag.members), self.bundles.tagged[tag]
-                if needed <= free and tags.count(tag) < self.limits[group]:
-                    yield from extend((*tags, tag), free - needed, at)
+                is_allowed = tags.count(tag) < self.limits.item(self.bundles.tagged[tag])
+                if is_allowed and (rest := without(free, tag.members)) is not None:
+                    yield from extend((*tags, tag), rest, at)
             if self.groups_in(column := Column(bin, tuple(sorted(tags)))) is not None:
                 yield column
 
-        inside = [tag for tag in self.tags if set(tag.members).issubset(bin.items)]
-        return extend((), Counter(bin.items) if inside else Counter(), 0)
+        held, by_first = set(bin.items), self._tags_by_first_member
+        near = (tag for item in sorted(held.intersection(by_first)) for tag in by_first[item])
+        inside = [tag for tag in near if held.issuperset(tag.members)]
+        return extend((), bin.items, 0)
+
+    @functools.cached_property
+    def _tags_by_first_member(self) -> dict[int, list[Tag]]:
+        by_first: dict[int, list[Tag]] = {}
+        for tag in self.tags:
+            by_first.setdefault(tag.members[0], []).append(tag)
+        return by_first
 
     def best_column(self, bin: Bin, tag_prices: Mapping[Tag, float]) -> Column | None:
-        if not self.tags:
-            return None if self.groups_in(column := Column(bin)) is None else column
         columns = self.columns_of(bin)
         return min(columns, key=lambda c: sum(tag_prices.get(t, 0) for t in c.tags), default=None)
 
     def obeys(self, bin: Bin) -> bool:
         """Whether a bin obeys the decisions and the problem's conflicts."""
-        return self.best_column(bin, {}) is not None
+        if self.groups_in(Column(bin)) is not None:
+            return True
+        return bool(self.tags) and any(self.columns_of(bin))
 
     def is_hopeless(self, bin: Bin) -> bool:
         return is_hopeless(self.problem, bin, self.least_bins + self.packed_bins, self.cutoff)

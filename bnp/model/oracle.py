@@ -20,6 +20,8 @@ from bnp.model.rows import Row
 from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.budget import Budget
 
+VALUES_REMEMBERED = 1000
+
 StoppedBy: TypeAlias = Literal["memory_limit"] | None
 """What cut an oracle short, other than its budget."""
 
@@ -161,10 +163,18 @@ class Pricing:
         return self._value_if_fitting(bin)
 
     def _value_if_fitting(self, bin: Bin) -> float:
-        value = self._appraiser.earnings(bin)
-        if not (bin.items and self.cost_weight):
-            return value
-        return value - self.cost_weight * self.node.problem.extra_cost(bin)
+        """The oracle asks, and then the master does."""
+        if (value := self._known_values.get(bin)) is None:
+            value = self._appraiser.earnings(bin)
+            if bin.items and self.cost_weight:
+                value -= self.cost_weight * self.node.problem.extra_cost(bin)
+            if len(self._known_values) < VALUES_REMEMBERED:
+                self._known_values[bin] = value
+        return value
+
+    @functools.cached_property
+    def _known_values(self) -> dict[Bin, float]:
+        return {}
 
     @functools.cached_property
     def _appraiser(self) -> Appraiser:

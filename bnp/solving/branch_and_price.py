@@ -60,7 +60,7 @@ def branch_and_price(job: Job) -> Result:
         search.columns = store.bins
         relaxation = Relaxation(search.oracles, Formulation(store, scale), root)
         tree = Tree(search, relaxation, schedule, separation, setup.branching, seeds)
-        with session(job.budget, config.scip) as scip:
+        with session(job.budget, config.scip, is_bare=not config.scip) as scip:
             install(scip, tree)
             scip.optimize()
             tree.ledger.publish_bound()

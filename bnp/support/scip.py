@@ -55,8 +55,11 @@ def without_dust(shares: Floats) -> Floats:
 class Session:
     """One SCIP model, solved within a budget."""
 
-    def __init__(self, budget: Budget, parameters: Mapping[str, Any] | None = None) -> None:
-        self.model: Any = Model()
+    def __init__(
+        self, budget: Budget, parameters: Mapping[str, Any] | None = None, is_bare: bool = False
+    ) -> None:
+        """A bare model lacks SCIP's own plugins and their parameters, and starts far sooner."""
+        self.model: Any = Model(defaultPlugins=not is_bare)
         self.budget = budget
         self.failure: BaseException | None = None
         """What a callback raised."""
@@ -127,13 +130,15 @@ _open_sessions: list[Session] = []
 
 
 @contextmanager
-def session(budget: Budget, parameters: Mapping[str, Any] | None = None) -> Iterator[Session]:
+def session(
+    budget: Budget, parameters: Mapping[str, Any] | None = None, is_bare: bool = False
+) -> Iterator[Session]:
     """A session that is freed at the end: a model and its plugins form a cycle.
 
     SCIP prints errors through one hook for the whole process, which PySCIPOpt does not wrap. It is
     off while any session is open, on the systems where a library shows its dependencies' names.
     """
-    _open_sessions.append(opened := Session(budget, parameters))
+    _open_sessions.append(opened := Session(budget, parameters, is_bare))
     with suppress(OSError, AttributeError):
         _library().SCIPmessageSetErrorPrinting(None, None)
     try:

@@ -15,7 +15,7 @@ import numpy as np
 
 from bnp.support.arrays import Adjacency, Floats, Ints
 from bnp.support.budget import Budget
-from bnp.support.jit import inline, kernel
+from bnp.support.jit import inline, kernel, lean
 from bnp.support.rivals import block_rivals
 from bnp.support.tolerances import ROUNDING
 
@@ -85,7 +85,7 @@ def _can_take(planes: Planes, sums: Floats, depth: int, at: int, target: float) 
     return True
 
 
-@kernel
+@lean
 def next_candidate(planes: Planes, rivals: Adjacency, trail: Trail, steps: int) -> tuple[bool, int]:
     """Go on to a selection that no plane rules out. Says if there is one, and the steps left."""
     depth, at, sums = trail.counters[DEPTH], trail.counters[CURSOR], trail.sums

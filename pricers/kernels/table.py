@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
-from bnp.support.jit import kernel
+from bnp.support.jit import kernel, lean
 from bnp.support.rivals import block_rivals
 
 from .selection import Goal, Outcome
@@ -57,7 +57,7 @@ def completion_table(knapsack: WholeKnapsack) -> Floats:
     return table
 
 
-@kernel
+@lean
 def descend(
     knapsack: WholeKnapsack, table: Floats, rivals: Adjacency, trail: Trail, steps: int
 ) -> int:

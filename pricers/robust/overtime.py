@@ -18,7 +18,7 @@ from bnp.model.plugin import Plugin
 from bnp.problems.robust.scenarios import RandomAttack, Scenario
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency, pairs_among
 from bnp.support.errors import PluginError
-from bnp.support.jit import kernel
+from bnp.support.jit import lean
 from bnp.support.tolerances import ROUNDING
 
 from ..kernels.planes import (
@@ -44,7 +44,7 @@ class Hinge(NamedTuple):
     rate: float
 
 
-@kernel
+@lean
 def descend(
     offsets: Floats, rates: Floats, planes: Planes, rivals: Adjacency, trail: Trail, steps: int
 ) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.support.arrays import Adjacency, Flags, Floats, Ints
-from bnp.support.jit import inline, kernel
+from bnp.support.jit import inline, kernel, lean
 from bnp.support.rivals import block_rivals
 
 from ..kernels.trail import CURSOR, DEPTH, Trail, keep_as_best
@@ -101,7 +101,7 @@ def interval_bound(items: Linearized) -> float:
     return dantzig(items, 0, items.capacity) if items.capacity >= 0 else 0.0
 
 
-@kernel
+@lean
 def descend(items: Linearized, rivals: Adjacency, trail: Trail, steps: int) -> int:
     depth, at = trail.counters[DEPTH], trail.counters[CURSOR]
     sums, blocked, data = trail.sums, trail.blocked, items.data

@@ -56,6 +56,7 @@ class ColumnStore:
         self._extra_costs = Growing(np.float64)
         self._usages: WeakKeyDictionary[Row, dict[int, float]] = WeakKeyDictionary()
         self._hopeless: tuple[tuple[int, float], dict[int, bool]] = (0, 0.0), {}
+        self._restricted: tuple[tuple[Node, int], kernels.Restrictions] | None = None
 
     def __len__(self) -> int:
         return len(self.columns)
@@ -123,7 +124,10 @@ class ColumnStore:
     def obeying(self, node: Node, numbers: Ints) -> Flags:
         if not (node.decisions or self._markers_of_tags):
             return np.ones(len(numbers), bool)
-        verdicts = kernels.obeying(self.matrix, numbers, self._restrictions(node))
+        if self._restricted is None or self._restricted[0] != (node, self._marker_count):
+            restrictions = self._restrictions(node)
+            self._restricted = (node, self._marker_count), restrictions
+        verdicts = kernels.obeying(self.matrix, numbers, self._restricted[1])
         if node.required:
             is_asked = verdicts & np.isin(self.matrix.types[numbers], list(node.required))
             verdicts[is_asked] = [node.obeys(self.bins[number]) for number in numbers[is_asked]]

@@ -6,6 +6,7 @@ type to open, each at its fixed cost less the most that a bin can be worth. That
 
 import copy
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,22 @@ def cost_outside_lp(node: Node) -> float:
     return constant_cost(node.problem) + math.fsum(packed)
 
 
+class Sum(NamedTuple):
+    total: float
+    size: float
+    """Of the terms without their signs."""
+
+    @classmethod
+    def of(cls, terms: list[float], *parts: "Sum") -> "Sum":
+        total = math.fsum([*terms, *(part.total for part in parts)])
+        return cls(total, sum(map(abs, terms)) + sum(part.size for part in parts))
+
+    @property
+    def at_least(self) -> float:
+        """Large prices can cancel, and leave their rounding errors as a bound."""
+        return self.total - 10 * ROUNDING * self.size
+
+
 class Lagrangian:
     """The bounds of one node, given per bin type a limit on what a bin is worth."""
 
@@ -32,7 +49,7 @@ class Lagrangian:
         self._fixed = np.array([kind.fixed_cost for kind in problem.types], np.float64)
         self.constant = cost_outside_lp(node)
         self._most_bins: float = node.most_bins
-        self._rewarded: tuple[Prices, Floats] | None = None
+        self._rewarded: tuple[Prices, Sum] | None = None
         self._needed, self._skippable = np.flatnonzero(node.demands), np.flatnonzero(node.skippable)
 
     def expecting(self, bins: float) -> "Lagrangian":
@@ -42,14 +59,12 @@ class Lagrangian:
         return guide
 
     def bound(self, prices: Prices, worth: Floats) -> float:
-        terms = self._terms(prices, worth)
-        # Large prices can cancel, and leave their rounding errors as a bound.
-        return math.fsum(terms.tolist()) - 10 * ROUNDING * float(np.abs(terms).sum())
+        return self._balance(prices, worth).at_least
 
     def proves_infeasible(self, ray: Prices, worth: Floats) -> bool:
         """With costs left out, a positive bound can be scaled up at will."""
-        terms = self._terms(ray, worth)
-        return math.fsum(terms.tolist()) > 1e-9 * float(np.abs(terms).sum())
+        total, size = self._balance(ray, worth)
+        return total > 1e-9 * size
 
     def thresholds(self, point: Prices, target: float, step: float) -> Floats:
         """What no bin may be worth, for the bound to reach `target`, or else the LP's value."""
@@ -63,7 +78,8 @@ class Lagrangian:
         """How many bins of each type the relaxation opens: the cheapest that the limits allow."""
         node = self._node
         costs = (prices.cost_weight * self._fixed - worth).tolist()
-        counts, most, total = node.least.tolist(), node.most.tolist(), float(node.least.sum())
+        counts, most = node.least.tolist(), node.most.tolist()
+        total = float(sum(counts))
         for kind in sorted(node.open_types, key=costs.__getitem__):
             wanted = self._most_bins if costs[kind] < 0 else node.least_bins
             more = max(0, min(wanted - total, most[kind] - counts[kind]))
@@ -75,33 +91,26 @@ class Lagrangian:
         """Per type, how fast the bound falls as the worth of its best bin rises."""
         return self.counts(prices, worth)
 
-    def _rewards(self, prices: Prices) -> Floats:
-        """What the demands and the rows' sides come to at these prices."""
+    def _rewards(self, prices: Prices) -> Sum:
+        """What the demands and the rows' sides come to at these prices, less what skips save."""
         if self._rewarded is None or self._rewarded[0] is not prices:
-            sides, needed = self._node.sides, self._needed
-            rows = [-price * sides(row)[price > 0] for row, price in prices.rows.items() if price]
-            self._rewarded = (
-                prices,
-                np.append(prices.items[needed] * self._node.demands[needed], rows),
-            )
+            node, needed, items = self._node, self._needed, self._skippable
+            terms = [-p * node.sides(row)[p > 0] for row, p in prices.rows.items() if p]
+            terms += (prices.items[needed] * node.demands[needed]).tolist()
+            if len(items):
+                savings = prices.cost_weight * node.skip_costs[items] - prices.items[items]
+                terms += (np.minimum(0, savings) * node.skippable[items]).tolist()
+            self._rewarded = prices, Sum.of(terms)
         return self._rewarded[1]
 
-    def _terms(self, prices: Prices, worth: Floats) -> Floats:
-        node, weight, items = self._node, prices.cost_weight, self._skippable
-        counts = self.counts(prices, worth)
-        used = counts > 0
-        if np.isposinf(worth[used]).any():
-            return np.array([-math.inf])
-        savings = np.minimum(0, weight * node.skip_costs[items] - prices.items[items])
-        return np.concatenate(
-            (
-                [weight * self.constant],
-                self._rewards(prices),
-                savings * node.skippable[items],
-                counts[used] * weight * self._fixed[used],
-                -counts[used] * worth[used],
-            )
-        )
+    def _balance(self, prices: Prices, worth: Floats) -> Sum:
+        weight, counts = prices.cost_weight, self.counts(prices, worth).tolist()
+        terms = [weight * self.constant]
+        for count, fixed, most in zip(counts, self._fixed.tolist(), worth.tolist()):
+            if count > 0 and most == math.inf:
+                return Sum(-math.inf, math.inf)
+            terms += (count * weight * fixed, -count * most) if count > 0 else ()
+        return Sum.of(terms, self._rewards(prices))
 
 
 class BinCounting(Lagrangian):
@@ -111,8 +120,7 @@ class BinCounting(Lagrangian):
     """
 
     def _total(self, prices: Prices) -> float:
-        rewards = self._rewards(prices)
-        return math.fsum(rewards.tolist()) - 10 * ROUNDING * float(np.abs(rewards).sum())
+        return self._rewards(prices).at_least
 
     def _farley(self, prices: Prices, worth: Floats) -> float:
         if not prices.cost_weight or worth[0] <= 0:
