@@ -5,13 +5,15 @@ import itertools
 import numpy as np
 
 from bnp.model.abilities import splits_items
-from bnp.model.decisions import Apart, Children, Together
+from bnp.model.decisions import Apart, Children, Decision, Together
 from bnp.model.packing import demands_of
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
 from bnp.support.jit import kernel
+
+MOST_COPIES = 16
 
 
 @kernel
@@ -73,5 +75,16 @@ def ryan_foster(search: Search) -> Children | None:
     weight = np.minimum(worth[first], worth[second]) + 0.01 * worth.mean() + 1e-300
     scores = np.where(splits, weight * np.sqrt(np.abs(together - np.rint(together)) + 1e-9), -1)
     best = np.argsort(-scores, kind="stable")[: np.count_nonzero(splits)]
-    ranked = zip(first[best].tolist(), second[best].tolist())
-    return search.strongest([[Together(*pair)], [Apart(*pair)]] for pair in ranked)
+    room = np.minimum(bundles.copies[first], bundles.copies[second]) // (1 + (first == second))
+    times = np.minimum(np.ceil(together - 1e-6), room).clip(1, MOST_COPIES).astype(np.int64)
+    return search.strongest(_split(first.item(at), second.item(at), times.item(at)) for at in best)
+
+
+def _split(first: int, second: int, times: int) -> Children:
+    """The pair is together so many times or more, or else exactly each smaller number of times.
+
+    Where the LP has it together many times, merging one copy alone would change nothing.
+    """
+    together: list[Decision] = [Together(first, second)]
+    fewer = ([*together * count, Apart(first, second)] for count in reversed(range(times)))
+    return [together * times, *fewer]

@@ -16,11 +16,21 @@ from bnp.model.plugin import takes_counts
 from bnp.model.rows import ExcessRow
 from bnp.support.arrays import Ints
 from bnp.support.scip import session
+from bnp.support.scip_settings import NO_RESTARTS
 from bnp.support.validation import Positive
 
 MOST_ROWS = 300
 """Past this many items, SCIP's own heuristics take long and find little."""
 MOST_SHARE_OF_TIME = 0.2
+LEAST_WORK = 3e9
+"""With a packing at hand, a tree that ends within this would only be held up by a MIP."""
+QUICK = NO_RESTARTS | {
+    "separating/maxroundsroot": 2,
+    "branching/relpscost/minreliable": 0,
+    "branching/relpscost/maxreliable": 0,
+    "misc/usesymmetry": 0,
+}
+"""Strong branching would take most of the time, for a proof that nobody needs."""
 
 
 @takes_counts
@@ -38,15 +48,15 @@ class RestrictedMaster:
     def __call__(self, search: RunningSearch) -> None:
         if search.solved is None or search.solved.lp.formulation.item_rows > MOST_ROWS:
             return
+        if not search.seeks_packing and search.budget.work < LEAST_WORK:
+            return
         lp, store, record = search.solved.lp, search.solved.store, search.record
         bins = [bin for bin, _ in search.lp] + [bin.times(1) for bin in record.best or ()]
         bins = list(dict.fromkeys([*bins, *search.columns[-self._columns :]]))
         numbers = np.array([store.add(Column(bin)) for bin in bins], np.int64)
-        parameters = {
+        parameters = QUICK | {
             "limits/nodes": self._nodes,
             "limits/time": min(MOST_SHARE_OF_TIME * search.budget.remaining, 1e20),
-            "separating/maxroundsroot": 2,
-            "presolving/maxrestarts": 0,
         }
         with session(search.budget, parameters) as scip:
             model = scip.model

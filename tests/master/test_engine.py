@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import bnp
+from bnp.cuts.subset_row import SubsetRows
 from bnp.master.pricing.volume import Volume
 from bnp.master.tree import warm_up
 
@@ -121,3 +122,45 @@ def test_bins_that_only_tie_with_the_best_packing_are_barred():
     result = bnp.solve(problem)
     assert result.status == "optimal"
     assert result.statistics.nodes < 30
+
+
+def test_springs_spare_rounds_on_a_degenerate_lp(monkeypatch):
+    """Far-apart clusters make the LP whole, so that most of its basis is at zero."""
+    places = np.random.default_rng(0).random(15) + 10 * (np.arange(15) // 5)
+
+    def cost(bin):
+        return 20 + np.ptp(places[list(bin.items)]) if len(bin) <= 5 else None
+
+    def solved():
+        return bnp.solve(bnp.Model(15, cost), preset="plain", columns_per_round=1)
+
+    pulled = solved()
+    monkeypatch.setattr("bnp.master.pricing.springs.STRENGTH", 0.0)
+    free = solved()
+    assert (pulled.status, pulled.objective) == ("optimal", pytest.approx(free.objective))
+    assert pulled.statistics.pricing_calls < 0.8 * free.statistics.pricing_calls
+
+
+def test_a_pair_that_is_often_together_is_merged_in_bulk(monkeypatch):
+    problem = bnp.instances.uniform(400)
+    bulk = bnp.solve(problem, preset="plain")
+    monkeypatch.setattr("bnp.branching.ryan_foster.MOST_COPIES", 1)
+    singly = bnp.solve(problem, preset="plain")
+    assert (bulk.status, bulk.objective) == ("optimal", singly.objective)
+    assert bulk.statistics.nodes < singly.statistics.nodes
+
+
+def test_cuts_that_gain_nothing_are_sought_ever_more_rarely(monkeypatch):
+    def calls():
+        made, separate = [], SubsetRows(violation=1e-3)
+
+        def counted(search):
+            made.append(search.node)
+            return separate(search)
+
+        bnp.solve(bnp.instances.uniform(80, capacity=1000), preset="plain", cuts=[counted])
+        return len(made)
+
+    resting = calls()
+    monkeypatch.setattr("bnp.master.tree.separation.LONGEST_REST", 0)
+    assert resting < calls() / 2

@@ -4,6 +4,9 @@ Its variables are the helpers, then two *artificials* for each item row, then th
 artificial covers its item at a high price, so that the LP is feasible before there are columns
 enough. The other buys a surplus. Their prices are a *box* that the item's dual value cannot leave,
 and a narrow box around good prices keeps the first LPs from swinging.
+
+A second such pair for each row, if asked for, are the *springs*. The LP may use only a little of
+them, so a dual value can leave their price, but pays for the distance.
 """
 
 import math
@@ -26,6 +29,7 @@ ARTIFICIAL_COST = 100.0
 PIVOTS_BETWEEN_CHECKS = 500
 COLUMNS_PER_ROW = 3
 BASIC = 1
+GOLDEN_RATIO = (1 + 5**0.5) / 2
 NO_COLUMNS = np.zeros(0, np.int64)
 
 
@@ -45,7 +49,9 @@ class Basis(NamedTuple):
 
 
 class RestrictedLP:
-    def __init__(self, formulation: Formulation, node: Node, is_cover: bool) -> None:
+    def __init__(
+        self, formulation: Formulation, node: Node, is_cover: bool, has_springs: bool
+    ) -> None:
         self.formulation = formulation
         self._store = formulation.store
         self._node, self.is_cover = node, is_cover
@@ -54,10 +60,11 @@ class RestrictedLP:
         self._present: set[int] = set()
         self._is_open: Flags = np.zeros(0, bool)
         self._is_primal_feasible = False
-        self.has_artificials = True
+        self.has_artificials, self.has_springs = True, has_springs
         self.artificial_cost = ARTIFICIAL_COST
         self._first_artificial = len(formulation.helper_costs())
-        self._first_column = self._first_artificial + 2 * formulation.item_rows
+        self._first_spring = self._first_artificial + 2 * formulation.item_rows
+        self._first_column = self._first_spring + 2 * formulation.item_rows * has_springs
         self._build()
 
     def _build(self) -> None:
@@ -78,6 +85,21 @@ class RestrictedLP:
                 [(row, sign)] for sign in (1.0, -1.0) for row in range(formulation.item_rows)
             ]
             self._lp.addCols(entries, self._box.tolist())
+            if self.has_springs:
+                self._lp.addCols(entries, ubs=[0.0] * len(entries))
+        self.spring_strength = 0.0
+
+    def anchor_springs(self, centre: Floats) -> None:
+        middle = self.formulation.item_duals(centre).clip(-ARTIFICIAL_COST, ARTIFICIAL_COST)
+        for variable, cost in enumerate(np.append(middle, -middle).tolist(), self._first_spring):
+            self._lp.chgObj(variable, cost)
+
+    def tension_springs(self, strength: float) -> None:
+        """Their strengths differ a little, so that no two tie in the simplex method."""
+        if strength != self.spring_strength:
+            self.spring_strength, self._is_primal_feasible = strength, False
+            for variable in range(self._first_spring, self._first_column):
+                self._lp.chgBound(variable, 0.0, strength * (1 + variable * GOLDEN_RATIO % 1))
 
     def set_box(self, centre: Floats | None, width: float = math.inf) -> None:
         """Hold the item prices within a share of the centre's, or else let them go."""
@@ -153,7 +175,7 @@ class RestrictedLP:
     def allow_artificials(self, allowed: bool) -> None:
         if allowed != self.has_artificials:
             self.has_artificials, self._is_primal_feasible = allowed, False
-            for variable in range(self._first_artificial, self._first_column):
+            for variable in range(self._first_artificial, self._first_spring):
                 self._lp.chgBound(variable, 0.0, self._infinity * allowed)
 
     def add_columns(self, columns: Sequence[int] | Ints) -> None:
@@ -234,7 +256,7 @@ class RestrictedLP:
         return self.formulation.prices(ray / (np.abs(ray).max() or 1.0), self._sides, self.rows, 0)
 
     def weights(self) -> tuple[Floats, float, Floats]:
-        """The values of the helpers, of the artificials in all, and of the columns."""
+        """The values of the helpers, of the artificials and springs in all, and of the columns."""
         values = np.array(self._lp.getPrimal())
         artificials = values[self._first_artificial : self._first_column].sum()
         return values[: self._first_artificial], float(artificials), values[self._first_column :]

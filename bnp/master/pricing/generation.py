@@ -1,5 +1,6 @@
 """A round of pricing: from LP duals to new columns and a proven bound."""
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -21,6 +22,8 @@ REDUCED_COST_TOLERANCE = 1e-9
 FIRST_ALLOWANCE = 3e8
 """The work that one round may take before the heuristics get a turn."""
 MOST_COLUMNS_PER_ITEM = 3
+PLAIN_ROUNDS = 10
+"""Below the root most nodes end within so many rounds, and smoothing would only add calls."""
 GAP_LEFT = 0.1
 """An exact call for a bound alone must promise to leave only this share of the node's gap."""
 
@@ -41,6 +44,7 @@ class ColumnGeneration:
         spare = 0.1 * self._record.tolerance / max(node.most_bins, 1) or math.inf
         self.tolerance = min(REDUCED_COST_TOLERANCE * self._unit, spare)
         self._allowance = FIRST_ALLOWANCE
+        self._rounds = 0
         self.bound = bound
         """Proven for this node, and not rounded."""
         centre, merit = oracles.centre, -math.inf
@@ -87,11 +91,13 @@ class ColumnGeneration:
         self, duals: Prices, lp_value: float, is_known: IsKnown, budget: Budget
     ) -> list[Column]:
         """A *misprice* finds no column for the LP's own duals, which are then tried themselves."""
-        points = self._smoother.points(duals) if duals.cost_weight else iter([duals])
+        self._rounds += 1
+        is_early = self._node.decisions and self._rounds <= PLAIN_ROUNDS
+        points = self._smoother.points(duals) if duals.cost_weight and not is_early else [duals]
         for misprices, point in enumerate(points):
-            survey = self._survey(point, lp_value, budget)
+            survey = self._survey(point, lp_value, budget, may_miss=point is not duals)
             self._learn(point, survey, None if misprices else duals)
-            if columns := self._select(duals, survey, is_known, budget):
+            if columns := self._select(point, survey, duals, is_known, budget):
                 return columns
             if budget.expired or self.may_stop(lp_value):
                 return []
@@ -100,7 +106,7 @@ class ColumnGeneration:
             self._record.stopped_by = self._record.stopped_by or found.stopped_by
         return []
 
-    def _survey(self, point: Prices, lp_value: float, budget: Budget) -> Survey:
+    def _survey(self, point: Prices, lp_value: float, budget: Budget, may_miss: bool) -> Survey:
         thresholds = point.thresholds + self.tolerance
         if self._oracles.config.exact_pricing != "hybrid":  # That rule asks for any gain at all.
             target = min(self._record.objective, self._record.rounded(lp_value))
@@ -112,6 +118,7 @@ class ColumnGeneration:
             thresholds,
             budget,
             lambda found: self._could_raise_bound(point, found, lp_value),
+            may_miss=may_miss,
         )
 
     def _worth(self, point: Prices, survey: Survey) -> Floats:
@@ -161,28 +168,29 @@ class ColumnGeneration:
         return slope
 
     def _select(
-        self, duals: Prices, survey: Survey, is_known: IsKnown, budget: Budget
+        self, point: Prices, survey: Survey, duals: Prices, is_known: IsKnown, budget: Budget
     ) -> list[Column]:
-        """The best new columns by the true duals, leaving out those too like the ones before."""
-        gains: dict[Column, float] = {}
+        """The best bins that are new and improve the LP, less those too like the ones before."""
+        requests, merits = {}, []
         for kind, found in survey.items():
-            request = request_at(self._node, duals, kind, duals.thresholds.item(kind), budget)
-            bins = list(found.values)
-            if request.threshold < 0 and self._oracles.takes_empty_bins:
-                bins += [] if request.required.any() else [Bin((), kind)]
-            for bin in bins:
-                gain = request._value_if_fitting(bin) - request.threshold
-                if gain > self.tolerance / 2:
-                    column = self._read(bin, request._tag_prices)
-                    gains |= {} if is_known(column) else {column: gain}
+            threshold = duals.thresholds.item(kind)
+            requests[kind] = request_at(self._node, duals, kind, threshold, budget)
+            merits += [(v - point.thresholds.item(kind), bin) for bin, v in found.values.items()]
+            if threshold < 0 and self._oracles.takes_empty_bins:
+                merits += [] if requests[kind].required.any() else [(-threshold, Bin((), kind))]
         chosen: list[Column] = []
         uses: Counter[int] = Counter()
-        for column in sorted(gains, key=gains.__getitem__, reverse=True):
-            items = set(column.bin.items)
-            if sum(map(uses.__getitem__, items)) <= MOST_COLUMNS_PER_ITEM * len(items):
+        for _, bin in sorted(merits, key=lambda pair: -pair[0]):
+            items, request = set(bin.items), requests[bin.type]
+            if len(chosen) == self._oracles.config.columns_per_round:
+                break
+            if (
+                sum(map(uses.get, items, itertools.repeat(0))) <= MOST_COLUMNS_PER_ITEM * len(items)
+                and request._value_if_fitting(bin) - request.threshold > self.tolerance / 2
+                and not is_known(column := self._read(bin, request._tag_prices))
+            ):
                 chosen.append(column)
                 uses.update(items)
-        chosen = chosen[: self._oracles.config.columns_per_round]
         self._record.meet(bin for bin, _ in chosen)
         statistics = self._record.statistics
         statistics.columns += len(chosen)

@@ -81,8 +81,12 @@ class Oracles:
         budget: Budget,
         is_proof_wanted: Callable[[Survey], bool],
         wanted: int | None = None,
+        may_miss: bool = False,
     ) -> Survey:
-        """Run the stages, cheap ones first, until one makes the later ones needless."""
+        """Run the stages, cheap ones first, until one makes the later ones needless.
+
+        If it `may_miss`, finding nothing is no reason to go on to a dearer stage.
+        """
         statistics = self.record.statistics
         survey = {kind: Candidates() for kind in node.open_types}
         requests = {k: request_at(node, point, k, thresholds.item(k), budget) for k in survey}
@@ -99,7 +103,7 @@ class Oracles:
                 statistics.exact_calls += is_exact
                 survey[request.bin_type].absorb(reply, is_exact)
             improves = any(found.best > thresholds[kind] for kind, found in survey.items())
-            if improves and (stage is self.stages[-1] or not is_proof_wanted(survey)):
+            if (improves or may_miss) and (stage is self.stages[-1] or not is_proof_wanted(survey)):
                 break
         for kind, found in survey.items():
             if not self.takes_empty_bins and found.best <= thresholds[kind] < 0:

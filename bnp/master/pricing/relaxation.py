@@ -11,8 +11,9 @@ from bnp.master.columns.prices import AnyRow, Prices
 from bnp.master.columns.restricted import COLUMNS_PER_ROW, NO_COLUMNS, Basis, RestrictedLP
 from bnp.master.pricing.box import Box
 from bnp.master.pricing.generation import ColumnGeneration
-from bnp.master.pricing.lagrangian import cost_outside_lp
+from bnp.master.pricing.lagrangian import cost_outside_lp, only_bins_count
 from bnp.master.pricing.oracles import Oracles
+from bnp.master.pricing.springs import Springs
 from bnp.model.abilities import constant_cost
 from bnp.model.bins import Bin, WeightedBins
 from bnp.model.bundles import Column
@@ -42,7 +43,10 @@ class Relaxation:
         self._record = oracles.record
         self.store = formulation.store
         self.node = node
-        self.lp = RestrictedLP(formulation, node, self._record.may_cover_twice)
+        # Where only bins count, pricing ends long before the duals have to settle.
+        has_springs = oracles.config.smoothing and not only_bins_count(node)
+        self.lp = RestrictedLP(formulation, node, self._record.may_cover_twice, has_springs)
+        self._springs = Springs(self.lp)
         self.bound = -math.inf
         """Proven for the node."""
         self.solution: Solution | None = None
@@ -134,8 +138,10 @@ class Relaxation:
     def solve(self, budget: Budget, each_round: Callable[[], None] | None = None) -> bool:
         """Generate columns. Says whether that ended with a feasible LP."""
         self.solution, self.value = None, math.inf
-        if self.bound == math.inf:
-            return False
+        with self._springs.at_hand():
+            return self.bound < math.inf and self._generate(budget, each_round)
+
+    def _generate(self, budget: Budget, each_round: Callable[[], None] | None) -> bool:
         lp, record = self.lp, self._record
         generation = ColumnGeneration(self._oracles, self.node, self.bound)
         while not record.done:
@@ -161,10 +167,14 @@ class Relaxation:
                         self._shrink()
                     lp.add_columns(columns)
                 self._box.follow(columns)
+                self._springs.pull_toward(self._oracles.centre)
                 if each_round is not None:
                     each_round()
             elif not is_feasible:
                 return False
+            elif self._springs.release():
+                if record.suffices(self.bound):
+                    return False
             elif self._conclude(value, prices):
                 return True
             elif not lp.has_artificials or record.suffices(self.bound):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bnp.master.record import Record
-from bnp.master.tree.search import RejectedPacking
+from bnp.master.tree.search import RejectedPacking, RunningSearch
 from bnp.model.plugin import Plugin
 from bnp.model.search import Search
 from bnp.support.errors import PluginError
@@ -26,7 +26,7 @@ class Schedule:
     Each call that finds nothing lowers its zeal, a factor on that effort. A find restores it.
     """
 
-    def __init__(self, record: Record, search: Search, heuristics: Sequence[Plugin]) -> None:
+    def __init__(self, record: Record, search: RunningSearch, heuristics: Sequence[Plugin]) -> None:
         self._record = record
         self._search = search
         self._heuristics = heuristics
@@ -47,6 +47,7 @@ class Schedule:
                 run_plugin("heuristic", heuristic, self._search)
             work = budget.work - before
             self._spent += work
+            self._search.seeks_packing &= self._record.objective == gap[0]
             if (self._record.objective, self._record.bound) != gap:
                 self._zeal[index] = 1.0
             elif work and self._record.best is not None:

@@ -16,7 +16,7 @@ from bnp.model.packing import as_packing
 from bnp.model.search import Search
 from bnp.support.errors import InputError
 
-MOST_CANDIDATES = 100
+MOST_CANDIDATES = 50
 
 
 class RejectedPacking(Exception):
@@ -30,6 +30,8 @@ class RunningSearch(Search):
         self.solved: Relaxation | None = None
         """The relaxation that `lp` comes from."""
         self.strong = StrongBranching(self.record)
+        self.seeks_packing = self.record.best is None
+        """Until a heuristic finds one or a node is closed. Higher bounds bring none nearer."""
         super().__init__(self.record, oracles.config.seed, oracles.workers)
 
     def show(self, solved: Relaxation | None) -> None:
@@ -41,10 +43,10 @@ class RunningSearch(Search):
             self.prices = self.oracles.centre.items
 
     def strongest(self, candidates: Iterable[Children]) -> Children | None:
+        if self.solved is None or self.seeks_packing or not self.oracles.config.strong_branching:
+            return next(iter(candidates), None)
         listed = list(itertools.islice(candidates, MOST_CANDIDATES))
-        if not listed or self.solved is None or not self.oracles.config.strong_branching:
-            return listed[0] if listed else None
-        return self.strong.choose(listed, self.solved, self.relaxation)
+        return self.strong.choose(listed, self.solved, self.relaxation) if listed else None
 
     def offer(self, bins: Iterable[Bin | Iterable[int]]) -> bool:
         try:

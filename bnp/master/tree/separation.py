@@ -8,10 +8,12 @@ import numpy as np
 from bnp.master.pricing.relaxation import Relaxation
 from bnp.master.record import Record
 from bnp.master.tree.schedule import run_plugin
+from bnp.master.tree.search import RunningSearch
 from bnp.model.bins import Packing
 from bnp.model.plugin import Plugin
 from bnp.model.rows import ExcessRow, Row, SubsetRow, is_broken
 from bnp.model.search import Search
+from bnp.support.arrays import Flags
 from bnp.support.errors import PluginError
 
 LEAST_VIOLATION = 1e-5
@@ -20,6 +22,8 @@ MOST_ROUNDS = 100
 SLOW_ROUNDS = 3
 """Cutting gives way to branching after so many rounds that each close little of the gap."""
 LITTLE = 0.015
+LONGEST_REST = 32
+"""After a node whose cuts gained little, ever more nodes go without, up to so many."""
 
 
 class Separation:
@@ -38,16 +42,25 @@ class Separation:
         self._own, self._optional = own, optional
         self._authors: dict[Row, str] = {}
         self._checked: Packing | None = None
+        self._was_cut = False
         self._values: list[float] = []
+        self._rest, self._nodes_to_rest = 0, 0
 
-    def begin_node(self) -> None:
-        self._values = []
+    def end_node(self, is_closed: bool) -> None:
+        """Decide how many of the next nodes go without the config's cuts."""
+        if self._nodes_to_rest:
+            self._nodes_to_rest -= 1
+        elif self._was_cut:
+            has_paid = is_closed or not self._slow_rounds().all()
+            self._rest = 0 if has_paid else min(2 * self._rest + 2, LONGEST_REST)
+            self._nodes_to_rest = self._rest
+        self._values, self._was_cut = [], False
 
-    def cuts(self, search: Search, relaxation: Relaxation) -> list[Row]:
+    def cuts(self, search: RunningSearch, relaxation: Relaxation) -> list[Row]:
         """Rows to add to a solved LP; none if it is time to branch."""
         assert relaxation.solution is not None
         self._values.append(relaxation.solution.value)
-        is_paying = self._is_paying()
+        is_paying = self._is_paying(search.seeks_packing)
         with self._record.timing("cut_seconds"):
             if not is_paying and not self._own:
                 return []
@@ -59,15 +72,21 @@ class Separation:
                 self._authors |= new
                 self._record.statistics.rows += len(new)
                 cuts += found
+        self._was_cut |= bool(cuts)
         return list(dict.fromkeys(cuts))
 
-    def _is_paying(self) -> bool:
-        values = self._values
-        if not self._optional or len(values) > MOST_ROUNDS:
+    def _is_paying(self, seeks_packing: bool) -> bool:
+        if not self._optional or self._nodes_to_rest or len(self._values) > MOST_ROUNDS:
             return False
-        objective = self._record.objective
+        is_slow = self._slow_rounds()
+        # With no packing to close the node against, cuts must show a gain at once.
+        is_futile = seeks_packing and len(is_slow) > 0 and is_slow.all()
+        return self._is_patient or not (is_futile or is_slow.sum() >= SLOW_ROUNDS)
+
+    def _slow_rounds(self) -> Flags:
+        objective, values = self._record.objective, self._values
         gap = objective - values[-1] if objective < math.inf else 0.02 * abs(values[-1])
-        return self._is_patient or bool((np.diff(values) < LITTLE * gap).sum() < SLOW_ROUNDS)
+        return np.diff(values) < LITTLE * gap
 
     def _ask(self, plugin: Plugin, search: Search) -> list[Row]:
         reply = run_plugin("separator", plugin, search) or ()

@@ -62,11 +62,12 @@ class Tree:
         if record.suffices(leaf.bound) or self._is_over_node_limit():
             return False
         self._enter(leaf)
-        self._separation.begin_node()
         while self._solve_lp() and (cuts := self._separation.cuts(self._search, self._relaxation)):
             if self._needs_packing_before_cuts:
                 self._schedule.run()
             self._relaxation.add_cuts(cuts)
+        self._separation.end_node(is_closed=not self._is_open)
+        self._search.seeks_packing &= self._is_open
         if leaf.parent_value < math.inf:
             value = self._relaxation.value if self._is_open else math.inf
             self._search.strong.note(leaf.choice, leaf.parent_value, value)
@@ -158,9 +159,8 @@ class Tree:
         return self._last_resort() if self._is_open else None
 
     def _checked(self, children: Children, rule: str) -> Children:
-        node = self._search.node
+        node, kinds = self._search.node, get_args(Decision)
         for decisions in children:
-            kinds = get_args(Decision)
             if not isinstance(decisions, Collection) or not all(
                 isinstance(d, kinds) for d in decisions
             ):
