@@ -8,10 +8,12 @@ from pydantic import Field
 from pyscipopt import ExprCons, quicksum
 
 from bnp.master.columns.formulation import EXCESS, Formulation
+from bnp.master.pricing.lagrangian import only_bins_count
 from bnp.master.tree.search import RunningSearch
 from bnp.model.abilities import assemble, constant_cost
 from bnp.model.bundles import Column
 from bnp.model.node import Node
+from bnp.model.packing import demands_of
 from bnp.model.plugin import takes_counts
 from bnp.model.rows import ExcessRow
 from bnp.support.arrays import Ints
@@ -48,7 +50,7 @@ class RestrictedMaster:
     def __call__(self, search: RunningSearch) -> None:
         if search.solved is None or search.solved.lp.formulation.item_rows > MOST_ROWS:
             return
-        if not search.seeks_packing and search.budget.work < LEAST_WORK:
+        if _may_wait(search):
             return
         lp, store, record = search.solved.lp, search.solved.store, search.record
         bins = [bin for bin, _ in search.lp] + [bin.times(1) for bin in record.best or ()]
@@ -73,6 +75,12 @@ class RestrictedMaster:
                 search.consider(assemble(search.problem, chosen))
             pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
             search.budget.charge(1e8 + 3 * lp.work(pivots) + 2e5 * len(bins))
+
+
+def _may_wait(search: RunningSearch) -> bool:
+    """Not where many copies go into bins of different cost: that tree is deep, and the MIP easy."""
+    is_deep = demands_of(search.problem).max() > 1 and not only_bins_count(search.node)
+    return not (is_deep or search.seeks_packing) and search.budget.work < LEAST_WORK
 
 
 def _state(model: Any, formulation: Formulation, columns: Ints, is_cover: bool) -> list[Any]:

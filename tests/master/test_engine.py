@@ -164,3 +164,22 @@ def test_cuts_that_gain_nothing_are_sought_ever_more_rarely(monkeypatch):
     resting = calls()
     monkeypatch.setattr("bnp.master.tree.separation.LONGEST_REST", 0)
     assert resting < calls() / 2
+
+
+def test_the_restricted_master_does_not_wait_on_a_cut_list_with_priced_bars(monkeypatch):
+    problem = bnp.CuttingStock(
+        sizes=[1550, 1500, 3300, 6300, 2050, 5700, 6150, 5250, 6450, 2950],
+        demands=[315, 24, 23, 18, 416, 283, 262, 23, 16, 168],
+        stock=[
+            {"capacity": 6000, "count": 120},
+            {"capacity": 9000, "cost": 9300},
+            {"capacity": 12000, "cost": 12100, "count": 400},
+        ],
+        kerf=5,
+        trim=20,
+    )
+    at_once = bnp.solve(problem)
+    monkeypatch.setattr("bnp.heuristics.restricted_master._may_wait", lambda search: True)
+    waiting = bnp.solve(problem)
+    assert (at_once.status, at_once.objective) == ("optimal", waiting.objective)
+    assert at_once.statistics.nodes < waiting.statistics.nodes / 2

@@ -1,5 +1,6 @@
 """The LP relaxation of a node over all columns: the restricted LP and pricing, in turn."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -26,6 +27,8 @@ POOL_SIZE = 20_000
 """Of the stored columns, so many of the newest are tried before the oracles."""
 POOL_ROUNDS = 2
 """In so many of a node's first rounds, columns from the pool spare the oracles a call."""
+MOST_READINGS = 4
+"""Deep in a tree, a bin of many copies can be read in hundreds of ways. Pricing finds the rest."""
 FEW_CUTS, MANY_COLUMNS = 20, 1000
 
 
@@ -70,7 +73,7 @@ class Relaxation:
         self._box.close_in(is_root=not node.decisions)
 
     def offer(self, bins: Iterable[Bin], most: float = math.inf) -> None:
-        """Add bins that fit to the LP, in each reading that the node admits."""
+        """Add bins that fit to the LP, in the first few readings that the node admits."""
         numbers: list[int] = []
         for bin in bins:
             if len(numbers) >= most:
@@ -78,7 +81,8 @@ class Relaxation:
             if len(numbers) > MANY_COLUMNS and self._record.budget.expired:
                 return
             if not self.node.is_hopeless(bin):
-                numbers += map(self.store.add, self.node.columns_of(bin.times(1)))
+                readings = self.node.columns_of(bin.times(1))
+                numbers += map(self.store.add, itertools.islice(readings, MOST_READINGS))
         self.lp.add_columns([number for number in numbers if number not in self._barred])
 
     def move_to(
