@@ -142,3 +142,19 @@ def test_a_model_beyond_scips_precision_is_refused():
     )
     with pytest.raises(bnp.InputError, match=r"mgen.*item 0 \('a'\).*too large"):
         bnp.solve(problem, oracle="mgen")
+
+
+@pytest.mark.parametrize("multiples", [(3, 4), (1, 3, 4), (3, 2, 3, 4), (5, 7, 3)])
+def test_a_peak_of_profit_that_is_below_the_last_digit_of_its_penalty(multiples):
+    unit = {
+        "profits": 59.77975599322317,
+        "weights": 247,
+        "penalty_start": 90137797454.47975,
+        "penalty_end": 90137797394.7,
+        "penalty_curvature": -360551189578.8,
+    }
+    fields = {key: [value * times for times in multiples] for key, value in unit.items()}
+    fields["capacity"] = 247 * min(multiples) - 1
+    optimum = hunt.optimum_of("concave_multiples", fields)
+    result = bnp.solve(bnp.FractionalKnapsack(**fields))
+    assert (result.status, hunt.false_claim(fields, result, optimum)) == ("optimal", None)

@@ -14,7 +14,7 @@ import numpy as np
 
 from bnp.model.merging import classes_of
 from bnp.model.oracle import Answer, Task
-from bnp.problems.fractional.knapsack import FractionalKnapsack
+from bnp.problems.fractional.knapsack import CANCELLED, FractionalKnapsack
 from bnp.support.arrays import Flags, Floats, no_pairs
 from bnp.support.jit import inline, kernel
 from bnp.support.tolerances import ROUNDING, room
@@ -28,13 +28,26 @@ MOST_WORK_IN_UNITS = 2e10
 
 
 class Curves(NamedTuple):
-    """A part x earns constant + linear·x + square·x²."""
+    """A part x earns constant + linear·d + square·d², where d = x − origin."""
 
     profits: Floats
     weights: Floats
     constant: Floats
     linear: Floats
     square: Floats
+    origin: Floats
+
+
+def curves_of(problem: FractionalKnapsack) -> Curves:
+    """The origin is 0, or else the peak if huge terms all but cancel there."""
+    start, square = problem.penalty_start, problem.penalty_curvature
+    constant, linear = -start, problem.profits + start - problem.penalty_end - square
+    has_peak = (linear > 0) & (linear < -2 * square)
+    peak = np.divide(linear, -2 * square, np.zeros(len(problem)), where=has_peak)
+    origin = np.where(np.abs(constant + linear * peak / 2) < CANCELLED * start, peak, 0.0)
+    for item in np.flatnonzero(origin).tolist():
+        constant[item], linear[item] = problem._tangent(item, origin.item(item))
+    return Curves(problem.profits, problem.weights, constant, linear, square, origin)
 
 
 class Domains(NamedTuple):
@@ -48,11 +61,13 @@ class Domains(NamedTuple):
 def _best_part(curves: Curves, domains: Domains, item: int, price: float) -> tuple[float, float]:
     slope, square = curves.linear[item] - price * curves.weights[item], curves.square[item]
     low, high = domains.ends[item, 0], domains.ends[item, 1]
+    origin = curves.origin[item]
     if square < 0:
-        x = min(max(-slope / (2 * square), low), high)
+        x = min(max(origin - slope / (2 * square), low), high)
     else:
         x = high if slope + square * (low + high) > 0 else low
-    return x, curves.constant[item] + x * (slope + square * x)
+    at_origin = curves.constant[item] - price * curves.weights[item] * origin
+    return x, at_origin + (x - origin) * (slope + square * (x - origin))
 
 
 @kernel
@@ -112,13 +127,10 @@ class BranchAndBound:
     def __init__(self, task: Task, memory_mb: float, tolerance: float = TOLERANCE) -> None:
         self._task, self._memory_mb, self._tolerance = task, memory_mb, tolerance
         problem: FractionalKnapsack = task.problem
-        start, curvature = problem.penalty_start, problem.penalty_curvature
-        linear = problem.profits + start - problem.penalty_end - curvature
-        self._curves = Curves(problem.profits, problem.weights, -start, linear, curvature)
+        self._curves = curves_of(problem)
         self._classes = classes_of(np.column_stack(self._curves), no_pairs())
-        self._price = (
-            float(np.abs([problem.profits, linear]).sum() / (problem.weights.sum() or 1.0)) or 1.0
-        )
+        steepness = np.abs([problem.profits, self._curves.linear]).sum()
+        self._price = float(steepness / (problem.weights.sum() or 1.0)) or 1.0
         self._most_nodes = memory_mb * 2**20 / (600 + 19 * len(problem))
         self._x = np.asarray(h3(task).x)
         self._best = problem.objective(self._x)
@@ -128,7 +140,8 @@ class BranchAndBound:
         root = Domains(np.ones((size, 3), bool), np.tile([0.0, 1.0], (size, 1)))
         ceiling = self._split_the_undecided(root)
         is_open = ceiling > self._target and not budget.expired
-        if is_open and (units := units_of(self._task.problem)) is not None:
+        survives_rounding = not self._curves.origin.any()  # Cutting into units rounds the terms.
+        if is_open and survives_rounding and (units := units_of(self._task.problem)) is not None:
             ceiling = min(ceiling, self._solve_in_units(units, root))
         ticket = itertools.count()
         queue, closed = [(-ceiling, 0, root)], self._best

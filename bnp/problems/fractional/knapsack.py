@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,8 @@ from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
 
 ItemFunction: TypeAlias = Callable[[int, float], float]
+CANCELLED = 1e-6
+"""A profit below this share of its penalty's terms has lost too many digits in doubles."""
 
 
 class FractionalKnapsack(KnapsackProblem):
@@ -101,11 +104,19 @@ class FractionalKnapsack(KnapsackProblem):
             return values
         start, end = self.penalty_start[items], self.penalty_end[items]
         # In this form a huge start cancels neither the profit nor itself as x nears 1.
-        rest = 1 - x
-        values = x * (self.profits[items] - end) - rest * (
-            start + x * self.penalty_curvature[items]
-        )
+        rest, bend = 1 - x, x * self.penalty_curvature[items]
+        values = np.asarray(x * (self.profits[items] - end) - rest * (start + bend))
+        if (is_cancelled := np.abs(values) < -CANCELLED * rest * bend).any():
+            chosen = (each[is_cancelled].tolist() for each in np.broadcast_arrays(items, x))
+            values[is_cancelled] = [self._tangent(*pair)[0] for pair in zip(*chosen)]
         return values
+
+    def _tangent(self, item: int, part: float) -> tuple[float, float]:
+        """The profit of a part and its slope, each rounded only once."""
+        rows = self.profits, self.penalty_start, self.penalty_end, self.penalty_curvature
+        profit, start, end, curvature = (Fraction(row.item(item)) for row in rows)
+        linear, x = profit + start - end - curvature, Fraction(part)
+        return float(x * (linear + curvature * x) - start), float(linear + 2 * curvature * x)
 
     def _paid(self, x: Floats) -> float:
         curved = np.abs(self.penalty_curvature) * x * (1 - x)
