@@ -156,7 +156,15 @@ def test_a_seed_repeats_a_solve(problem):
     )
 
 
-def test_ctrl_c_gives_the_best_so_far():
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell starts its background jobs with that signal ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_gives_the_best_so_far(heeding_ctrl_c):
     def press(progress):
         if progress.columns and not pressed:
             pressed.append(True)
