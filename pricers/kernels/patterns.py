@@ -184,7 +184,7 @@ def hopes_of(items: Items, tables: Completions) -> Floats:
     """Per item, a bound on the patterns in which it is the heaviest."""
     hopes = np.full(len(items.profits), -math.inf)
     for item, limit in enumerate(items.limits):
-        for copies in range(1, _fitting(items.uses, item, items.rooms[None], 0, limit) + 1):
+        for copies in range(1, _fitting(items.uses, item, items.rooms[None, :], 0, limit) + 1):
             rest = tables.rate * (items.rooms[0] - copies * items.uses[item, 0])
             rest += tables.surplus_from[item + 1]
             for resource, scale in enumerate(tables.scales):
