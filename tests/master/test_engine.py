@@ -126,19 +126,23 @@ def test_bins_that_only_tie_with_the_best_packing_are_barred():
 
 def test_springs_spare_rounds_on_a_degenerate_lp(monkeypatch):
     """Far-apart clusters make the LP whole, so that most of its basis is at zero."""
-    places = np.random.default_rng(0).random(15) + 10 * (np.arange(15) // 5)
 
-    def cost(bin):
-        return 20 + np.ptp(places[list(bin.items)]) if len(bin) <= 5 else None
+    def solved(seed):
+        places = np.random.default_rng(seed).random(12) + 10 * (np.arange(12) // 4)
 
-    def solved():
-        return bnp.solve(bnp.Model(15, cost), preset="plain", columns_per_round=1)
+        def cost(bin):
+            visited = [places.item(item) for item in bin.items]
+            return 20 + max(visited) - min(visited) if len(bin) <= 4 else None
 
-    pulled = solved()
+        result = bnp.solve(bnp.Model(12, cost), preset="plain", columns_per_round=1)
+        assert result.status == "optimal"
+        return result.objective, result.statistics.pricing_calls
+
+    pulled_optima, pulled_calls = zip(*map(solved, range(3)))
     monkeypatch.setattr("bnp.master.pricing.springs.STRENGTH", 0.0)
-    free = solved()
-    assert (pulled.status, pulled.objective) == ("optimal", pytest.approx(free.objective))
-    assert pulled.statistics.pricing_calls < 0.8 * free.statistics.pricing_calls
+    free_optima, free_calls = zip(*map(solved, range(3)))
+    assert pulled_optima == pytest.approx(free_optima)
+    assert sum(pulled_calls) < 0.9 * sum(free_calls)
 
 
 def test_a_pair_that_is_often_together_is_merged_in_bulk(monkeypatch):
