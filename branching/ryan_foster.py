@@ -14,6 +14,7 @@ from bnp.support.errors import InputError
 from bnp.support.jit import kernel
 
 MOST_COPIES = 16
+"""Of a pair, merged in one step. Each further copy is a further child."""
 
 
 @kernel

@@ -56,6 +56,7 @@ class Conflicts:
             (bundles.group_of[self.pairs], np.array(further, np.int64).reshape(-1, 2))
         )
         size = len(bundles.copies)
+        # Sorting and dropping repeats by hand is faster than np.unique.
         codes = np.sort(np.minimum(*pairs.T) * size + np.maximum(*pairs.T))
         return np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], size))
 
@@ -84,8 +85,7 @@ class Groups:
 
     @functools.cached_property
     def members(self) -> Sequence[tuple[int, ...]]:
-        numbers = self.numbers.tolist()
-        return list(map(self._bundles.members.get, numbers, zip(numbers)))
+        return list(map(self._bundles.items_of, self.numbers.tolist()))
 
     @functools.cached_property
     def positions(self) -> dict[int, int]:

@@ -42,13 +42,13 @@ class Schedule:
             is_over = self._record.done and self._record.best is not None
             if is_over or tree_work < self._due[index]:
                 continue
-            before, gap = budget.work, (self._record.objective, self._record.bound)
+            before, objective, bound = budget.work, self._record.objective, self._record.bound
             with self._record.timing("heuristic_seconds"):
                 run_plugin("heuristic", heuristic, self._search)
             work = budget.work - before
             self._spent += work
-            self._search.seeks_packing &= self._record.objective == gap[0]
-            if (self._record.objective, self._record.bound) != gap:
+            self._search.seeks_packing &= self._record.objective == objective
+            if (self._record.objective, self._record.bound) != (objective, bound):
                 self._zeal[index] = 1.0
             elif work and self._record.best is not None:
                 self._zeal[index] = max(BACK_OFF * self._zeal[index], LEAST_ZEAL)

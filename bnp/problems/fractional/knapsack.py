@@ -103,10 +103,11 @@ class FractionalKnapsack(KnapsackProblem):
             values: Floats = np.vectorize(self._function_profit, otypes=[np.float64])(items, x)
             return values
         start, end = self.penalty_start[items], self.penalty_end[items]
+        curvature, rest = self.penalty_curvature[items], 1 - x
         # In this form a huge start cancels neither the profit nor itself as x nears 1.
-        rest, bend = 1 - x, x * self.penalty_curvature[items]
-        values = np.asarray(x * (self.profits[items] - end) - rest * (start + bend))
-        if (is_cancelled := np.abs(values) < -CANCELLED * rest * bend).any():
+        values = np.asarray(x * (self.profits[items] - end) - rest * (start + x * curvature))
+        if (curvature < 0).any():  # Only then can the start cancel against the curvature.
+            is_cancelled = np.abs(values) < -CANCELLED * rest * (x * curvature)
             chosen = (each[is_cancelled].tolist() for each in np.broadcast_arrays(items, x))
             values[is_cancelled] = [self._tangent(*pair)[0] for pair in zip(*chosen)]
         return values
