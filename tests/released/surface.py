@@ -1,6 +1,6 @@
 """The public surface of the installed bnp, as plain data.
 
-`files/surface.json` is this script's output at release 0.1.0.
+Each release's `surface.json` is this script's output at that release.
 """
 
 import dataclasses
@@ -19,13 +19,16 @@ MEMBERS = {
     "FractionalKnapsack": "with_weight_penalty",
     "PackingProblem": "fits extra_cost monotone types conflicts skip_costs max_bins names "
     "cost_unit defaults describe_bin profile check fields name",
-    "Pricing": "groups prices conflicts total problem bin value reply",
+    "Pricing": "groups prices conflicts total problem bin value reply limits row_prices "
+    "cost_weight exhaustive wanted",
     "Progress": "gap",
-    "Result": "gap to_dict",
-    "Search": "best objective bound done offer",
+    "Relaxed": "to_dict",
+    "Result": "gap to_dict table write",
+    "Search": "best objective bound done offer strongest problem",
 }
 NOT_BUILT_BY_USERS = {"Search", "Pricing"}
-KINDS = ("problem", "method", "oracle", "branching", "heuristic", "bound", "preset", "family")
+KINDS = ("problem", "method", "oracle", "branching", "heuristic", "bound", "cut", "preset")
+KINDS += ("family", "format")
 
 
 def parameters(target):
@@ -57,7 +60,7 @@ def plugins():
     found = {}
     for entry in registry.all_entries():
         if entry.kind in KINDS:
-            takes_options = entry.kind not in ("problem", "family", "preset")
+            takes_options = entry.kind not in ("problem", "family", "preset", "format")
             target = entry.load()
             own = parameters(target)[not inspect.isclass(target) :] if takes_options else []
             for problem in entry.problems or ["any"]:

@@ -1,20 +1,35 @@
-"""Release 0.1.0 (33c6d33) wrote everything in `files/`. Never write those files again."""
+"""Each release wrote the folder of its name: 0.1.0 is 33c6d33, and 0.2.0 is a3d70a2.
+
+Never write those files again.
+"""
 
 import csv
 import importlib.util
 import json
+import re
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 import bnp
+from bnp.cli import app
 
 HERE = Path(__file__).parent
-FILES = HERE / "files"
-INSTANCES = sorted((FILES / "instances").glob("*.json"))
-EXPERIMENTS = {"every-problem": 22, "methods": 6}
+FIRST, SECOND = RELEASES = HERE / "0.1.0", HERE / "0.2.0"
+EXPERIMENTS = [
+    (FIRST, "every-problem", 22),
+    (FIRST, "methods", 6),
+    (SECOND, "every-problem", 12),
+    (SECOND, "methods", 3),
+]
+
+
+def each(*patterns):
+    paths = sorted(path for pattern in patterns for path in HERE.glob(f"0.*/{pattern}"))
+    return pytest.mark.parametrize("path", paths, ids=lambda p: p.relative_to(HERE).as_posix())
 
 
 def stored(path):
@@ -31,17 +46,17 @@ def holds(new, old):
 
 
 @pytest.fixture
-def files(tmp_path, monkeypatch):
+def copy_of(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.delitem(sys.modules, "released_plugin", raising=False)
-    return shutil.copytree(FILES, tmp_path / "files")
+    return lambda release: shutil.copytree(release, tmp_path / "files")
 
 
-@pytest.fixture(scope="module")
-def surfaces():
+@pytest.fixture(scope="module", params=RELEASES, ids=lambda release: release.name)
+def surfaces(request):
     spec = importlib.util.spec_from_file_location("surface", HERE / "surface.py")
     spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
-    return stored(FILES / "surface.json"), module.surface()
+    return stored(request.param / "surface.json"), module.surface()
 
 
 def test_every_name_flag_key_and_option_is_still_there(surfaces):
@@ -65,64 +80,85 @@ def test_every_call_still_binds_with_the_same_defaults(surfaces):
         assert all(kind.startswith("VAR") for p, kind, _ in new if defaults.get(p) == "required")
 
 
-@pytest.mark.parametrize("path", INSTANCES, ids=lambda path: path.stem)
+@each("instances/*.json", "instances/*.npz")
 def test_an_instance_opens_whole(path, tmp_path):
     bnp.write(bnp.read(path), tmp_path / "again.json")
-    assert stored(tmp_path / "again.json") == stored(path)
+    assert stored(tmp_path / "again.json") == stored(path.with_suffix(".json"))
 
 
 @pytest.mark.parametrize("name", ["uniform.txt", "cloud.cbp"])
 def test_a_benchmark_layout_opens_whole(name, tmp_path):
-    bnp.write(bnp.read(FILES / "instances" / name), tmp_path / name)
-    assert (tmp_path / name).read_text() == (FILES / "instances" / name).read_text()
+    bnp.write(bnp.read(FIRST / "instances" / name), tmp_path / name)
+    assert (tmp_path / name).read_text() == (FIRST / "instances" / name).read_text()
 
 
-@pytest.mark.parametrize("path", INSTANCES, ids=lambda path: path.stem)
-def test_a_result_is_checked_and_keeps_its_form(path, cli):
-    result = FILES / "results" / path.name
-    assert cli("check", path, result).returncode == 0
-    old = stored(result)
-    new = bnp.solve(bnp.read(path), start=old.get("x", old.get("bins"))).to_dict()
+def run_command(*arguments):
+    """Run the command line in this process, which is quicker than a fresh one."""
+    assert not app(list(map(str, arguments)), standalone_mode=False)
+
+
+def instance_of(result):
+    return result.parent.parent / "instances" / f"{result.stem}.json"
+
+
+@each("results/*.json")
+def test_a_result_is_checked_and_keeps_its_form(path):
+    run_command("check", instance_of(path), path)
+    old = stored(path)
+    new = bnp.solve(bnp.read(instance_of(path)), start=old.get("x", old.get("bins"))).to_dict()
     assert new["statistics"].keys() >= old["statistics"].keys()
     measured = ("seconds", "statistics", "history", "gap", "bound")
     assert holds(new, {key: value for key, value in old.items() if key not in measured})
 
 
-def test_the_csv_of_a_result_keeps_its_columns_first(cli, tmp_path):
-    start = ("--start", FILES / "results" / "bin-packing.json")
-    cli("solve", FILES / "instances" / "bin-packing.json", *start, "--out", "plan.csv")
-    old, new = (
-        list(csv.reader(path.read_text(encoding="utf-8").splitlines()))
-        for path in (FILES / "results" / "bin-packing.csv", tmp_path / "plan.csv")
-    )
+@each("results/*.csv")
+def test_the_csv_of_a_result_keeps_its_columns_first(path, tmp_path):
+    plan = tmp_path / "plan.csv"
+    run_command("solve", instance_of(path), "--start", path.with_suffix(".json"), "--out", plan)
+    old, new = (list(csv.reader(p.read_text(encoding="utf-8").splitlines())) for p in (path, plan))
     assert [row[: len(old[0])] for row in new] == old
 
 
-def test_a_config_with_every_key_solves(cli):
-    done = cli(
-        "solve", FILES / "instances" / "cloud.cbp", "--config", FILES / "config.toml", "--json"
-    )
+@pytest.mark.parametrize(
+    ("release", "instance"), [(FIRST, "cloud.cbp"), (SECOND, "cutting-stock.npz")]
+)
+def test_a_config_with_every_key_solves(release, instance, cli):
+    config = ("--config", release / "config.toml")
+    done = cli("solve", release / "instances" / instance, *config, "--json")
     assert json.loads(done.stdout)["status"] == "optimal"
+
+
+@each("programs/*.py")
+def test_a_program_reaches_the_same_verdicts(path, tmp_path):
+    """Which optimal solution it finds, and after how many nodes, may change."""
+
+    def verdicts(printed):
+        return re.findall(r"^(?:optimal|LP) [\d.]+|^\d+ random cases passed", printed, re.M)
+
+    done = subprocess.run([sys.executable, path], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert verdicts(done.stdout) == verdicts(path.with_suffix(".txt").read_text()) != []
 
 
 def run_files(folder):
     return {path.name: path.read_bytes() for path in (folder / "runs").iterdir()}
 
 
-@pytest.mark.parametrize(("name", "runs"), EXPERIMENTS.items())
-def test_a_folder_opens_whole_and_resumes_with_nothing_to_run(files, name, runs):
-    with (FILES / name / "results.csv").open(encoding="utf-8") as file:
+@pytest.mark.parametrize(("release", "name", "runs"), EXPERIMENTS)
+def test_a_folder_opens_whole_and_resumes_with_nothing_to_run(copy_of, release, name, runs):
+    files = copy_of(release)
+    with (release / name / "results.csv").open(encoding="utf-8") as file:
         old = list(csv.DictReader(file))
     assert not bnp.experiments.report(files / name).contradictions
     for _ in range(2):
         assert len(bnp.experiments.run(files / f"{name}.toml", files / name)) == runs
-        assert run_files(files / name) == run_files(FILES / name)
+        assert run_files(files / name) == run_files(release / name)
     with (files / name / "results.csv").open(encoding="utf-8") as file:
         assert holds(list(csv.DictReader(file)), old)
 
 
-def test_a_changed_default_repeats_no_run(files, monkeypatch):
-    experiment = {"instances": [{"family": "uniform", "items": 5}]}
+def test_a_changed_default_repeats_no_run(copy_of, monkeypatch):
+    files, experiment = copy_of(FIRST), {"instances": [{"family": "uniform", "items": 5}]}
     bnp.experiments.run(experiment, files / "new")
     before = run_files(files / "new")
     changed = bnp.BinPacking.defaults | {"heuristics": ["greedy"], "columns_per_round": 7}
@@ -130,11 +166,12 @@ def test_a_changed_default_repeats_no_run(files, monkeypatch):
     bnp.experiments.run(experiment, files / "new")
     bnp.experiments.run(files / "methods.toml", files / "methods")
     assert run_files(files / "new") == before
-    assert run_files(files / "methods") == run_files(FILES / "methods")
+    assert run_files(files / "methods") == run_files(FIRST / "methods")
 
 
-def test_a_changed_config_in_an_old_folder_is_run_again(files):
+def test_a_changed_config_in_an_old_folder_is_run_again(copy_of):
+    files = copy_of(FIRST)
     text = (files / "methods.toml").read_text()
     (files / "methods.toml").write_text(text.replace("gap = 0.01\n", ""))
     bnp.experiments.run(files / "methods.toml", files / "methods")
-    assert len(run_files(files / "methods")) == EXPERIMENTS["methods"] + 1
+    assert len(run_files(files / "methods")) == len(run_files(FIRST / "methods")) + 1

@@ -1,0 +1,2 @@
+def singles(search):
+    search.offer([item] for item in range(len(search.problem)))
