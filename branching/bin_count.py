@@ -6,7 +6,7 @@ import numpy as np
 
 from bnp.model.abilities import splits_items
 from bnp.model.decisions import Count, Decision
-from bnp.model.packing import empty_bins_are_harmless
+from bnp.model.packing import has_empty_columns
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 
@@ -26,7 +26,7 @@ def fractional_count(search: Search) -> list[list[Decision]] | None:
         counts[bin.type] += weight
     # Empty bins that cost nothing would meet any least count, and leave the LP as it is.
     is_free = np.array([kind.fixed_cost == 0 for kind in types])
-    is_free &= empty_bins_are_harmless(search.problem) and not splits_items(search.problem)
+    is_free &= has_empty_columns(search.problem) and not splits_items(search.problem)
     if abs(counts.sum() - round(counts.sum())) > 1e-4 and not is_free.any():
         return _either_side(None, counts.sum())
     distances = np.abs(counts - np.rint(counts)) * ~is_free

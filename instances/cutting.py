@@ -8,9 +8,10 @@ from pydantic import Field
 from bnp.problems.cutting.stock import CuttingStock
 from bnp.problems.cutting.vector import VectorBinPacking
 
-from .parameters import Items, Seed, Size
+from .parameters import Items, Seed, Size, within_limits
 
 
+@within_limits
 def cut_list(
     items: Items = 20,
     most_demand: Size = 50,
@@ -29,6 +30,7 @@ def cut_list(
     return CuttingStock(sizes=sizes, demands=demands, stock=stock, kerf=kerf)
 
 
+@within_limits
 def vectors(
     items: Items = 60,
     dimensions: Annotated[int, Field(ge=1, le=100)] = 3,

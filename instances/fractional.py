@@ -10,7 +10,7 @@ from bnp.problems.fractional.packing import FragmentedBinPacking
 from bnp.support.arrays import Ints
 from bnp.support.validation import NonNegative, Probability
 
-from .parameters import Items, Percent, Seed, Size
+from .parameters import Items, Percent, Seed, Size, within_limits
 
 PENALTIES = {
     "constant": (0.1, 0.1, 0.0),
@@ -42,6 +42,7 @@ def _items(kind: int, items: int, spread: int, rng: np.random.Generator) -> tupl
     return -(-profits // 5)[spanner] * multiples, -(-weights // 5)[spanner] * multiples
 
 
+@within_limits
 def pisinger(
     kind: Literal[11, 12, 13, 14, 15, 16] = 11,
     items: Items = 100,
@@ -63,6 +64,7 @@ def pisinger(
     )
 
 
+@within_limits
 def fragmentation(
     items: Items = 20,
     capacity: Size = 1000,

@@ -10,9 +10,10 @@ from bnp.problems.robust.packing import RobustExtensibleBinPacking, paper_fields
 from bnp.support.limits import MAX_BINS
 from bnp.support.validation import NonNegative
 
-from .parameters import Items, Percent, Seed, Size
+from .parameters import Items, Percent, Seed, Size, within_limits
 
 
+@within_limits
 def convex_knapsack(
     items: Items = 100, spread: Size = 1000, fill: Percent = 50, seed: Seed = 0
 ) -> ConvexKnapsack:
@@ -30,6 +31,7 @@ def convex_knapsack(
     )
 
 
+@within_limits
 def robust(
     items: Items = 30,
     largest: Size = 20,

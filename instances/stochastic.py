@@ -8,13 +8,14 @@ from bnp.problems.stochastic.knapsack import StochasticKnapsack
 from bnp.problems.stochastic.packing import StochasticAssignment
 from bnp.support.validation import NonNegative, Positive
 
-from .parameters import Items, Seed
+from .parameters import Items, Seed, within_limits
 
 VARIANCES = {"small": (0, 10), "medium": (10, 25), "large": (25, 50)}
 PENALTIES = {"linear": {"linear": 5.0}, "quadratic": {"quadratic": 0.5}}
 SPECIALTIES = 4
 
 
+@within_limits
 def stochastic_knapsack(
     items: Items = 100,
     capacity: Positive = 100,
@@ -39,6 +40,7 @@ def stochastic_knapsack(
     )
 
 
+@within_limits
 def surgery_week(patients: Items = 100, days: Items = 25, seed: Seed = 0) -> StochasticAssignment:
     """Surgeon-days of eight hours, five to a surgeon, for patients who take two hours on average.
 

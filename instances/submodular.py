@@ -10,7 +10,7 @@ from bnp.problems.submodular.plain import BinPacking
 from bnp.support.arrays import Floats
 from bnp.support.validation import Probability
 
-from .parameters import Items, Seed, Size
+from .parameters import Items, Seed, Size, within_limits
 
 CORES = np.array([0, 1, 2, 4, 8, 16, 32, 72])
 SHARES = np.array([36.3, 13.8, 21.3, 23.1, 3.5, 1.9, 0.1])
@@ -25,6 +25,7 @@ def _truncated_variance(half_width: Floats, scale: Floats) -> Floats:
     return variance
 
 
+@within_limits
 def cloud(
     items: Items = 100,
     confidence: Probability = 0.95,
@@ -46,6 +47,7 @@ def cloud(
     )
 
 
+@within_limits
 def uniform(
     items: Items = 120,
     smallest: Size = 20,

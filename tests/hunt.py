@@ -1,6 +1,7 @@
 """Compare every exact oracle and method with enumeration, on numbers of mixed size.
 
     python tests/hunt.py --cases 100000 --jobs 2
+    python tests/hunt.py --cases 1000 --medium
 
 A case is a family and a seed. It is solved by the default config, which must prove it, and by one
 other, which may refuse or stop short but must claim nothing false.
@@ -15,68 +16,25 @@ import os
 import sys
 import tempfile
 import time
+import warnings
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from typing import NamedTuple
 
+import medium
 import mixed_numbers
+import own_problems
 import references
+from own_problems import Listed, Tabled
 
 import bnp
 
 ULPS = Fraction(1, 2**51)
 SECONDS = 60
-SECONDS_FOR_OTHERS = 2
+SECONDS_FOR_OTHERS = SECONDS_FOR_MEDIUM = 2
 PLAIN = {"preset": "plain"}
-
-
-class Tabled(bnp.PackingProblem):
-    def __init__(self, size, costs, types, skip_costs, max_bins, monotone):
-        self.size, self.costs, self.monotone = size, costs, monotone
-        self.types = [bnp.BinType(*kind) for kind in types]
-        self.skip_costs, self.max_bins = skip_costs, max_bins
-
-    def __len__(self):
-        return self.size
-
-    def fits(self, bin):
-        return bin.items in self.costs[bin.type]
-
-    def extra_cost(self, bin):
-        return self.costs[bin.type][bin.items] if bin.items else 0
-
-
-class Listed(bnp.Model):
-    """A model whose columns are listed. They may carry data, so it brings an oracle."""
-
-    def __init__(self, demands, columns, types, rows, **keys):
-        self.table = {bnp.Bin(items, kind, data=data): rest for items, kind, data, *rest in columns}
-        rows = [
-            bnp.Row(lambda bin, at=at: self.table[bin][1][at], *sides)
-            for at, sides in enumerate(rows)
-        ]
-        types = [bnp.BinType(*kind) for kind in types]
-        super().__init__(
-            demands, lambda bin: self.table.get(bin, [None])[0], types=types, rows=rows, **keys
-        )
-
-    def oracle(self, request):
-        rivals, variants = request.conflicts.tolist(), {bin.data for bin in self.table}
-        choices = [*references.multisets(request.limits)][1:]
-        choices = [chosen for chosen in choices if not references.has_conflict(chosen, rivals)]
-        bins = [request.bin(chosen, data) for chosen in choices for data in sorted(variants)]
-        bins = [bin for bin in bins if bin in self.table]
-        assert all(math.isfinite(price) for _, price in request.row_prices)
-        return request.reply(bins, max([request.threshold, *map(request.value, bins)]))
-
-    def may_stay_open(self):
-        """Branching cannot get past the LP's tolerances where it cannot list a bin's data."""
-        costs = [cost for cost, _ in self.table.values()] + [t.fixed_cost for t in self.types]
-        return self.config() and max(map(abs, costs)) > 1e4
-
-    def config(self):
-        return {"oracle": self.oracle} if any(bin.data for bin in self.table) else {}
 
 
 def oracles(*names, **options):
@@ -84,7 +42,7 @@ def oracles(*names, **options):
 
 
 class Family(NamedTuple):
-    kind: type
+    kind: Callable
     most_items: int
     configs: list
     reference: str = ""
@@ -135,6 +93,8 @@ FAMILIES = {
     ),
     "own_problem": Family(Tabled, 5, [PLAIN, PLAIN | {"warm_up": False, "smoothing": False}]),
     "model": Family(Listed, 4, [PLAIN, PLAIN | {"cuts": ["subset-row"]}], always_proves=True),
+    "model_with_stated_rows": Family(own_problems.KnowsStatedRows, 4, [PLAIN], "model"),
+    "altered_built_in": Family(own_problems.altered_built_in, 6, [PLAIN], always_proves=True),
     "bin_packing": Family(bnp.BinPacking, 8, LINEAR, always_proves=True),
     "exact_fits": Family(bnp.BinPacking, 8, [{"heuristics": ["exact-fits"]}], "bin_packing", True),
     "certain_assignment": Family(
@@ -198,7 +158,7 @@ def paid(fields, result):
             for item, x in enumerate(result.x)
             if x
         )
-    skips = fields.get("skip_costs")
+    skips = fields.get("changes", fields).get("skip_costs")
     costs = [skips[item] for item in result.details.get("skipped", ())]
     for bin in result.bins:
         if "bin_types" in fields:
@@ -257,7 +217,8 @@ def try_config(family, problem, fields, optimum, config):
     must_prove = not config or FAMILIES[family].always_proves
     must_prove &= not (isinstance(problem, Listed) and problem.may_stay_open())
     try:
-        with captured_output() as printed:
+        with captured_output() as printed, warnings.catch_warnings():
+            warnings.simplefilter("ignore", bnp.InputWarning)
             own = problem.config() if isinstance(problem, Listed) else {}
             seconds = SECONDS if must_prove else SECONDS_FOR_OTHERS
             result = bnp.solve(problem, own | config, time_limit=seconds)
@@ -273,6 +234,8 @@ def try_config(family, problem, fields, optimum, config):
         fault = false_claim(fields, result, nearest)
     if must_prove and not (fault or result.status in ("optimal", "infeasible")):
         fault = "no proof"
+    if isinstance(problem, own_problems.KnowsStatedRows) and not (fault or result.notes):
+        fault = None if result.status in ("optimal", "infeasible") else "no proof and no advice"
     if fault:
         figures = f"{result.status} at {result.objective}, bound {result.bound}"
         return result.status, f"{fault}: {figures}, optimum {float(optimum)}"
@@ -296,17 +259,35 @@ def _case(families, number):
     return families[at], seed, outcomes(families[at], seed, [{}, others[seed % len(others)]])
 
 
+def medium_case(number):
+    """Like `_case`, for 15 to 80 items. Only a claim that the MIP contradicts is a fault."""
+    family, fields, (least, most) = medium.case(number)
+    kind = own_problems.ListedByColumn if family == "model" else FAMILIES[family].kind
+    problem, config = kind(**fields), {} if number // len(medium.FAMILIES) % 2 else PLAIN
+    own = problem.config() if family == "model" else {}
+    result = bnp.solve(problem, own | config, time_limit=SECONDS_FOR_MEDIUM)
+    bound = math.inf if result.status == "infeasible" else result.bound
+    is_false = (bound is not None and bound > most + 1e-6) or (
+        result.objective is not None and result.objective < least - 1e-6
+    )
+    figures = f"{result.status} at {result.objective}, bound {bound}; the MIP has {least} to {most}"
+    ending = result.status + ("" if least == most else ", where the MIP is open")
+    return family, number, [(config, ending, figures if is_false else None)]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed of each family")
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
+    parser.add_argument("--medium", action="store_true", help="15 to 80 items, against a MIP")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     first, began = options.first * len(options.families), time.monotonic()
     numbers, endings, faults = range(first, first + options.cases), Counter(), 0
     with ProcessPoolExecutor(options.jobs) as pool:
-        cases = pool.map(functools.partial(_case, options.families), numbers, chunksize=20)
+        case = medium_case if options.medium else functools.partial(_case, options.families)
+        cases = pool.map(case, numbers, chunksize=20)
         for family, seed, results in cases:
             for config, ending, fault in results:
                 endings["default" if not config else "others", ending] += 1

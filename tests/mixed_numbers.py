@@ -383,3 +383,50 @@ def concave_multiples(dice, size):
         if key != "capacity"
     }
     return items | {"capacity": round(sum(items["weights"]) * dice.rng.random())}
+
+
+def model_with_stated_rows(dice, size):
+    """Few sets of items, each in several modes that trade cost against the use of a budget."""
+    needed = demands(dice, size, 5)
+    counts = itertools.product(*(range(demand + 1) for demand in needed))
+    bins = [tuple(item for item, n in enumerate(held) for _ in range(n)) for held in counts][1:]
+    bins = [items for items in bins if len(items) == 1 or dice.chance(0.5 / len(items))]
+    rows = [dice.pick((None, 4), (None, 5), (3, None), (4, 5)) for _ in range(dice.pick(1, 1, 2))]
+    draw = dice.rng.randint
+    return {
+        "demands": needed,
+        "columns": [
+            (items, 0, mode, draw(1, 20), [draw(0, 9) for _ in rows])
+            for items, mode in itertools.product(bins, range(1, dice.pick(3, 4, 5)))
+        ],
+        "types": [(dice.pick(0, 0, 3), 0, None)],
+        "rows": [tuple(side and side * sum(needed) for side in sides) for sides in rows],
+        "skip_costs": dice.pick(None, None, [dice.pick(None, 25) for _ in needed]),
+        "conflicts": dice.conflicts(size),
+    }
+
+
+def altered_built_in(dice, size):
+    """A built-in problem of small whole numbers, and one or two things that a user does to it."""
+    draw = dice.rng.randint
+    changes = {
+        "colours": [draw(0, 2) for _ in range(size)],
+        "never_holds": draw(1, 2),
+        "overbooking": draw(1, 8),
+        "surcharge": dice.pick(0.25, -0.25, 2),
+        "skip_costs": [dice.pick(0.1, 0.5, 5, None) for _ in range(size)],
+        "types": dice.pick((0.5, 0, None), (3, 0, 2), (1, 3, None)),
+        "max_bins": draw(1, 3),
+        "conflicts": dice.conflicts(size),
+        "capacity": draw(20, 30),
+        "first_size": draw(1, 20),
+    }
+    kind = dice.pick("plain", "cutting", "vector", "submodular", "assignment")
+    sizes = [draw(1, 12) for _ in range(size)]
+    return {
+        "kind": kind,
+        "sizes": [dice.pick(value, value, sizes[0]) for value in sizes],
+        "demands": demands(dice, size, 7) if kind in ("cutting", "vector") else [1] * size,
+        "changes": {key: changes[key] for key in dice.rng.sample(sorted(changes), draw(1, 2))},
+        "by_subclass": dice.chance(0.5),
+    }

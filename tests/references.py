@@ -352,3 +352,20 @@ def vector_bin_packing(sizes, capacity, demands, conflicts):
 
 def bin_packing(sizes, capacity, conflicts):
     return vector_bin_packing([[size] for size in sizes], [capacity], [1] * len(sizes), conflicts)
+
+
+def altered_built_in(kind, sizes, demands, changes, by_subclass):
+    """Each kind is bin packing with a capacity of 20, before its changes."""
+    sizes = [changes.get("first_size", sizes[0]), *sizes[1:]]
+    capacity = changes.get("capacity", 20) + changes.get("overbooking", 0)
+    colours = changes.get("colours", [0] * len(sizes))
+    columns = [
+        (items, 0, None, changes.get("surcharge", 0) * len(items) ** 2, [1])
+        for items in multisets(demands)
+        if items
+        and total(sizes, items) <= capacity
+        and len({colours[item] for item in items}) <= 2
+        and len(items) != changes.get("never_holds")
+    ]
+    types, rows = [changes.get("types", (1, 0, None))], [(None, changes.get("max_bins"))]
+    return model(demands, columns, types, rows, changes.get("skip_costs"), changes.get("conflicts"))

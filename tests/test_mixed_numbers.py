@@ -158,3 +158,9 @@ def test_a_peak_of_profit_that_is_below_the_last_digit_of_its_penalty(multiples)
     optimum = hunt.optimum_of("concave_multiples", fields)
     result = bnp.solve(bnp.FractionalKnapsack(**fields))
     assert (result.status, hunt.false_claim(fields, result, optimum)) == ("optimal", None)
+
+
+@pytest.mark.parametrize("number", range(12))
+def test_instances_of_medium_size_agree_with_a_mip(number):
+    _, _, ((_, _, fault),) = hunt.medium_case(number)
+    assert fault is None

@@ -3,6 +3,7 @@
 This is the top of the stack, and may use all the rest.
 """
 
+import codecs
 import io
 import logging
 import os
@@ -18,6 +19,7 @@ from bnp.support.errors import InputError, InputWarning, PluginError, printable
 from bnp.support.version import VERSION
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 3, 130
+_SIGNS = str.maketrans({"×": "x", "−": "-", "…": "...", "·": "*", "≤": "<=", "≥": ">="})
 
 app = typer.Typer(
     add_completion=False,
@@ -59,11 +61,19 @@ class _Notes(logging.Handler):
         _say("note", record.getMessage())
 
 
+def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:
+    """Spell bnp's own signs for a terminal that lacks them. Other letters are shown by number."""
+    assert isinstance(error, UnicodeEncodeError)
+    text = error.object[error.start : error.end].translate(_SIGNS)
+    return text.encode("ascii", "backslashreplace").decode(), error.end
+
+
 def main() -> None:
     # "module:object" in a config may name a module in the current folder.
     sys.path.append("")
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        codecs.register_error("bnp", _nearest_ascii)
+        sys.stdout.reconfigure(errors="bnp")
     warnings.simplefilter("default", InputWarning)
     warnings.showwarning = lambda message, *_, **__: _say("note", message)
     log = logging.getLogger("bnp")

@@ -1,6 +1,7 @@
 """The instances of an experiment: files by pattern, and generator families by grid."""
 
 import contextlib
+import copy
 import glob
 import hashlib
 import itertools
@@ -16,12 +17,13 @@ from typing import Annotated, Any
 import cloudpickle
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from bnp.experiments.fingerprints import fingerprint, is_built_in
+from bnp.experiments.fingerprints import fingerprint
 from bnp.formats.layouts import parse
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
 from bnp.formats.structured import json_pieces
 from bnp.model import registry
+from bnp.model.alterations import is_as_shipped
 from bnp.model.problem import Problem
 from bnp.solving.generate import generate
 from bnp.support.disk import read_bytes
@@ -60,14 +62,17 @@ class FilePattern(BaseModel):
 def _case(name: str, group: str, problem: Problem) -> Case:
     # A user's class may hold data that its constructor's arguments do not show.
     with contextlib.suppress(InputError):
-        if is_built_in(type(problem)):
+        if is_as_shipped(problem):
             content = hashlib.sha256()
             for piece in json_pieces(problem):
                 content.update(piece.encode())
             digest = content.hexdigest()
             return Case(name, group, digest, digest, problem)
-    pickled = hashlib.sha256(cloudpickle.dumps(problem)).hexdigest()
-    return Case(name, group, fingerprint(problem, digits=64), pickled, problem)
+    stated = problem
+    if problem._checksums is not None:  # Earlier releases had none, and their runs keep their keys.
+        del (stated := copy.copy(problem))._checksums
+    pickled = hashlib.sha256(cloudpickle.dumps(stated)).hexdigest()
+    return Case(name, group, fingerprint(stated, digits=64), pickled, problem)
 
 
 def cases_of(entry: Any, folder: Path, position: int) -> Iterator[Case]:

@@ -17,21 +17,43 @@ from bnp.support.version import VERSION
 
 MOST_IN_FLIGHT = 2000
 CONNECTION_SECONDS = 20
+IDLE_SECONDS = 10
+"""After so long without a run, a Dask worker ends its processes, even if the client is gone."""
 DASK_LOGGERS = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
 GO_ON = "Finished runs are kept, and the same command goes on"
 
-_dask_thread = threading.local()
+_idle: list[Worker] = []
+_idle_lock = threading.Lock()
+_last_use: threading.Timer | None = None
 
 
 def attend(parcel: bytes) -> dict[str, Any]:
-    """Each thread of a Dask worker keeps one process, until another batch needs another."""
+    """Do one run on a Dask worker, in an idle process of the same batch if there is one."""
+    global _last_use
     assignment, environment = pickle.loads(parcel)
-    worker: Worker | None = getattr(_dask_thread, "worker", None)
-    if worker is None or worker.environment != environment:
-        if worker is not None:
-            worker.close()
-        worker = _dask_thread.worker = Worker(environment)
-    return worker.run(assignment)
+    with _idle_lock:
+        worker = next((idle for idle in _idle if idle.environment == environment), None)
+        if worker is None:
+            worker = Worker(environment)
+        else:
+            _idle.remove(worker)
+    try:
+        return worker.run(assignment)
+    finally:
+        with _idle_lock:
+            _idle.append(worker)
+            if _last_use is not None:
+                _last_use.cancel()
+            _last_use = threading.Timer(IDLE_SECONDS, release)
+            _last_use.daemon = True
+            _last_use.start()
+
+
+def release() -> None:
+    """End the idle processes of this Dask worker, which would hold on to their memory."""
+    with _idle_lock:
+        while _idle:
+            _idle.pop().close()
 
 
 def _task() -> Callable[[str, bytes], dict[str, Any]]:
@@ -69,6 +91,7 @@ def run_on_dask(runs: Sequence[Run], environment: dict[str, Any], scheduler: str
         logger.setLevel(logging.CRITICAL + 1)
     try:
         yield from _outcomes(client, runs, environment)
+        _release_workers(client)
     except Exception as error:
         if client.status == "running" and not isinstance(error, CancelledError | OSError):
             raise
@@ -78,6 +101,17 @@ def run_on_dask(runs: Sequence[Run], environment: dict[str, Any], scheduler: str
             client.close(timeout=2)
         for logger, level in zip(loggers, levels):
             logger.setLevel(level)
+
+
+def _release_workers(client: Any) -> None:
+    def release_if_loaded() -> None:
+        import sys
+
+        if module := sys.modules.get("bnp.experiments.cluster"):
+            module.release()
+
+    with contextlib.suppress(Exception):  # They also end by themselves, a little later.
+        client.run(release_if_loaded, on_error="ignore")
 
 
 def _outcomes(client: Any, runs: Sequence[Run], environment: dict[str, Any]) -> Outcomes:

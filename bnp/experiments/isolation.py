@@ -15,7 +15,7 @@ from typing import IO, Any, NamedTuple
 
 import psutil
 
-POLL_SECONDS = 0.02
+POLL_SECONDS, CENSUS_SECONDS = 0.02, 0.25
 GRACE_SECONDS = 5.0
 MOST_MB_KEPT = 450
 """A process rarely gives memory back, so one that grew past this is replaced for the next run."""
@@ -71,14 +71,16 @@ class Worker:
         limit = math.inf if assignment.time_limit is None else assignment.time_limit
         allowed = 1.1 * limit + GRACE_SECONDS
         used, peak, is_running, last = 0.0, 0.0, False, time.monotonic()
+        next_census = last
         while True:
             kind, content = "waiting", None
             with contextlib.suppress(queue.Empty):
                 kind, content = self._inbox.get(timeout=POLL_SECONDS)
             now = time.monotonic()
             used, last = used + is_running * (now - last), now
-            with contextlib.suppress(psutil.Error):
-                peak = max(peak, psutil.Process(process.pid).memory_info().rss / 2**20)
+            if now >= next_census:  # Listing a process's children means reading all processes.
+                family, next_census = _family(process.pid), now + CENSUS_SECONDS
+            peak = max(peak, _memory_mb(family))
             failure = {"seconds": used, "memory_mb": peak}
             if peak > (assignment.memory_limit_mb or math.inf):
                 return failure | {
@@ -96,6 +98,9 @@ class Worker:
     def _kill(self) -> None:
         process, self._process = self._process, None
         if process is not None:
+            for child in _family(process.pid)[1:]:
+                with contextlib.suppress(psutil.Error):
+                    child.kill()
             process.kill()
             process.wait()
             with contextlib.suppress(OSError):
@@ -106,6 +111,23 @@ class Worker:
         self._is_closed = True
         self._kill()
         self._scratch.cleanup()
+
+
+def _family(pid: int) -> list[psutil.Process]:
+    """Return a process and its descendants. In a Windows environment it is only a launcher."""
+    try:
+        parent = psutil.Process(pid)
+        return [parent, *parent.children(recursive=True)]
+    except psutil.Error:
+        return []
+
+
+def _memory_mb(processes: list[psutil.Process]) -> float:
+    total = 0
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total / 2**20
 
 
 def _send(process: "subprocess.Popen[bytes]", message: object) -> None:

@@ -163,10 +163,12 @@ def read_table(source: Source, names: Collection[str], takes_hints: bool = False
     return table
 
 
-def _split(lines: list[Line], score: Score | None) -> tuple[int, Line | None, list[Line]]:
+def _split(
+    lines: list[Line], score: Score | None, is_strict: bool = True
+) -> tuple[int, Line | None, list[Line]]:
     """A score, the header and the rows. With no `score`, the header stands over the numbers."""
     if score is not None:
-        best, at = _header(lines, score)
+        best, at = _header(lines, score, is_strict)
         return best, lines[at] if best else None, lines[at + 1 :]
     for at, line in enumerate(lines[:MOST_TITLE_ROWS]):
         if any(map(units.is_quantity, line.cells)):
@@ -174,13 +176,17 @@ def _split(lines: list[Line], score: Score | None) -> tuple[int, Line | None, li
     return 0, None, []
 
 
-def _header(lines: Sequence[Line], score: Score) -> tuple[int, int]:
+def _header(lines: Sequence[Line], score: Score, is_strict: bool) -> tuple[int, int]:
     """The score and place of the header. Of equals the last wins, as a title may read `Sizes`."""
     scores = [(score(line), at) for at, line in enumerate(lines[:MOST_TITLE_ROWS])]
     best, at = max(scores, default=(0, 0))
     first = min((place for value, place in scores if value == best), default=0)
-    if best and any(
-        re.fullmatch(r"[\d.,]+", str(c)) for line in lines[first:at] for c in line.cells
+    if (
+        is_strict
+        and best
+        and any(
+            re.fullmatch(r"[.,]*\d[\d.,]*", str(c)) for line in lines[first:at] for c in line.cells
+        )
     ):
         raise InputError(f"line {lines[at].number}: the header stands a second time")
     return best, at
@@ -209,7 +215,8 @@ def _delimited(source: Source, score: Score | None) -> Table | None:
         raise InputError(f"has more lines than the limit of {MAX_ITEMS:,} rows allows")
 
     def fitness(delimiter: str) -> tuple[int, int]:
-        best, header, rows = _split(list(_lines(text[:100_000], delimiter, strict=False)), score)
+        lines = list(_lines(text[:100_000], delimiter, strict=False))
+        best, header, rows = _split(lines, score, is_strict=False)
         return best, len((header or rows[0]).cells) if best else 0
 
     delimiter = max(DELIMITERS, key=fitness)

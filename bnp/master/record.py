@@ -17,7 +17,7 @@ from bnp.model.abilities import (
 )
 from bnp.model.bins import Bin, Packing, bin_count, gathered
 from bnp.model.figures import described_bins, in_order, packing_details
-from bnp.model.inspection import MonotoneWatch
+from bnp.model.inspection import MonotoneWatch, require_costs_add_up
 from bnp.model.merging import Merging
 from bnp.model.packing import PackingProblem, copies_left_out
 from bnp.model.result import Milestone, Progress, Result, Statistics, Status
@@ -130,6 +130,7 @@ class Record:
         objective = self.problem.check(bins)
         if math.isnan(objective):
             raise PluginError(f"{type(self.problem).__name__}: the cost of a bin is NaN")
+        require_costs_add_up(self.problem, bins, objective)
         if objective >= self.objective:
             return False
         self.meet(bins)

@@ -1,17 +1,19 @@
 """What a built-in problem may offer the master, beyond what a user defines.
 
 A problem takes on an ability by subclassing it, so a user's attribute of the same name means
-nothing. The function below each ability asks any problem, and answers for one that lacks it.
+nothing. The function below each ability asks any problem, and answers for one that lacks it. An
+ability that is a shortcut, and not part of the problem's statement, is lost when it is altered.
 """
 
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import ClassVar, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, ClassVar, NamedTuple, TypeGuard, TypeVar, cast
 
 import numpy as np
 
+from bnp.model.alterations import alterations
 from bnp.model.bins import Bin, Packing, WeightedBins
 from bnp.model.packing import (
     PackingProblem,
@@ -25,6 +27,12 @@ from bnp.model.pools import Pools
 from bnp.model.rows import Row, is_broken
 from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
+
+Ability = TypeVar("Ability")
+
+
+def _has_shortcut(problem: Any, ability: Callable[..., Ability]) -> TypeGuard[Ability]:
+    return not alterations(problem) and isinstance(problem, cast(type, ability))
 
 
 class Demands(PackingProblem):
@@ -43,7 +51,7 @@ class CopyLimits(PackingProblem, ABC):
 
 def most_copies(problem: PackingProblem) -> Ints:
     demands = demands_of(problem)
-    if isinstance(problem, CopyLimits) and demands.max(initial=0) > 1:
+    if demands.max(initial=0) > 1 and _has_shortcut(problem, CopyLimits):
         return problem.most_copies()
     return demands
 
@@ -65,7 +73,7 @@ class EqualItems(PackingProblem, ABC):
 
 
 def coarsenings(problem: PackingProblem) -> Iterable[Pools]:
-    return problem.coarsenings() if isinstance(problem, EqualItems) else ()
+    return problem.coarsenings() if _has_shortcut(problem, EqualItems) else ()
 
 
 class Resources(NamedTuple):
@@ -103,7 +111,9 @@ def most_bins(problem: PackingProblem) -> int:
 
 
 def bin_range(problem: PackingProblem, cutoff: float) -> tuple[int, int]:
-    return problem.bin_range(cutoff) if isinstance(problem, BinLimits) else (0, most_bins(problem))
+    if _has_shortcut(problem, BinLimits):
+        return problem.bin_range(cutoff)
+    return 0, most_bins(problem)
 
 
 class HopelessBins(PackingProblem, ABC):
@@ -216,7 +226,7 @@ def constant_cost(problem: PackingProblem) -> float:
 
 
 def least_objective(problem: PackingProblem) -> float:
-    if isinstance(problem, CostFacts):
+    if _has_shortcut(problem, CostFacts):
         return problem.least_objective()
     fixed = min(kind.fixed_cost for kind in problem.types)
     if (has_extra_costs(problem) and not problem.monotone) or fixed < 0:
@@ -225,7 +235,7 @@ def least_objective(problem: PackingProblem) -> float:
 
 
 def paid(problem: PackingProblem, bins: Packing, objective: float) -> float:
-    if isinstance(problem, CostFacts):
+    if _has_shortcut(problem, CostFacts):
         return problem.paid(bins, objective)
     fixed = [problem.types[bin.type].fixed_cost * bin.count for bin in bins]
     priced = bins if has_extra_costs(problem) else ()

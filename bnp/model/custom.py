@@ -12,13 +12,15 @@ from numpy.typing import ArrayLike
 from bnp.model.abilities import Demands, OpaqueBins, SideRows
 from bnp.model.bins import Bin, BinType
 from bnp.model.inspection import require_valid_types
+from bnp.model.packing import skip_prices
 from bnp.model.problem import overridable
 from bnp.model.rows import Row
+from bnp.support import notes
 from bnp.support import validation as valid
-from bnp.support.errors import InputError, PluginError
+from bnp.support.errors import InputError, PluginError, call_user
 from bnp.support.limits import MAX_ITEMS, MAX_MAGNITUDE
 
-COSTS_REMEMBERED = 100_000
+COSTS_REMEMBERED, LONGEST_REMEMBERED = 100_000, 200
 
 
 class Model(Demands, SideRows, OpaqueBins):
@@ -69,8 +71,12 @@ class Model(Demands, SideRows, OpaqueBins):
         self.names = valid.item_names(names, size)
         self._is_monotone: bool = valid.checked("monotone", monotone, bool)
         self._is_integral: bool = valid.checked("integral", integral, bool)
-        skips = () if self.skip_costs is None else self.skip_costs[np.isfinite(self.skip_costs)]
-        if integral and any(cost % 1 for cost in (*(t.fixed_cost for t in types), *skips)):
+        self._require_whole_costs()
+
+    def _require_whole_costs(self) -> None:
+        skips = skip_prices(self)
+        costs = *(kind.fixed_cost for kind in self.types), *skips[np.isfinite(skips)]
+        if self._is_integral and any(cost % 1 for cost in costs):
             raise InputError("integral: is true, but a fixed cost or a skip cost is not whole")
 
     def __len__(self) -> int:
@@ -93,15 +99,22 @@ class Model(Demands, SideRows, OpaqueBins):
 
     def _cost_of(self, bin: Bin) -> float | None:
         known = self._known_costs
-        if known is None:
-            return self._checked(self._cost(bin), bin)
+        if known is None or len(bin.items) > LONGEST_REMEMBERED:
+            return self._checked_cost(bin)
         if bin not in known:
             if len(known) >= COSTS_REMEMBERED:
                 known.clear()
-            known[bin] = self._checked(self._cost(bin), bin)
+            known[bin] = self._checked_cost(bin)
         return known[bin]
 
-    def _checked(self, cost: Any, bin: Bin) -> float | None:
+    def _checked_cost(self, bin: Bin) -> float | None:
+        cost: Any = call_user(self._cost, bin)
+        if cost is False or cost is np.False_:
+            notes.tell(
+                "false as a cost",
+                f"cost: gave False for {bin}, which counts as a cost of 0. "
+                "For a bin that is not allowed, give None",
+            )
         if cost is None or (isinstance(cost, float) and cost == math.inf):
             return None
         if not isinstance(cost, numbers.Real | np.bool_) or not abs(float(cost)) <= MAX_MAGNITUDE:
@@ -121,6 +134,7 @@ def remembering_costs(problem: object) -> Iterator[None]:
     if not isinstance(problem, Model):
         yield
         return
+    problem._require_whole_costs()  # Its types or skip costs may have been replaced.
     problem._known_costs = {}
     try:
         yield

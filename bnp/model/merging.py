@@ -5,8 +5,9 @@ import copy
 import numpy as np
 
 from bnp.model.abilities import Demands, EqualItems
+from bnp.model.alterations import is_as_shipped
 from bnp.model.bins import Bin, Flat, Packing, flat_of, gathered
-from bnp.model.packing import PackingProblem, demands_of, is_as_shipped
+from bnp.model.packing import PackingProblem, demands_of
 from bnp.support.arrays import Floats, Ints, ranges
 
 MANY_ITEMS = 5000
@@ -79,11 +80,7 @@ def classes_of(traits: Floats, conflicts: Ints) -> Ints:
 
 def merging_of(problem: PackingProblem) -> Merging | None:
     """None if no items are equal, or if a user's subclass may tell them apart."""
-    if (
-        not isinstance(problem, EqualItems)
-        or not is_as_shipped(problem)
-        or "skip_costs" in vars(problem)
-    ):
+    if not isinstance(problem, EqualItems) or not is_as_shipped(problem):
         return None
     if problem._copies_needed is not None and not isinstance(problem, Demands):
         return None  # It is merged already.

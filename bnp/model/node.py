@@ -3,7 +3,8 @@
 import functools
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,10 +25,18 @@ from bnp.model.decisions import (
 from bnp.model.groups import Conflicts, Groups
 from bnp.model.packing import PackingProblem, demands_of, skip_prices
 from bnp.model.rows import ExcessRow, Row, sides, usage_of
-from bnp.support.arrays import Floats, Ints, pairs_among
+from bnp.support.arrays import Floats, Ints, pairs_among, read_only
 from bnp.support.errors import InputError
 
 FREE = (-math.inf, math.inf)
+FEW_STEPS, MOST_STEPS = 20, 200
+CHOICES_REMEMBERED = 50_000
+
+
+class Readings(NamedTuple):
+    columns: list[Column]
+    is_conclusive: bool
+    """Whether these are all, or hold the one that an oracle meant."""
 
 
 class Node:
@@ -51,6 +60,9 @@ class Node:
         for decision in decisions:
             self._apply(decision)
         self._count()
+        for shared in (self.demands, self.least, self.most, self.group_of, self.bundles.copies):
+            read_only(shared)
+        self._chosen: dict[Bin, dict[Column, None]] = {}
         self._groups: dict[int, Groups] = {}
         self._sides: dict[Row | Tag, tuple[float, float]] = {}
 
@@ -59,7 +71,7 @@ class Node:
         """Per item, the copies that are not in `packed`."""
         self.bundles = Bundles(demands_of(self.problem))
         self.packed: list[Bin] = []
-        self.rows: list[Row] = list(side_rows(self.problem))
+        self.rows: tuple[Row, ...] = tuple(side_rows(self.problem))
         """The problem's rows and the decided ones."""
         self.required: dict[int, frozenset[int]] = {}
         self._counts: list[Count] = []
@@ -69,7 +81,7 @@ class Node:
 
     def _inherit(self, parent: "Node") -> None:
         self.demands, self.bundles = parent.demands.copy(), parent.bundles.clone()
-        self.packed, self.rows = parent.packed.copy(), parent.rows.copy()
+        self.packed, self.rows = parent.packed.copy(), parent.rows
         self.required, self._counts = parent.required.copy(), parent._counts.copy()
         self._conflicts, self._most_copies = parent._conflicts, parent._most_copies
         self._skip_prices = parent._skip_prices
@@ -99,7 +111,7 @@ class Node:
                     raise InputError(f"there is no bin type {bin_type}")
                 self._counts.append(decision)
             case Row():
-                self.rows.append(decision)
+                self.rows += (decision,)
 
     def _count(self) -> None:
         """Find the least and most bins still to be opened, of each type and in all."""
@@ -154,12 +166,12 @@ class Node:
             if self.bundles.bars(group, SKIPPED):
                 items = list(self.bundles.items_of(group))
                 np.subtract.at(copies, items, self.bundles.copies[group])
-        return np.maximum(copies, 0)
+        return read_only(np.maximum(copies, 0))
 
     @functools.cached_property
     def skip_costs(self) -> Floats:
         """The price of leaving each item out here; infinite where that is not allowed."""
-        return np.where(self.skippable > 0, self._skip_prices, np.inf)
+        return read_only(np.where(self.skippable > 0, self._skip_prices, np.inf))
 
     def forbids(self, item: int, bin_type: int) -> bool:
         return self.bundles.bars(self.bundles.group(item), bin_type)
@@ -230,7 +242,7 @@ class Node:
         if limits.max(initial=0) > 1 and (bundles.rivals or len(self._conflicts.pairs)):
             first, second = self._group_conflicts.T
             np.minimum.at(limits, first[first == second], 1)
-        return limits
+        return read_only(limits)
 
     @functools.cached_property
     def _group_conflicts(self) -> Ints:
@@ -255,21 +267,44 @@ class Node:
                 return None
         return None if self._conflicts.lie_within(bin.items) else groups
 
-    def columns_of(self, bin: Bin) -> Iterator[Column]:
-        """Each way to read a bin as tagged bundles and free copies that obeys the decisions."""
+    def columns_of(self, bin: Bin, most: int = MOST_STEPS) -> Readings:
+        """Return the ways to read a bin as tagged bundles and free copies that obey the decisions.
 
-        def extend(tags: tuple[Tag, ...], free: Sequence[int], start: int) -> Iterator[Column]:
+        There can be exponentially many, so the search ends after `most` readings or `MOST_STEPS`
+        steps. A reading that an oracle has chosen is always among them, and cuts the search short.
+        """
+        chosen = [c for c in self._chosen.get(bin, ()) if self.groups_in(c) is not None]
+        found: list[Column] = []
+        steps = FEW_STEPS if chosen else MOST_STEPS
+
+        def extend(tags: tuple[Tag, ...], free: Sequence[int], start: int) -> None:
+            nonlocal steps
             for at, tag in enumerate(inside[start:], start):
+                if steps <= 0 or len(found) >= most:
+                    return
                 is_allowed = tags.count(tag) < self.limits.item(self.bundles.tagged[tag])
                 if is_allowed and (rest := without(free, tag.members)) is not None:
-                    yield from extend((*tags, tag), rest, at)
+                    steps -= 1 + len(free) // 100
+                    extend((*tags, tag), rest, at)
             if self.groups_in(column := Column(bin, tuple(sorted(tags)))) is not None:
-                yield column
+                found.append(column)
 
         held, by_first = set(bin.items), self._tags_by_first_member
         near = (tag for item in sorted(held.intersection(by_first)) for tag in by_first[item])
         inside = [tag for tag in near if held.issuperset(tag.members)]
-        return extend((), bin.items, 0)
+        extend((), bin.items, 0)
+        return Readings([*dict.fromkeys(found[:most] + chosen)], bool(chosen) or steps > 0)
+
+    def note_choice(self, bin: Bin, groups: Iterable[int]) -> None:
+        """Remember of which groups an oracle has made a bin."""
+        if len(self._chosen) >= CHOICES_REMEMBERED:
+            self._chosen.clear()
+        tags = sorted(filter(None, map(self._tag_of_group.get, groups)))
+        self._chosen.setdefault(bin, {})[Column(bin, tuple(tags))] = None
+
+    @functools.cached_property
+    def _tag_of_group(self) -> dict[int, Tag]:
+        return {group: tag for tag, group in self.bundles.tagged.items()}
 
     @functools.cached_property
     def _tags_by_first_member(self) -> dict[int, list[Tag]]:
@@ -279,14 +314,14 @@ class Node:
         return by_first
 
     def best_column(self, bin: Bin, tag_prices: Mapping[Tag, float]) -> Column | None:
-        columns = self.columns_of(bin)
+        columns = self.columns_of(bin).columns
         return min(columns, key=lambda c: sum(tag_prices.get(t, 0) for t in c.tags), default=None)
 
     def obeys(self, bin: Bin) -> bool:
         """Whether a bin obeys the decisions and the problem's conflicts."""
         if self.groups_in(Column(bin)) is not None:
             return True
-        return bool(self.tags) and any(self.columns_of(bin))
+        return bool(self.tags) and bool(self.columns_of(bin, 1).columns)
 
     def is_hopeless(self, bin: Bin) -> bool:
         return is_hopeless(self.problem, bin, self.least_bins + self.packed_bins, self.cutoff)

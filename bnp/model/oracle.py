@@ -17,8 +17,9 @@ from bnp.model.groups import Groups
 from bnp.model.node import Node
 from bnp.model.packing import has_extra_costs
 from bnp.model.rows import Row
-from bnp.support.arrays import Flags, Floats, Ints
+from bnp.support.arrays import Flags, Floats, Ints, read_only
 from bnp.support.budget import Budget
+from bnp.support.errors import PluginFault, call_user
 
 VALUES_REMEMBERED = 1000
 
@@ -44,6 +45,13 @@ class Attention:
     limits: bool = False
     rows: bool = False
     values_asked: int = 0
+    prices: bool = False
+    item_prices: bool = False
+    inexact_value: bool = False
+    """Whether it was given a value that may be too low, as the bin has too many readings."""
+
+    def reset(self) -> None:
+        vars(self).update(vars(Attention()))
 
 
 class WatchedRows(list[tuple[Row, float]]):
@@ -86,12 +94,19 @@ class Pricing:
     wanted: int = 1000
     """More bins than this are of no use."""
     _tag_prices: Mapping[Tag, float] = field(default_factory=dict, repr=False)
+    _hidden_prices: Sequence[tuple[Row, float]] = field(default=(), repr=False)
+    """Rows that `value` takes into account, but that `row_prices` does not list."""
     _is_copy_by_copy: bool = field(default=False, repr=False)
     _attention: Attention = field(default_factory=Attention, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.row_prices:
-            object.__setattr__(self, "row_prices", WatchedRows(self._rows, self._attention))
+            object.__setattr__(self, "row_prices", WatchedRows(tuple(self._rows), self._attention))
+
+    @property
+    def _item_prices(self) -> Floats:
+        prices: Floats = vars(self)["item_prices"]
+        return prices
 
     @property
     def _rows(self) -> Sequence[tuple[Row, float]]:
@@ -106,15 +121,16 @@ class Pricing:
         groups = self.node.groups(self.bin_type)
         return groups.copy_by_copy if self._is_copy_by_copy else groups
 
-    @property
+    @functools.cached_property
     def groups(self) -> Sequence[tuple[int, ...]]:
         """The items of each group. A bin takes a group whole or not at all."""
-        return self._choice.members
+        return list(self._choice.members)
 
     @property
     def prices(self) -> Floats:
         """The price of each group, of either sign."""
-        prices = self.total(self.item_prices)
+        self._attention.prices = True
+        prices = self.total(self._item_prices)
         for tag, price in self._tag_prices.items():
             prices[self._choice.numbers == self.node.bundles.tagged[tag]] -= price
         return prices
@@ -128,12 +144,12 @@ class Pricing:
     @property
     def conflicts(self) -> Ints:
         """Pairs of groups that may not share a bin, from the problem and from branching."""
-        return self._choice.conflicts
+        return self._choice.conflicts.copy()
 
     @property
     def required(self) -> Flags:
         """Where items split, the groups of which the bin must list a piece, even an empty one."""
-        return self._choice.required
+        return self._choice.required.copy()
 
     def copy_by_copy(self) -> "Pricing":
         """The same request with a group for each copy, so that every limit is 1."""
@@ -147,16 +163,29 @@ class Pricing:
 
     def bin(self, chosen: Iterable[int], data: Hashable = None) -> Bin:
         """The bin that holds the chosen groups, each as often as it is listed."""
-        items = itertools.chain.from_iterable(map(self.groups.__getitem__, chosen))
-        return Bin(tuple(items), self.bin_type, data=data)
+        choice = self._choice
+        positions = _checked_positions(chosen, len(choice.numbers))
+        items = itertools.chain.from_iterable(map(choice.members.__getitem__, positions))
+        bin = Bin(tuple(items), self.bin_type, data=data)
+        if self.node.tags:
+            self.node.note_choice(bin, choice.numbers[positions].tolist())
+            self._known_values.pop(bin, None)
+        return bin
 
     def value(self, bin: Bin) -> float:
         """What a bin is worth. One that does not fit has no extra cost to ask for: it gets −∞."""
         self._attention.values_asked += 1
-        return self._value(bin)
+        value = call_user(self._value, bin)
+        if self._tag_prices and not self.node.columns_of(bin).is_conclusive:
+            self._attention.inexact_value = True
+        return value
 
     def _value(self, bin: Bin) -> float:
         problem = self.node.problem
+        if not isinstance(bin, Bin):
+            raise PluginFault(f"asked for the value of {bin!r:.60}, which is not a bnp.Bin")
+        if bin.items and not 0 <= bin.items[0] <= bin.items[-1] < len(self._item_prices):
+            raise PluginFault(f"made {bin}, but there are {len(problem)} items, counted from 0")
         is_asked = has_extra_costs(problem) or self._appraiser.has_own_rows
         if is_asked and bin.items and not problem.fits(bin):
             return -math.inf
@@ -178,13 +207,46 @@ class Pricing:
 
     @functools.cached_property
     def _appraiser(self) -> Appraiser:
-        return Appraiser(self.node, self.item_prices, self._rows, self._tag_prices)
+        rows = [*self._rows, *self._hidden_prices]
+        return Appraiser(self.node, self._item_prices, rows, self._tag_prices)
 
     def reply(self, choices: Iterable[Bin | Iterable[int]], bound: float | None = None) -> Priced:
         """The reply that offers those bins, or choices of groups, which beat the threshold."""
+        if not np.iterable(choices):
+            raise PluginFault(f"replied with {choices!r:.60}, which is not a list of choices")
         bins = [chosen if isinstance(chosen, Bin) else self.bin(chosen) for chosen in choices]
         # A bin that does not fit stays in, so that the master reports it.
         return Priced([b for b in bins if not -math.inf < self._value(b) <= self.threshold], bound)
+
+
+class _WatchedItemPrices:
+    """The field `Pricing.item_prices`, which is read-only and notes when it is read."""
+
+    def __get__(self, request: Pricing | None, owner: type) -> Any:
+        if request is None:
+            return self
+        request._attention.item_prices = True
+        return request._item_prices
+
+    def __set__(self, request: Pricing, prices: ArrayLike) -> None:
+        vars(request)["item_prices"] = read_only(np.asarray(prices).view())
+
+
+Pricing.item_prices = _WatchedItemPrices()  # type: ignore[assignment]
+
+
+def _checked_positions(chosen: Iterable[int], groups: int) -> list[int]:
+    """A negative number, or a mask of truth values, would pass for positions without a word."""
+    if not np.iterable(chosen):
+        raise PluginFault(f"chose {chosen!r:.60}, which is not a list of groups")
+    positions = chosen.tolist() if isinstance(chosen, np.ndarray) else list(chosen)
+    for kind in set(map(type, positions)):
+        if kind is bool or not hasattr(kind, "__index__") or kind in (np.bool_, np.ndarray):
+            raise PluginFault(f"chose {positions!r:.60}, which is not a list of groups' numbers")
+    if positions and not 0 <= min(positions) <= max(positions) < groups:
+        culprit = next(group for group in positions if not 0 <= group < groups)
+        raise PluginFault(f"chose the group {culprit}, but there are {groups}, counted from 0")
+    return positions
 
 
 @dataclass(frozen=True)

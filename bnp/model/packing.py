@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from bnp.model.alterations import built_in_base, is_as_shipped
 from bnp.model.bins import Bin, BinType, Flat, Packing, flat_of
 from bnp.model.problem import Problem, overridable
 from bnp.support.arrays import Flags, Floats, Ints, no_pairs
@@ -64,7 +65,7 @@ class PackingProblem(Problem):
         return self.types[bin.type].fixed_cost + (self.extra_cost(bin) if bin.items else 0.0)
 
     def objective(self, bins: Packing) -> float:
-        if is_as_shipped(self) and not has_extra_costs(self):
+        if not has_extra_costs(self) and is_as_shipped(self):
             costs = [self.types[bin.type].fixed_cost * bin.count for bin in bins]
         else:
             costs = [self.cost(bin.times(1)) * bin.count for bin in bins]
@@ -176,12 +177,6 @@ class PackingProblem(Problem):
                 raise InputError(f"bin type {index} cannot be used {counts[index]} times")
 
 
-def is_as_shipped(problem: PackingProblem) -> bool:
-    """Whether no user has changed what fits and what it costs, so that shortcuts may be taken."""
-    is_changed = not vars(problem).keys().isdisjoint({"fits", "extra_cost", "cost", "check_bin"})
-    return type(problem).__module__.startswith("bnp.") and not is_changed
-
-
 def has_extra_costs(problem: PackingProblem) -> bool:
     return getattr(problem.extra_cost, "__func__", None) is not PackingProblem.extra_cost
 
@@ -218,12 +213,26 @@ def empty_bins_are_harmless(problem: PackingProblem) -> bool:
     return all(kind.least == 0 and kind.fixed_cost >= 0 for kind in problem.types)
 
 
+def has_empty_columns(problem: PackingProblem) -> bool:
+    """Return whether the master may hold empty bins, which spares pricing below a value of zero.
+
+    An empty bin counts toward a least number of bins at its fixed cost alone. If a user's bins cost
+    more than that, it would undo every branching on their number.
+    """
+    hides_costs = has_extra_costs(problem) and not (
+        built_in_base(problem) and is_as_shipped(problem)
+    )
+    return empty_bins_are_harmless(problem) and not hides_costs
+
+
 def _hashable(data: Any) -> Any:
     return tuple(map(_hashable, data)) if isinstance(data, list) else data
 
 
 def as_packing(bins: Iterable[Any]) -> list[Bin]:
     """Bins from `Bin`s, lists of items, or the objects of a result file."""
+    if not np.iterable(bins) or isinstance(bins, str):
+        raise InputError(f"should be a list of bins (got {bins!r:.60})")
     packing = []
     for index, bin in enumerate(bins):
         try:

@@ -41,6 +41,9 @@ class Problem:
     names: Sequence[str] | None = None
     _size_unit: str | None = None
     """The unit that a table gave, for display."""
+    _checksums: Mapping[str, int] | None = None
+    """Of a built-in problem's data, as it was built. See `alterations.py`."""
+    _alterations: tuple[str, ...] | None = None
 
     def __len__(self) -> int:
         """The number of items."""
@@ -57,6 +60,10 @@ class Problem:
     def _stored_fields(self) -> dict[str, Any]:
         """`fields`, in which lists too large to be made may be arrays, masked where null."""
         return self.fields()
+
+    def _state(self) -> dict[str, Any]:
+        """Return the instance's attributes, without any that only mirror others."""
+        return vars(self)
 
     @classmethod
     def table_fields(cls, columns: dict[str, Any], params: dict[str, Any]) -> dict[str, Any]:

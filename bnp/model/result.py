@@ -109,6 +109,8 @@ class Result:
     """The problem's figures for the whole solution, such as its worst scenario."""
     statistics: Statistics = field(default_factory=Statistics, repr=False)
     history: Sequence[Milestone] = field(default=(), repr=False)
+    notes: Sequence[str] = field(default=(), repr=False)
+    """What the solve warned of, such as what kept it from a proof."""
 
     @property
     def gap(self) -> float | None:
@@ -155,6 +157,7 @@ class Result:
                 **self.details,
                 "statistics": dataclasses.asdict(self.statistics),
                 "history": self.history,
+                **({"notes": self.notes} if self.notes else {}),
             }
         )
         return content
@@ -176,6 +179,7 @@ class Relaxed:
     """Each row with its price. A bin is worth price·usage less."""
     columns: WeightedBins = ()
     statistics: Statistics = field(default_factory=Statistics, repr=False)
+    notes: Sequence[str] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The LP's solution as strict JSON data."""

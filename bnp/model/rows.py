@@ -1,11 +1,12 @@
 """Side rows of the master. A model states them, a separator finds them, a rule decides them."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
-from bnp.model.bins import Bin, Packing
+from bnp.model.bins import Bin, Packing, WeightedBins
 from bnp.support import validation as valid
-from bnp.support.errors import InputError, PluginError
+from bnp.support.errors import InputError, PluginError, call_user
 from bnp.support.tolerances import FIT_TOLERANCE
 
 
@@ -26,9 +27,18 @@ class Row:
         self.usage, self.least, self.most, self.key = usage, least, most, key
         if not callable(usage):
             raise InputError(f"{self}: usage: should be a function of a bin (got {usage!r:.60})")
-        self._low, self._high = self._side("least", -math.inf), self._side("most", math.inf)
+        self._read_sides()
         if (self._low, self._high) == (-math.inf, math.inf):
             raise InputError(f"{self}: has no side; give `least`, `most` or both")
+
+    def __setattr__(self, name: str, value: object) -> None:
+        """A side may be changed between solves."""
+        super().__setattr__(name, value)
+        if name in ("least", "most") and "_high" in vars(self):
+            self._read_sides()
+
+    def _read_sides(self) -> None:
+        self._low, self._high = self._side("least", -math.inf), self._side("most", math.inf)
 
     def _side(self, name: str, absent: float) -> float:
         side = getattr(self, name)
@@ -47,7 +57,7 @@ def sides(row: Row) -> tuple[float, float]:
 
 def usage_of(row: Row, bin: Bin) -> float:
     """The usage of an allowed bin, empty or not, checked to be a number."""
-    usage = row.usage(bin) if bin.items else 0.0
+    usage = call_user(row.usage, bin) if bin.items else 0.0
     try:
         if math.isfinite(usage):
             return float(usage)
@@ -89,6 +99,28 @@ class SubsetRow(Row):
 class OneBinRow(Row):
     """Limits on the copies of one bin: the last thing to branch on, where bins carry data."""
 
-    def __init__(self, bin: Bin, least: int | None = None, most: int | None = None) -> None:
+    def __init__(
+        self, bin: Bin, least: int | None = None, most: int | None = None, is_hidden: bool = False
+    ) -> None:
         self.bin = bin
+        self.is_hidden = is_hidden
+        """Whether the master made this row unasked. No oracle can then be expected to price it."""
         super().__init__(lambda other: float(other == bin), least, most, key=("bin", bin))
+
+
+def is_hidden(row: object) -> bool:
+    return isinstance(row, OneBinRow) and row.is_hidden
+
+
+def split_on_one_bin(lp: WeightedBins, is_hidden: bool) -> Sequence[Sequence[Row]] | None:
+    """Branch on the weight of a bin that differs from another of the LP in its data alone."""
+    weights: dict[Bin, float] = defaultdict(float)
+    for bin, weight in lp:
+        weights[bin] += weight
+    variants = Counter((bin.items, bin.type) for bin in weights if bin.shares is None)
+    for bin, weight in weights.items():
+        if variants[bin.items, bin.type] > 1 and abs(weight - round(weight)) > 1e-6:
+            below = math.floor(weight)
+            sides = (below + 1, None), (None, below)
+            return [[OneBinRow(bin, least, most, is_hidden)] for least, most in sides]
+    return None

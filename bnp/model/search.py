@@ -11,6 +11,7 @@ from bnp.model.bins import Bin, Packing, WeightedBins
 from bnp.model.decisions import Children
 from bnp.model.node import Node
 from bnp.model.packing import PackingProblem
+from bnp.model.plugin import checked_bound
 from bnp.model.rows import Row
 from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
@@ -71,7 +72,8 @@ class Search(ABC):
 
     @property
     def best(self) -> Packing | None:
-        return self._record.packing
+        packing = self._record.packing
+        return None if packing is None else list(packing)
 
     @property
     def objective(self) -> float:
@@ -106,7 +108,8 @@ class Search(ABC):
 
     def prove(self, bound: float) -> None:
         """Submit a proven lower bound on the whole problem. It is trusted."""
-        self._record.prove(bound)
+        if (checked := checked_bound(bound)) is not None:
+            self._record.prove(checked)
 
     @abstractmethod
     def strongest(self, candidates: Iterable[Children]) -> Children | None:

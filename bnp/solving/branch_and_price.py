@@ -11,7 +11,7 @@ from bnp.master.pricing.oracles import Oracles
 from bnp.master.pricing.relaxation import Relaxation
 from bnp.master.record import Record
 from bnp.master.tree.callbacks import install
-from bnp.master.tree.schedule import Schedule, run_plugin
+from bnp.master.tree.schedule import Schedule
 from bnp.master.tree.search import RunningSearch
 from bnp.master.tree.separation import Separation
 from bnp.master.tree.tree import Tree
@@ -22,9 +22,8 @@ from bnp.model.bins import Bin
 from bnp.model.merging import merging_of
 from bnp.model.node import Node
 from bnp.model.packing import PackingProblem, demands_of
-from bnp.model.plugin import Plugin
+from bnp.model.plugin import Plugin, checked_bound
 from bnp.model.result import Result
-from bnp.model.search import Search
 from bnp.solving.job import Job
 from bnp.support.errors import InputError
 from bnp.support.scip import session
@@ -94,7 +93,7 @@ def own_separators(job: Job) -> list[Plugin]:
     return [Plugin(entry.name, entry.load()(job.setup.oracles)) for entry in entries]
 
 
-def presolve(job: Job, record: Record, search: Search, schedule: Schedule) -> None:
+def presolve(job: Job, record: Record, search: RunningSearch, schedule: Schedule) -> None:
     """What can be had without an LP."""
     if not demands_of(record.problem).any() or search.node.is_contradictory:
         record.consider([])
@@ -102,7 +101,7 @@ def presolve(job: Job, record: Record, search: Search, schedule: Schedule) -> No
         return
     with record.timing("bound_seconds"):
         for bound in job.setup.bounds:
-            if (value := run_plugin("bound", bound, search)) is not None:
+            if (value := search.ask("bound", bound, checked_bound)) is not None:
                 record.prove(value)
     if record.bound < math.inf:
         schedule.run()

@@ -1,32 +1,41 @@
 """A knapsack problem is solved by its oracles, in turn, until one closes the gap."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnp.model.inspection import left_unchanged
 from bnp.model.knapsack import KnapsackProblem
 from bnp.model.oracle import Answer, Task
-from bnp.model.plugin import Plugin
+from bnp.model.plugin import Plugin, checked_bound, checked_stop
 from bnp.model.result import Milestone, Progress, Result, Statistics, Status
 from bnp.solving.job import Job
-from bnp.support.errors import InputError, PluginError, located
+from bnp.support.errors import InputError, PluginError, PluginFault, located
 from bnp.support.tolerances import optimality_tolerance
 
 
 def ask_knapsack(oracle: Plugin, task: Task) -> tuple[Answer, float]:
     """An oracle's checked answer, and its true objective."""
-    answer = getattr(oracle.run, "solve_knapsack", oracle.run)(task)
-    if not isinstance(answer, Answer):
-        raise PluginError(f"oracle {oracle.name!r} returned {answer!r:.60}, not a bnp.Answer")
+    problem = task.problem
+
+    def ask(task: Task) -> Answer:
+        answer = getattr(oracle.run, "solve_knapsack", oracle.run)(task)
+        if not isinstance(answer, Answer):
+            raise PluginFault(f"returned {answer!r:.60}, not a bnp.Answer")
+        return Answer(answer.x, checked_bound(answer.bound), checked_stop(answer.stopped_by))
+
+    with left_unchanged(problem, [oracle]):
+        answer = Plugin(oracle.name, ask).call("oracle", task)
     try:
-        value = task.problem.check(answer.x)
+        value = problem.check(answer.x)
     except InputError as error:
         raise PluginError(f"oracle {oracle.name!r} returned a bad solution: {error}") from None
-    slack = 10 * _tolerance(task.problem, answer.x, value)
+    slack = 10 * _tolerance(problem, answer.x, value)
     if answer.bound is not None and not answer.bound >= value - slack:
         raise PluginError(f"oracle {oracle.name!r} gave the bound {answer.bound} below its {value}")
-    return answer, value
+    return replace(answer, x=np.array(answer.x, np.float64)), value
 
 
 def _tolerance(problem: KnapsackProblem, x: ArrayLike, value: float) -> float:

@@ -20,6 +20,7 @@ register_all(
     ("exact-count", "bin_count:exact_count", "on the number of bins, until one is left"),
     ("item-type", "item_type:item_type", "on whether an item goes to a bin type"),
     ("ryan-foster", "ryan_foster:ryan_foster", "on whether two items share a bin"),
+    ("single-column", "single_column:single_column", "on the weight of one bin with its data"),
 )
 register_all(
     "heuristic",

@@ -7,12 +7,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from bnp.model import registry
+from bnp.model.alterations import alterations, built_in_base
 from bnp.model.config import Config, merged, nested
 from bnp.model.knapsack import KnapsackProblem
 from bnp.model.plugin import Plugin
 from bnp.model.problem import Problem
+from bnp.support import notes
 from bnp.support.errors import InputError, located, unknown
 from bnp.support.validation import checked_arguments, construct, require_keywords
+
+PLUGIN_KEYS: dict[registry.Kind, str] = {
+    "oracle": "oracle",
+    "branching": "branching",
+    "heuristic": "heuristics",
+    "bound": "bounds",
+    "cut": "cuts",
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,11 @@ class Setup:
     bounds: Sequence[Plugin]
     cuts: Sequence[Plugin]
 
+    @property
+    def plugins(self) -> list[Plugin]:
+        kinds = self.oracles, self.branching, self.heuristics, self.bounds, self.cuts
+        return [self.method, *(plugin for kind in kinds for plugin in kind)]
+
 
 def complete(problem: type[Problem], keys: Mapping[str, Any]) -> Config:
     """The problem's defaults, under the method's, under the preset, under the user's keys."""
@@ -38,10 +53,56 @@ def complete(problem: type[Problem], keys: Mapping[str, Any]) -> Config:
         base = {"method": "knapsack", "branching": [], "heuristics": [], "bounds": []}
     below, above = merged(base, nested(problem.defaults)), merged(nested(preset_keys), given)
     oracles = Config(**merged(below, above)).oracle
-    if any(oracle not in Config(**below).oracle for oracle in oracles):
+    # A subclass that extends its base's defaults by an oracle takes the base's cuts unawares.
+    inherited = registry.defaults_of(problem)
+    is_inherited = "cuts" in inherited and problem.defaults.get("cuts") is inherited["cuts"]
+    usual = Config(**(inherited if is_inherited else below)).oracle
+    if any(oracle not in usual for oracle in oracles):
         below.pop("cuts", None)  # Only the default oracles are known to price the default cuts.
     method = registry.find("method", Config(**merged(below, above)).method, problem.name)
     return Config(**merged(below, getattr(method, "defaults", {}), above))
+
+
+def without_family_plugins(problem: Problem, config: Config) -> Config:
+    """Return the config for an altered built-in problem: without the plugins of its family.
+
+    Where the config is the family's default, it becomes the default for a user's own problem.
+    """
+    base, changes = built_in_base(problem), ", ".join(f"`{name}`" for name in alterations(problem))
+    assert base is not None
+    cause = f"this {base.__name__} has its own {changes}"
+    usual, generic = complete(base, {}), Config()
+    keys: dict[str, Any] = {}
+    for kind, key in PLUGIN_KEYS.items():
+        listed = getattr(config, key)
+        kept = [plugin for plugin in listed if not _is_of_family(kind, plugin, base.name)]
+        keys[key] = getattr(generic, key) if listed == getattr(usual, key) else kept
+    if isinstance(problem, KnapsackProblem):
+        if keys["oracle"] in ([], generic.oracle):
+            raise InputError(f"{cause}, which the built-in oracles would ignore; give an `oracle`")
+        return Config(**config.given() | {"oracle": keys["oracle"]})
+    if registry.entries("pricing", base.name):
+        raise InputError(f"{cause}, which its pricing would ignore; it cannot be solved so")
+    keys["oracle"] = keys["oracle"] or generic.oracle
+    if _is_of_family("method", config.method, base.name):
+        keys["method"] = generic.method
+    notes.tell(
+        "altered",
+        f"{cause}, so it is solved like a problem of your own, without the built-in oracles, "
+        "heuristics and bounds that assume the original",
+    )
+    return Config(**config.given() | keys)
+
+
+def _is_of_family(kind: registry.Kind, reference: Any, family: str) -> bool:
+    owner = reference if hasattr(reference, "__qualname__") else type(reference)
+    name = reference if isinstance(reference, str) else f"{owner.__module__}:{owner.__qualname__}"
+    return any(
+        entry.problems
+        and name in (entry.name, entry.target)
+        and str(entry.target).startswith("bnp.")
+        for entry in registry.entries(kind, family)
+    )
 
 
 def prepare(problem: type[Problem], config: Config) -> Setup:
@@ -74,10 +135,8 @@ def prepare(problem: type[Problem], config: Config) -> Setup:
 
 
 def _check_option_owners(setup: Setup, problem: str) -> None:
-    used = [setup.method, *setup.oracles, *setup.branching, *setup.heuristics, *setup.bounds]
-    used += setup.cuts
-    kinds: list[registry.Kind] = ["method", "oracle", "branching", "heuristic", "bound", "cut"]
-    known = {plugin.name for plugin in used}
+    kinds: list[registry.Kind] = ["method", *PLUGIN_KEYS]
+    known = {plugin.name for plugin in setup.plugins}
     known.update(entry.name for kind in kinds for entry in registry.entries(kind, problem))
     for name in setup.config.options:
         if name not in known:

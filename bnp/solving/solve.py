@@ -5,16 +5,19 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypeVar
 
 from bnp.model import registry
+from bnp.model.alterations import alterations, reviewed
 from bnp.model.config import Config, merged, nested
 from bnp.model.custom import remembering_costs
+from bnp.model.inspection import left_unchanged
 from bnp.model.packing import PackingProblem
 from bnp.model.problem import Problem
-from bnp.model.result import Progress, Relaxed, Result
+from bnp.model.result import PROVEN, Progress, Relaxed, Result
 from bnp.solving.job import Job
-from bnp.solving.setup import Setup, complete, prepare
+from bnp.solving.setup import Setup, complete, prepare, without_family_plugins
+from bnp.support import notes
 from bnp.support.budget import Budget
 from bnp.support.compilation import compilation
-from bnp.support.errors import InputError
+from bnp.support.errors import InputError, wrapped_stop_iteration
 
 Outcome = TypeVar("Outcome", Result, Relaxed)
 Keys = Config | Mapping[str, Any] | None
@@ -41,13 +44,18 @@ def solve(
             return solve(problem, config, start=start, columns=columns, progress=show, **keys)
     if isinstance(start, Result):
         start = start.bins if start.x is None else start.x
-    setup = _setup(problem, {}, config, keys)
+    _require_problem(problem)
     if columns is not None and not isinstance(problem, PackingProblem):
         raise InputError(f"columns: {problem.name} has no master to give them to")
-    budget = Budget(setup.config.time_limit)
-    job = Job(problem, setup, budget, start, progress or None, () if columns is None else columns)
-    result: Result = _run(setup.method.run, job)
-    return result._of(problem)
+
+    def run(setup: Setup, budget: Budget) -> Result:
+        seeds = () if columns is None else columns
+        result: Result = setup.method.run(
+            Job(problem, setup, budget, start, progress or None, seeds)
+        )
+        return result
+
+    return _run(run, problem, _layered({}, config, keys))._of(problem)
 
 
 def relax(
@@ -59,22 +67,49 @@ def relax(
     """
     from bnp.solving.root import solve_root
 
-    setup = _setup(problem, {"cuts": []}, config, keys)
+    _require_problem(problem)
     if not isinstance(problem, PackingProblem):
         raise InputError(f"{problem.name} has no master to relax")
-    return _run(solve_root, Job(problem, setup, Budget(setup.config.time_limit), columns=columns))
+    return _run(
+        lambda setup, budget: solve_root(Job(problem, setup, budget, columns=columns)),
+        problem,
+        _layered({"cuts": []}, config, keys),
+    )
 
 
-def _setup(problem: Problem, below: dict[str, Any], config: Keys, keys: dict[str, Any]) -> Setup:
+def _require_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a problem, such as bnp.read(path) gives; got {problem!r:.60}")
+
+
+def _layered(below: dict[str, Any], config: Keys, keys: dict[str, Any]) -> dict[str, Any]:
     base = config.given() if isinstance(config, Config) else nested(config or {})
-    return prepare(type(problem), complete(type(problem), merged(below, base, nested(keys))))
+    return merged(below, base, nested(keys))
 
 
-def _run(method: Callable[[Job], Outcome], job: Job) -> Outcome:
-    compiled_before = compilation.seconds
-    with job.budget.catching_ctrl_c(), remembering_costs(job.problem):
-        outcome = method(job)
+def _run(
+    method: Callable[[Setup, Budget], Outcome], problem: Problem, keys: dict[str, Any]
+) -> Outcome:
+    """Set the plugins up, run the method under the budget, and add the times and the notes."""
+    with notes.collecting() as noted, reviewed(problem):
+        config = complete(type(problem), keys)
+        if alterations(problem):
+            config = without_family_plugins(problem, config)
+        setup = prepare(type(problem), config)
+        budget, compiled_before = Budget(config.time_limit), compilation.seconds
+        try:
+            with (
+                budget.catching_ctrl_c(),
+                remembering_costs(problem),
+                left_unchanged(problem, setup.plugins),
+            ):
+                outcome = method(setup, budget)
+        except RuntimeError as error:
+            if (stop := wrapped_stop_iteration(error)) is None:
+                raise
+            raise stop from stop.__cause__
+        for topic, message in noted.obstacles.items() if outcome.status not in PROVEN else ():
+            notes.tell(topic, message)
     outcome.statistics.compile_seconds = compiling = compilation.seconds - compiled_before
-    return dataclasses.replace(outcome, seconds=job.budget.elapsed + compiling)
+    seconds = budget.elapsed + compiling
+    return dataclasses.replace(outcome, seconds=seconds, notes=tuple(noted.told.values()))

@@ -50,9 +50,8 @@ class Trial:
             is_joined = all(held[first] == held[second] for first, second in together)
             if held and is_joined and not any(pair <= held for pair in apart):
                 plain = Bin(tuple(held.elements()), self.bin_type)
-                yield from filter(
-                    self.problem.fits, (replace(plain, data=d) for d in variants(plain))
-                )
+                bins = (replace(plain, data=data) for data in variants(plain))
+                yield from (bin for bin in bins if self.problem.fits(bin))
 
     def _value(self, bin: Bin) -> float:
         rows = sum(price * usage_of(row, bin) for row, price in self.row_prices)

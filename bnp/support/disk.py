@@ -1,6 +1,7 @@
 """Reading within the size limit, and writing so that no file is ever left half written."""
 
 import secrets
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,10 @@ def write_atomically(path: Path, content: str | bytes | memoryview) -> None:
         target = path.resolve()
         draft = _draft_for(target)
         try:
+            draft.touch(mode=0o600 if target.exists() else 0o666)
             draft.write_bytes(data)
+            if target.exists():
+                shutil.copymode(target, draft)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -1,8 +1,11 @@
 """The errors that bnp raises on purpose."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar
+
+Reply = TypeVar("Reply")
 
 
 class InputError(ValueError):
@@ -10,11 +13,34 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """A file left something open, and this is how it was read."""
+    """A note on the input: how a file was understood, or what keeps a solve from a proof."""
 
 
 class PluginError(RuntimeError):
     """A plugin broke its contract. The message names the plugin."""
+
+
+class PluginFault(PluginError):
+    """A plugin passed bnp something malformed. Whoever called the plugin adds its name."""
+
+
+def call_user(function: Callable[..., Reply], *arguments: Any) -> Reply:
+    """Call a user's function. `map` and its like would take its `StopIteration` for their end.
+
+    So that exception travels as the cause of a `RuntimeError`, as it does out of a generator.
+    """
+    try:
+        return function(*arguments)
+    except StopIteration as stop:
+        raise RuntimeError("a user's function raised StopIteration") from stop
+
+
+def wrapped_stop_iteration(error: RuntimeError) -> StopIteration | None:
+    """Return the user's `StopIteration` that bnp's own code has turned into this error, if any."""
+    stop = error.__cause__
+    if not isinstance(stop, StopIteration) or stop.__traceback__ is None:
+        return None
+    return stop if stop.__traceback__.tb_frame.f_globals["__name__"].startswith("bnp.") else None
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

@@ -6,7 +6,7 @@ MAX_ITEMS = 1_000_000
 MAX_COPIES = 10**12
 MAX_BINS = 100_000
 MAX_PLACES = 50_000_000
-"""Bin types times items, in an assignment."""
+"""Bin types times items, in an assignment; and dimensions times items, in a generator."""
 MAX_MODEL_VARIABLES = 2_000_000
 MAX_CELLS = 30_000_000
 MAX_NESTING = 32

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
 
 from bnp.support.arrays import Floats, Ints, no_pairs
 from bnp.support.errors import InputError, unknown
-from bnp.support.limits import MAX_COPIES, MAX_INTEGER, MAX_ITEMS, MAX_MAGNITUDE
+from bnp.support.limits import MAX_BINS, MAX_COPIES, MAX_INTEGER, MAX_ITEMS, MAX_MAGNITUDE
 
 
 def _moderate(value: float) -> float:
@@ -119,6 +119,11 @@ def optional_numbers(field: str, value: object, kind: Any, size: int) -> Floats:
         return np.where(value.mask, np.inf, value.data.astype(np.float64))
     entries = listed(field, value, kind | None, size)
     return np.array([np.inf if entry is None else entry for entry in entries], np.float64)
+
+
+def require_few_types(field: str, count: int) -> None:
+    if count > MAX_BINS:
+        raise InputError(f"{field}: {count:,} bin types are past the limit of {MAX_BINS:,}")
 
 
 def item_names(value: object, size: int) -> list[str] | None:

@@ -47,11 +47,19 @@ def workbook(plan: Plan) -> bytes:
     return content.getvalue()
 
 
+def _write_text(sheet: Any, line: int, column: int, text: str, *style: Any) -> None:
+    """XlsxWriter takes text within `<r>` and `</r>` for its own markup, unless it is in parts."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(line, column, text[:1], text[1:2], text[2:], *style)
+    else:
+        sheet.write_string(line, column, text, *style)
+
+
 def _add_sheet(book: Any, name: str, rows: Sequence[Row]) -> None:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
     percentage = book.add_format({"num_format": "0.0%"})
     for column, title in enumerate(dict.fromkeys(key for row in rows for key in row)):
-        sheet.write_string(0, column, title, bold)
+        _write_text(sheet, 0, column, title, bold)
         width = len(title)
         for line, row in enumerate(rows, 1):
             value = row.get(title)
@@ -59,7 +67,7 @@ def _add_sheet(book: Any, name: str, rows: Sequence[Row]) -> None:
                 sheet.write_number(line, column, value, percentage if title in SHARES else None)
             elif text := cell_text(title, value):
                 shown = text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + "…"
-                sheet.write_string(line, column, shown.encode(errors="backslashreplace").decode())
+                _write_text(sheet, line, column, shown.encode(errors="backslashreplace").decode())
                 width = max(width, len(text))
         sheet.set_column(column, column, min(max(width + 2, 10), 90))
     sheet.freeze_panes(1, 0)

@@ -29,7 +29,7 @@ def test_the_kernel_agrees_with_the_node(seed):
             nodes.append(child)
     for node in nodes:
         for bin in bins:
-            for column in node.columns_of(bin):
+            for column in node.columns_of(bin).columns:
                 store.add(column)
     for node in nodes:
         verdicts = store.obeying(node, np.arange(len(store))).tolist()

@@ -2,8 +2,8 @@
 
 import math
 
-import hunt
 import mixed_numbers
+import own_problems
 import pytest
 import references
 from hypothesis import given
@@ -56,7 +56,7 @@ def mild_fields(seed):
 @given(st.integers(0, 2**32))
 def test_relax_equals_the_lp_over_all_columns(seed):
     fields = mild_fields(seed)
-    model, expected = hunt.Listed(**fields), full_lp(**fields)
+    model, expected = own_problems.Listed(**fields), full_lp(**fields)
     lp = bnp.relax(model, model.config())
     assert lp.status == ("infeasible" if expected is None else "optimal")
     if expected is not None:
@@ -109,7 +109,7 @@ def test_rows_serve_as_decisions(seed):
         return None
 
     fields = mild_fields(seed)
-    model, optimum = hunt.Listed(**fields), references.model(**fields)
+    model, optimum = own_problems.Listed(**fields), references.model(**fields)
     result = bnp.solve(model, model.config(), branching=[on_a_bin], heuristics=[])
     assert result.objective == (None if optimum == math.inf else pytest.approx(float(optimum)))
 
@@ -198,7 +198,7 @@ def test_bad_input_names_the_field_or_the_plugin(act, message):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_check_oracle_passes_counts_rows_and_data(seed):
-    model = hunt.Listed(**mild_fields(seed))
+    model = own_problems.Listed(**mild_fields(seed))
     assert bnp.check_oracle(model.oracle, model, trials=40, subset_rows=True) == 40
 
 

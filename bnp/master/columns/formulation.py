@@ -66,6 +66,7 @@ class Formulation:
         least, most = [*node.least, node.least_bins], [*node.most, node.most_bins]
         if self._types == 1:
             least, most = [max(least)], [min(most)]
+        least = [count or -math.inf for count in least]  # So that its dual cannot be positive.
         own = np.array([node.sides(row) for row in rows], np.float64).reshape(-1, 2)
         highs = np.full(len(demands), math.inf) if is_cover else demands
         common = np.column_stack((np.append(demands, least), np.append(highs, most)))

@@ -14,6 +14,7 @@ from bnp.master.pricing.smoothing import Smoother
 from bnp.model.bins import Bin
 from bnp.model.bundles import Column, Tag
 from bnp.model.node import Node
+from bnp.model.rows import is_hidden
 from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
 from bnp.support.errors import PluginError
@@ -107,7 +108,10 @@ class ColumnGeneration:
         return []
 
     def _survey(self, point: Prices, lp_value: float, budget: Budget, may_miss: bool) -> Survey:
-        thresholds = point.thresholds + self.tolerance
+        tolerance = self.tolerance
+        if abs(lp_value) < 1e-3 * self._unit:  # Near zero, a proof has no relative tolerance.
+            tolerance = min(tolerance, 1e-10 * min(self._unit, 1) / max(self._node.most_bins, 1))
+        thresholds = point.thresholds + tolerance
         if self._oracles.config.exact_pricing != "hybrid":  # That rule asks for any gain at all.
             target = min(self._record.objective, self._record.rounded(lp_value))
             enough = self._lagrangian.thresholds(point, target, self._record.step)
@@ -204,7 +208,7 @@ class ColumnGeneration:
         """An oracle that proves nothing and offers what the master has is stuck, not finished."""
         if neglect := self._oracles.neglect:
             raise PluginError(neglect)
-        for kind, found in survey.items():
+        for kind, found in survey.items() if not any(map(is_hidden, self._node.rows)) else ():
             threshold = duals.thresholds[kind]
             is_open = found.bound > threshold + 1e-6 * (abs(threshold) + self._unit)
             for bin, value in found.values.items():

@@ -8,20 +8,20 @@ from dataclasses import replace
 import numpy as np
 
 from bnp.master.columns.prices import Prices
-from bnp.master.pricing.stages import Candidates, Stage
+from bnp.master.pricing.stages import CALL_WORK, Candidates, Stage
 from bnp.master.record import Record
 from bnp.model.bundles import Tag
 from bnp.model.config import Config
 from bnp.model.node import Node
 from bnp.model.oracle import Pricing
-from bnp.model.packing import empty_bins_are_harmless
+from bnp.model.packing import has_empty_columns
 from bnp.model.plugin import Plugin
-from bnp.model.rows import Row
+from bnp.model.rows import Row, is_hidden
 from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
 from bnp.support.workers import Workers
 
-CALL_WORK, COLUMN_WORK = 2e5, 4e4
+COLUMN_WORK = 4e4
 
 Survey = dict[int, Candidates]
 """Per open bin type."""
@@ -30,6 +30,7 @@ Survey = dict[int, Candidates]
 def request_at(node: Node, point: Prices, kind: int, threshold: float, budget: Budget) -> Pricing:
     own = dict.fromkeys(node.rows, 0.0)
     rows = own | {row: p for row, p in point.rows.items() if p and isinstance(row, Row)}
+    hidden = [(row, price) for row, price in rows.items() if price and is_hidden(row)]
     tags = {row: p for row, p in point.rows.items() if p and isinstance(row, Tag)}
     return Pricing(
         node,
@@ -38,9 +39,10 @@ def request_at(node: Node, point: Prices, kind: int, threshold: float, budget: B
         threshold,
         budget,
         point.cost_weight,
-        [*rows.items()],
+        [pair for pair in rows.items() if not is_hidden(pair[0])],
         False,
         _tag_prices=tags,
+        _hidden_prices=hidden,
     )
 
 
@@ -49,7 +51,8 @@ class Oracles:
 
     def __init__(self, record: Record, stages: Sequence[Plugin], config: Config) -> None:
         self.record = record
-        self.stages = [Stage(plugin) for plugin in stages]
+        self.takes_empty_bins = has_empty_columns(record.problem)
+        self.stages = [Stage(plugin, self.takes_empty_bins) for plugin in stages]
         self.config = config
         self.workers = Workers(config.threads)
         self.centre: Prices | None = None
@@ -57,7 +60,6 @@ class Oracles:
         self.interlude: Callable[[], None] = lambda: None
         """What to do when a round of pricing takes long."""
         self._exact_stage = self.stages[-1]
-        self.takes_empty_bins = empty_bins_are_harmless(record.problem)
         self.has_oracle_bounds = False
         """Whether the oracles have ever proven anything."""
 
@@ -106,7 +108,8 @@ class Oracles:
             if (improves or may_miss) and (stage is self.stages[-1] or not is_proof_wanted(survey)):
                 break
         for kind, found in survey.items():
-            if not self.takes_empty_bins and found.best <= thresholds[kind] < 0:
+            is_blind = not self.takes_empty_bins and not found.is_settled(thresholds[kind])
+            if is_blind and not may_miss and found.best <= thresholds[kind] < 0:
                 found.absorb(self.stages[-1].ask_without_empty_bin(requests[kind]), False)
             self.has_oracle_bounds |= found.bound < math.inf
         return survey

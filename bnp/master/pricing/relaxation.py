@@ -1,6 +1,5 @@
 """The LP relaxation of a node over all columns: the restricted LP and pricing, in turn."""
 
-import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -75,14 +74,14 @@ class Relaxation:
     def offer(self, bins: Iterable[Bin], most: float = math.inf) -> None:
         """Add bins that fit to the LP, in the first few readings that the node admits."""
         numbers: list[int] = []
-        for bin in bins:
+        for tried, bin in enumerate(bins):
             if len(numbers) >= most:
                 break
-            if len(numbers) > MANY_COLUMNS and self._record.budget.expired:
+            if (tried > MANY_COLUMNS or self.node.tags) and self._record.budget.expired:
                 return
             if not self.node.is_hopeless(bin):
-                readings = self.node.columns_of(bin.times(1))
-                numbers += map(self.store.add, itertools.islice(readings, MOST_READINGS))
+                readings = self.node.columns_of(bin.times(1), MOST_READINGS)
+                numbers += [self.store.add(column) for column in readings.columns]
         self.lp.add_columns([number for number in numbers if number not in self._barred])
 
     def move_to(

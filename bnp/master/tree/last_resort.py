@@ -5,8 +5,6 @@ troublesome columns away, and a node with nothing left to decide holds one packi
 """
 
 import itertools
-import math
-from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,20 +23,6 @@ from bnp.model.decisions import (
     Together,
 )
 from bnp.model.node import Node
-from bnp.model.rows import OneBinRow
-
-
-def split_on_data(lp: WeightedBins) -> Children | None:
-    """No decision on items can tell bins apart that differ in their data alone."""
-    weights: dict[Bin, float] = defaultdict(float)
-    for bin, weight in lp:
-        weights[bin] += weight
-    variants = Counter((bin.items, bin.type) for bin in weights if bin.shares is None)
-    for bin, weight in weights.items():
-        if variants[bin.items, bin.type] > 1 and abs(weight - round(weight)) > 1e-6:
-            below = math.floor(weight)
-            return [[OneBinRow(bin, least=below + 1)], [OneBinRow(bin, most=below)]]
-    return None
 
 
 def any_split(node: Node, lp: WeightedBins) -> Children | None:

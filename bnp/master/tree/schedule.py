@@ -1,23 +1,13 @@
 """When heuristics run: each gets its share of the work that the tree does."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from bnp.master.record import Record
-from bnp.master.tree.search import RejectedPacking, RunningSearch
+from bnp.master.tree.search import RunningSearch
 from bnp.model.plugin import Plugin
-from bnp.model.search import Search
-from bnp.support.errors import PluginError
 
 DEFAULT_EFFORT = 0.2
 BACK_OFF, LEAST_ZEAL = 0.7, 0.15
-
-
-def run_plugin(kind: str, plugin: Plugin, search: Search) -> Any:
-    try:
-        return plugin.run(search)
-    except RejectedPacking as error:
-        raise PluginError(f"{kind} {plugin.name!r} offered a bad packing: {error}") from None
 
 
 class Schedule:
@@ -44,7 +34,7 @@ class Schedule:
                 continue
             before, objective, bound = budget.work, self._record.objective, self._record.bound
             with self._record.timing("heuristic_seconds"):
-                run_plugin("heuristic", heuristic, self._search)
+                self._search.ask("heuristic", heuristic)
             work = budget.work - before
             self._spent += work
             self._search.seeks_packing &= self._record.objective == objective

@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from bnp.master.pricing.relaxation import Relaxation
 from bnp.master.record import Record
-from bnp.master.tree.schedule import run_plugin
 from bnp.master.tree.search import RunningSearch
 from bnp.model.bins import Packing
 from bnp.model.plugin import Plugin
 from bnp.model.rows import ExcessRow, Row, SubsetRow, is_broken
-from bnp.model.search import Search
 from bnp.support.arrays import Flags
-from bnp.support.errors import PluginError
+from bnp.support.errors import PluginError, PluginFault
 
 LEAST_VIOLATION = 1e-5
 POOL_SIZE = 500
@@ -88,13 +87,8 @@ class Separation:
         gap = objective - values[-1] if objective < math.inf else 0.02 * abs(values[-1])
         return np.diff(values) < LITTLE * gap
 
-    def _ask(self, plugin: Plugin, search: Search) -> list[Row]:
-        reply = run_plugin("separator", plugin, search) or ()
-        rows = list(reply) if np.iterable(reply) else [reply]
-        if not np.iterable(reply) or not all(isinstance(row, Row) for row in rows):
-            raise PluginError(
-                f"separator {plugin.name!r} gave {reply!r:.80}, not a list of bnp.Row"
-            )
+    def _ask(self, plugin: Plugin, search: RunningSearch) -> list[Row]:
+        rows: list[Row] = search.ask("separator", plugin, _checked_rows)
         self._refuse_invalid(dict.fromkeys(rows, plugin.name))
         return rows
 
@@ -128,3 +122,12 @@ class Separation:
                 raise PluginError(
                     f"separator {author!r} gave {row}, which cuts off the best known solution"
                 )
+
+
+def _checked_rows(reply: Any) -> list[Row]:
+    if reply is None or reply is False:
+        return []
+    rows: list[Any] = list(reply) if np.iterable(reply) else [None]
+    if not all(isinstance(row, Row) for row in rows):
+        raise PluginFault(f"gave {reply!r:.80}, not a list of bnp.Row")
+    return rows

@@ -1,27 +1,40 @@
 """What happens at a node: its LP is solved and cut, the heuristics get a turn, and it is split."""
 
+import itertools
 import math
-from collections.abc import Callable, Collection, Sequence
-from typing import get_args
+from collections.abc import Callable, Sequence
 
 from bnp.master.columns.restricted import Basis
 from bnp.master.pricing.lagrangian import only_bins_count
 from bnp.master.pricing.oracles import Oracles
 from bnp.master.pricing.relaxation import Relaxation
-from bnp.master.tree.last_resort import any_split, sole_packing, split_on_data
+from bnp.master.tree.children import checked_children
+from bnp.master.tree.last_resort import any_split, sole_packing
 from bnp.master.tree.ledger import Leaf, Ledger
-from bnp.master.tree.schedule import Schedule, run_plugin
+from bnp.master.tree.schedule import Schedule
 from bnp.master.tree.search import RunningSearch
 from bnp.master.tree.separation import Separation
 from bnp.model.abilities import assemble, splits_items
 from bnp.model.bins import Bin, is_whole
-from bnp.model.decisions import Children, Decision
+from bnp.model.decisions import Apart, Children, Together
 from bnp.model.plugin import Plugin
-from bnp.support.errors import InputError, PluginError
+from bnp.model.rows import is_hidden, split_on_one_bin
+from bnp.support import notes
+from bnp.support.errors import PluginFault
 
 MOST_LAST_RESORTS = 3000
 PATIENCE = 1e10
 """In units of work: about ten seconds."""
+NEEDS_A_RULE_FOR_DATA = (
+    "the LP mixes bins that differ in their data alone, and no branching rule tells them apart, so "
+    "optimality cannot be proven. Add to `branching` a rule that branches on the data by rows that "
+    "your oracle knows; or the rule 'single-column', if your oracle compares all bins by "
+    "request.value"
+)
+NEEDS_A_COMPLETE_RULE = (
+    "the branching rules found no way to split a node that is still open. Add a complete rule to "
+    "`branching`, such as 'ryan-foster' if your oracle honours request.groups and request.conflicts"
+)
 
 
 class Tree:
@@ -49,6 +62,10 @@ class Tree:
         # Where only the number of bins counts, rounding a fractional LP is all but hopeless.
         self._rounds_always = splits_items(record.problem) or not only_bins_count(self._root)
         self._last_resorts = 0
+        self._knows_pairs = all(stage.is_built_in for stage in self._oracles.stages) or any(
+            rule.is_built_in and rule.name.replace("_", "-") == "ryan-foster" for rule in rules
+        )
+        """Whether the oracles' authors had reason to expect Ryan-Foster decisions."""
         self._basis_in_lp: Basis | None = None
 
     @property
@@ -151,36 +168,42 @@ class Tree:
         return True
 
     def _children(self) -> Children | None:
-        for rule in self._rules if self._relaxation.solution is not None else ():
-            if children := run_plugin("branching rule", rule, self._search):
-                return self._checked(children, rule.name)
+        solution, rows = self._relaxation.solution, self._search.node.rows
+        if any(map(is_hidden, rows)):
+            # No bound may ever close this node, so its LP value decides whether to search on.
+            notes.tell_if_unproven("data", NEEDS_A_RULE_FOR_DATA)
+            if solution is None or self.record.closes(solution.value):
+                return None
+        for rule in self._rules if solution is not None else ():
+            children: Children = self._search.ask("branching rule", rule, self._checked)
+            if children:
+                decisions = itertools.chain(*children)
+                self._knows_pairs |= any(isinstance(d, Together | Apart) for d in decisions)
+                return children
         if self._relaxation.solution is not None:
             self.record.consider(assemble(self.record.problem, self._search.lp))
         return self._last_resort() if self._is_open else None
 
-    def _checked(self, children: Children, rule: str) -> Children:
-        node, kinds = self._search.node, get_args(Decision)
+    def _checked(self, reply: object) -> Children:
+        node = self._search.node
+        children = [] if reply is None or reply is False else checked_children(reply, node)
         for decisions in children:
-            if not isinstance(decisions, Collection) or not all(
-                isinstance(d, kinds) for d in decisions
-            ):
-                raise PluginError(f"branching rule {rule!r} gave {decisions!r:.80}, not decisions")
-            try:
-                if all(map(node.has_decided, decisions)):
-                    raise InputError("it decides nothing new")
-                node.child(list(decisions))
-            except InputError as error:
-                raise PluginError(f"branching rule {rule!r} gave a bad child: {error}") from None
+            if all(node.has_decided(decision) for decision in decisions):
+                raise PluginFault("gave a bad child: it decides nothing new")
         return children
 
     def _last_resort(self) -> Children | None:
         """Go on where the rules see no split, or the LP has failed. See `last_resort.py`."""
         node = self._search.node
-        if self._rules and (children := split_on_data(self._search.lp)):
+        children: Children | None
+        if self._rules and (children := split_on_one_bin(self._search.lp, is_hidden=True)):
             return children
         self._last_resorts += 1
         is_futile = not (self._rules and self._oracles.has_oracle_bounds)
-        if is_futile or self._last_resorts > MOST_LAST_RESORTS:
+        if is_futile or any(map(is_hidden, node.rows)) or self._last_resorts > MOST_LAST_RESORTS:
+            return None
+        if not self._knows_pairs:
+            notes.tell_if_unproven("rules", NEEDS_A_COMPLETE_RULE)
             return None
         if children := any_split(node, self._search.lp):
             return children

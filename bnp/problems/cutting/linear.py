@@ -6,6 +6,7 @@ from abc import ABC
 import numpy as np
 
 from bnp.model.abilities import Demands, EqualItems, LinearBins
+from bnp.model.alterations import has_its_own_bins
 from bnp.model.merging import classes_of
 from bnp.model.problem import overridable
 from bnp.model.search import Search
@@ -17,7 +18,7 @@ from bnp.support.limits import MAX_ITEMS
 class CutItems(Demands, LinearBins, EqualItems, ABC):
     @overridable
     def monotone(self) -> bool:
-        return True
+        return has_its_own_bins(self)
 
     def item_classes(self) -> Ints:
         return classes_of(self.resources().uses, self.conflicts)

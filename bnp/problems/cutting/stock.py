@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.abilities import BinLimits, Resources, most_bins
+from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, BinType, Flat, Packing
 from bnp.model.figures import Figures
 from bnp.problems.cutting.linear import CutItems
@@ -33,6 +34,7 @@ def _bars(stock: object) -> list[Bar]:
     """An entry that is a bare number is a capacity."""
     if not (entries := valid.listed("stock", stock, Any)):
         raise InputError("stock: should list at least one bar")
+    valid.require_few_types("stock", len(entries))
     bars = []
     for index, entry in enumerate(entries):
         with located(f"stock, bar {index}"):
@@ -41,6 +43,7 @@ def _bars(stock: object) -> list[Bar]:
     return bars
 
 
+@built_in
 class CuttingStock(CutItems, BinLimits, Figures):
     """With `capacity`, the fewest bars; with `stock`, the least cost.
 

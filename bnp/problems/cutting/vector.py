@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.abilities import Resources
+from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, Flat
 from bnp.model.figures import Figures, Profile
 from bnp.problems.cutting.linear import CutItems
@@ -17,6 +18,7 @@ from bnp.support.errors import InputError
 from bnp.support.tolerances import plainly_within, room
 
 
+@built_in
 class VectorBinPacking(CutItems, Figures):
     """Fewest bins, each within every capacity and with no pair in conflict.
 

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnp.model.alterations import built_in
 from bnp.model.knapsack import KnapsackProblem, require_fit
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats, Ints
@@ -18,6 +19,7 @@ CANCELLED = 1e-6
 """A profit below this share of its penalty's terms has lost too many digits in doubles."""
 
 
+@built_in
 class FractionalKnapsack(KnapsackProblem):
     """Most profit, where a part 0 < x < 1 of an item earns less than its share.
 

@@ -17,6 +17,7 @@ from bnp.model.abilities import (
     SideRows,
     SplitItems,
 )
+from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, BinType, Flat, Packing, WeightedBins, flat_of
 from bnp.model.figures import Figures
 from bnp.model.problem import overridable
@@ -39,6 +40,7 @@ class EnoughPieces(Row):
         return float(self.item in bin.items)
 
 
+@built_in
 class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFacts, Figures):
     """Least bin_cost·bins + Σ split_cost·(pieces − 1), where items may be cut into pieces.
 

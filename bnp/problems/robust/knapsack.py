@@ -6,11 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnp.model.alterations import built_in
 from bnp.model.knapsack import KnapsackProblem, require_fit
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats
 
 
+@built_in
 class ConvexKnapsack(KnapsackProblem):
     """Most Σ max(0, intercept + slope·x), with 0 ≤ x ≤ limit and Σx ≤ capacity."""
 

@@ -15,6 +15,7 @@ from bnp.model.abilities import (
     SideRows,
     most_bins,
 )
+from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, BinType, Flat, Packing
 from bnp.model.figures import Figures
 from bnp.model.problem import overridable
@@ -50,6 +51,7 @@ def paper_fields(sizes: ArrayLike, /, **given: Any) -> dict[str, Any]:
     } | given
 
 
+@built_in
 class RobustExtensibleBinPacking(
     SideRows, BinLimits, HopelessBins, EasyPacking, CostFacts, Figures
 ):
@@ -84,6 +86,7 @@ class RobustExtensibleBinPacking(
             self.overtime_cost = valid.numbers("overtime_cost", overtime_cost)
             if not len(self.overtime_cost):
                 raise InputError("overtime_cost: should be a number, or a list with one per bin")
+            valid.require_few_types("overtime_cost", len(self.overtime_cost))
             self.types = [BinType(most=1)] * len(self.overtime_cost)
         else:
             self.overtime_cost = valid.number("overtime_cost", overtime_cost)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnp.model.alterations import built_in
 from bnp.model.knapsack import KnapsackProblem, richest_first
 from bnp.problems.stochastic.overfill import PenaltyLike, Shift
 from bnp.support import validation as valid
@@ -15,6 +16,7 @@ from bnp.support.errors import InputError
 from bnp.support.limits import MAX_ITEMS
 
 
+@built_in
 class StochasticKnapsack(KnapsackProblem):
     """Most profit less a penalty on the expected overfill, under a chance constraint.
 

@@ -1,7 +1,6 @@
 """Stochastic assignment: patients to surgeon-days."""
 
 import copy
-import functools
 import itertools
 import math
 from collections.abc import Mapping, Sequence
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.abilities import CostFacts
+from bnp.model.alterations import alterations, built_in, has_its_own_bins
 from bnp.model.bins import Bin, BinType, Flat, flat_of
 from bnp.model.figures import Figures
 from bnp.model.packing import skip_prices
@@ -83,6 +83,7 @@ class Day:
         return self.shift.fields() | {"count": self.count, "fixed_cost": self.fixed_cost} | per_item
 
 
+@built_in
 class StochasticAssignment(CostFacts, Figures):
     """Least item costs, fixed costs, penalties on expected overtime and skip costs."""
 
@@ -166,7 +167,10 @@ class StochasticAssignment(CostFacts, Figures):
         return {"bin_types": [day.fields() for day in self.days]} | super().fields() | skips
 
     def __getstate__(self) -> dict[str, Any]:
-        """Pickled as they are, the days' rows would be a second copy of the tables."""
+        return self._state()
+
+    def _state(self) -> dict[str, Any]:
+        """Leave out the days' rows, which are views of the tables."""
         days = list(map(copy.copy, self.days))
         for day, name in itertools.product(days, ITEM_COLUMNS):
             delattr(day, name)
@@ -193,17 +197,19 @@ class StochasticAssignment(CostFacts, Figures):
         day = self.days[bin.type]
         return day.cost(bin) + day.shift.penalty(*day.load(bin))
 
-    @functools.cached_property
+    @overridable
     def monotone(self) -> bool:
-        return bool(self.tables.costs.min(initial=0) >= 0)
+        return has_its_own_bins(self) and bool(self.tables.costs.min(initial=0) >= 0)
 
     @overridable
     def integral(self) -> bool:
-        if any(day.shift.has_penalty or day.fixed_cost % 1 for day in self.days):
+        if alterations(self) or any(
+            day.shift.has_penalty or day.fixed_cost % 1 for day in self.days
+        ):
             return False
         return all((costs == np.rint(costs)).all() for costs in self.tables.costs)
 
-    @functools.cached_property
+    @overridable
     def cost_unit(self) -> float:
         """The least of the typical costs of each kind."""
         item_costs = self.tables.costs[:-1].ravel()

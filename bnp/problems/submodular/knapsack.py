@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bnp.model.alterations import built_in
 from bnp.model.knapsack import KnapsackProblem, require_fit, richest_first
 from bnp.problems.submodular.loads import RiskModel, safety_factor
 from bnp.support import validation as valid
@@ -13,6 +14,7 @@ from bnp.support.arrays import Floats
 from bnp.support.errors import InputError
 
 
+@built_in
 class SubmodularKnapsack(KnapsackProblem):
     """Most profit in one bin with Σmean + sigma·√Σvariance ≤ capacity and no pair in conflict."""
 

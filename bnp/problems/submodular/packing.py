@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.abilities import CopyLimits, EqualItems
+from bnp.model.alterations import built_in, has_its_own_bins
 from bnp.model.bins import Bin, Flat
 from bnp.model.merging import classes_of
 from bnp.model.packing import demands_of
@@ -25,6 +26,7 @@ FEW_WHOLE_SIZES = 1200
 """Up to here, a table prices so many columns a round that the full LP needs no warm-up."""
 
 
+@built_in
 class SubmodularBinPacking(EqualItems, CopyLimits):
     """Fewest bins, each with Σmean + sigma·√Σvariance ≤ capacity and no pair in conflict."""
 
@@ -61,7 +63,7 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
 
     @overridable
     def monotone(self) -> bool:
-        return True
+        return has_its_own_bins(self)
 
     def _margin(self, bin: Bin) -> float:
         return self.sigma * math.sqrt(math.fsum(map(self.variances.item, bin.items)))

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.abilities import LinearBins, Resources
+from bnp.model.alterations import built_in
 from bnp.model.bins import Bin
 from bnp.problems.submodular.packing import SubmodularBinPacking
 from bnp.support import validation as valid
 from bnp.support.tolerances import room
 
 
+@built_in
 class BinPacking(LinearBins, SubmodularBinPacking):
     """Fewest bins, each with Σsize ≤ capacity and no pair in conflict."""
 

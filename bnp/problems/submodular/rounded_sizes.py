@@ -7,6 +7,7 @@ from bnp.master.columns.store import ColumnStore
 from bnp.master.pricing.oracles import Oracles
 from bnp.master.pricing.relaxation import Relaxation
 from bnp.master.record import Record
+from bnp.model.alterations import reviewed
 from bnp.model.merging import merging_of
 from bnp.model.node import Node
 from bnp.model.search import Search
@@ -26,6 +27,11 @@ def rounded_sizes(search: Search) -> float | None:
     if search.problem.class_count() < LEAST_CLASSES or sizes.mean() < LEAST_MEAN_SIZE:
         return None
     problem = BinPacking(sizes=np.floor(sizes * STEPS), capacity=STEPS)
+    with reviewed(problem):
+        return _lp_bound(problem, search)
+
+
+def _lp_bound(problem: BinPacking, search: Search) -> float:
     setup = prepare(BinPacking, complete(BinPacking, {}))
     record = Record(problem, search.budget.portion(MOST_WORK), merging=merging_of(problem))
     oracles = Oracles(record, setup.oracles, setup.config)
