@@ -9,6 +9,7 @@ demo: $(READY)
 	$(BIN)/bnp solve instances/samples/cut-list.json --time-limit 60 --log
 
 test: $(READY)-dev
+	$(BIN)/bnp compile
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
 
 # A paper's table beside ours: make table TABLE=robust-3 [SETTING=full]. See docs/papers.md.

@@ -19,11 +19,9 @@ MOST_COPIES = 16
 
 @kernel
 def pair_entries(
-    starts: Ints, groups: Ints, copies: Ints, weights: Floats, size: int
+    starts: Ints, groups: Ints, copies: Ints, weights: Floats, size: int, most: int
 ) -> tuple[Ints, Ints, Floats]:
     """For each column and each pair in it: the pair's code, the column, and how often they meet."""
-    lengths = starts[1:] - starts[:-1]
-    most = (lengths * (lengths + 1) // 2).sum()
     codes, columns, meetings = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
     count = 0
     for column in range(len(weights)):
@@ -53,7 +51,8 @@ def ryan_foster(search: Search) -> Children | None:
     entries, copies = np.unique(owners * size + listed, return_counts=True)
     owners, groups = np.divmod(entries, size)
     starts = owners.searchsorted(np.arange(len(weights) + 1))
-    codes, columns, meetings = pair_entries(starts, groups, copies, weights, size)
+    most = int(np.diff(starts) @ (np.diff(starts) + 1)) // 2
+    codes, columns, meetings = pair_entries(starts, groups, copies, weights, size, most)
     codes, pairs = np.unique(codes, return_inverse=True)
     first, second = np.divmod(codes, size)
     together = np.bincount(pairs, meetings, len(codes))

@@ -18,12 +18,18 @@ from bnp.model.rows import Row, SubsetRow
 from bnp.model.search import Search
 from bnp.support.arrays import Adjacency, Floats, Ints, lists_by
 from bnp.support.errors import InputError
-from bnp.support.jit import kernel
+from bnp.support.jit import kernel, lean
 from bnp.support.validation import Positive
 
 MOST_ITEMS = 3000
 MOST_TRIPLES = 20_000
 MOST_STEPS = 50_000_000
+
+
+@lean
+def _mark_bins(holds: Ints, bins_of: Adjacency, item: int, change: int) -> None:
+    for link in range(bins_of.starts[item], bins_of.starts[item + 1]):
+        holds[bins_of.neighbours[link]] += change
 
 
 @kernel
@@ -33,24 +39,30 @@ def broken_triples(
     """Triples whose bins weigh more than `least`, with that weight."""
     triples, totals = np.empty((MOST_TRIPLES, 3), np.int64), np.empty(MOST_TRIPLES)
     found, steps, holds = 0, 0, np.zeros(len(weights), np.int64)
-    starts, bins = bins_of
+    (starts, bins), partners = bins_of, np.empty(len(together), np.int64)
     for middle in range(len(together)):
-        partners = np.flatnonzero(together[middle])
-        holds[bins[starts[middle] : starts[middle + 1]]] += 1
-        for at, first in enumerate(partners):
-            holds[bins[starts[first] : starts[first + 1]]] += 1
-            for second in partners[at + 1 :]:
+        count = 0
+        for other in range(len(together)):
+            partners[count] = other
+            count += together[middle, other] != 0
+        _mark_bins(holds, bins_of, middle, 1)
+        for at in range(count):
+            first = partners[at]
+            _mark_bins(holds, bins_of, first, 1)
+            for second in partners[at + 1 : count]:
                 steps += 1
-                total = together[middle, first] + together[middle, second] + together[first, second]
+                weight = (
+                    together[middle, first] + together[middle, second] + together[first, second]
+                )
                 is_met_again = together[first, second] > 0 and first < middle
-                if total > least and not is_met_again and found < MOST_TRIPLES:
-                    for bin in bins[starts[second] : starts[second + 1]]:
-                        total -= 2 * weights[bin] * (holds[bin] == 2)
+                if weight > least and not is_met_again and found < MOST_TRIPLES:
+                    for link in range(starts[second], starts[second + 1]):
+                        weight -= 2 * weights[bins[link]] * (holds[bins[link]] == 2)
                     triples[found, 0], triples[found, 1], triples[found, 2] = first, middle, second
-                    totals[found] = total
-                    found += total > least
-            holds[bins[starts[first] : starts[first + 1]]] -= 1
-        holds[bins[starts[middle] : starts[middle + 1]]] -= 1
+                    totals[found] = weight
+                    found += weight > least
+            _mark_bins(holds, bins_of, first, -1)
+        _mark_bins(holds, bins_of, middle, -1)
         if steps > MOST_STEPS:
             break
     return triples[:found], totals[:found]

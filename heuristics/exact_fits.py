@@ -20,14 +20,14 @@ from bnp.model.search import Search
 from bnp.solving.remainder import solve_remainder
 from bnp.support.arrays import Ints
 from bnp.support.grid import in_whole_units
-from bnp.support.jit import kernel
+from bnp.support.jit import lean
 
 MOST_CELLS = 2e8
 Counts = NDArray[np.uint64]
 """Per length, the number of ways to fill it, modulo 2⁶⁴. A zero is only a hint."""
 
 
-@kernel
+@lean
 def recount(ways: Counts, size: int, before: int, after: int) -> None:
     """With m copies, a size is a factor (1 − x^((m + 1)·size)) / (1 − x^size) of the ways."""
     for length in range((before + 1) * size, len(ways)):
@@ -36,19 +36,20 @@ def recount(ways: Counts, size: int, before: int, after: int) -> None:
         ways[length] -= ways[length - (after + 1) * size]
 
 
-@kernel
+@lean
 def _ways_without(ways: Counts, copies: Ints, gap: int, large: int, small: int) -> np.uint64:
     """The ways to fill the gap with neither size. It holds the larger one twice at most."""
-    total = np.uint64(0)
+    count = np.uint64(0)
     for times in range(gap // large + 1 if large != small else 1):
-        sign = (1, -1, int(copies[large] == 1))[times]
+        if times == 2 and copies[large] > 1:
+            break
         for left in range(gap - times * large, -1, -(copies[small] + 1) * small):
             term = ways[left] - (ways[left - small] if left >= small else np.uint64(0))
-            total += term * np.uint64(sign)
-    return total
+            count = count - term if times == 1 else count + term
+    return count
 
 
-@kernel
+@lean
 def next_bin(ways: Counts, copies: Ints, sizes: Ints, start: int) -> tuple[int, int, int]:
     """A large item's rank among the falling sizes, from `start` round, and its partners' sizes."""
     capacity = len(copies) - 1
@@ -59,9 +60,9 @@ def next_bin(ways: Counts, copies: Ints, sizes: Ints, start: int) -> tuple[int, 
             continue
         if gap == 0 or copies[gap]:
             return rank, gap, 0
-        for large in sizes[(sizes < gap) & (2 * sizes >= gap)]:
+        for large in sizes:
             small = gap - large
-            is_there = copies[large] > 0 and copies[small] > (small == large)
+            is_there = 0 < small <= large and copies[large] > 0 and copies[small] > (small == large)
             if is_there and _ways_without(ways, copies, gap, large, small) == 0:
                 return rank, large, small
     return -1, 0, 0

@@ -13,7 +13,8 @@ from bnp.model.packing import demands_of
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
-from bnp.support.jit import kernel
+from bnp.support.jit import kernel, lean
+from bnp.support.loops import copy_into, first_at_least
 from bnp.support.rivals import block_rivals
 
 MOST_MISSES = 30_000_000
@@ -36,7 +37,7 @@ class Pile(NamedTuple):
     """Per item, how many rivals it has in that bin."""
 
 
-@kernel
+@lean
 def _next_left(onward: Ints, item: int) -> int:
     while onward[item] != item:
         onward[item] = onward[onward[item]]
@@ -45,9 +46,11 @@ def _next_left(onward: Ints, item: int) -> int:
 
 
 @kernel
-def _fill(pile: Pile, rooms: Floats, units: Floats) -> int:
+def _fill(pile: Pile, full_rooms: Floats, units: Floats) -> int:
     """Fill one bin, and give the length of its pattern in `held`."""
-    rooms, length, size = rooms * (1 - 1e-13), 0, len(pile.left)
+    rooms, length, size = np.empty(len(full_rooms)), 0, len(pile.left)
+    for resource in range(len(rooms)):
+        rooms[resource] = full_rooms[resource] * (1 - 1e-13)
     item, misses = _next_left(pile.onward, 0), 20 + MOST_MISSES // (size + 1)
     while item < size and misses > 0:
         copies = pile.left[item] * (pile.barred[item] == 0)
@@ -64,10 +67,10 @@ def _fill(pile: Pile, rooms: Floats, units: Floats) -> int:
                 weight += rooms[resource] / units[resource]
             pile.held[length, 0], pile.held[length, 1] = item, copies
             length += 1
-            item = max(item, int(np.searchsorted(pile.lightness, -weight)) - 1)
+            item = max(item, first_at_least(pile.lightness, -weight) - 1)
         item = _next_left(pile.onward, item + 1)
-    for item in pile.held[:length, 0]:
-        block_rivals(pile.barred, pile.rivals, item, -1)
+    for at in range(length):
+        block_rivals(pile.barred, pile.rivals, pile.held[at, 0], -1)
     return length
 
 
@@ -79,36 +82,50 @@ def _best_pattern(
 
     Gives that type, or −1, and the length of its pattern in `held`.
     """
-    chosen, least = -1, (math.inf, math.inf)
-    kinds = np.flatnonzero(stock)
-    for kind in kinds if len(kinds) > 1 else kinds[:0]:
-        held = pile.held[: _fill(pile, rooms[kind], units)]
-        if len(held):
-            weight = -(pile.lightness[held[:, 0]] * held[:, 1]).sum()
-            rank = float(held[0, 0]), costs[kind] / (weight + 1e-30)
-            if rank < least:
-                chosen, least = kind, rank
-    chosen = kinds[0] if len(kinds) == 1 else chosen
-    return chosen, _fill(pile, rooms[chosen], units) if chosen >= 0 else 0
+    chosen, heaviest, least, last, length = -1, len(pile.left), math.inf, -1, 0
+    for kind in range(len(stock)):
+        if stock[kind] > 0:
+            last, length, weight = kind, _fill(pile, rooms[kind], units), 1e-30
+            for at in range(length):
+                weight -= pile.lightness[pile.held[at, 0]] * pile.held[at, 1]
+            first, rate = pile.held[0, 0], costs[kind] / weight
+            if length and (first < heaviest or (first == heaviest and rate < least)):
+                chosen, heaviest, least = kind, first, rate
+    if chosen < 0:
+        return -1, 0
+    return chosen, length if chosen == last else _fill(pile, rooms[chosen], units)
 
 
 @kernel
 def pack(pile: Pile, rooms: Floats, units: Floats, costs: Floats, stock: Ints) -> tuple[Ints, Ints]:
     """Each pattern's length, type and count; and likewise its items with their copies."""
-    patterns, contents = [0][:0], [0][:0]
+    patterns, contents, count, entries = np.empty(0, np.int64), np.empty(0, np.int64), 0, 0
     while True:
         kind, length = _best_pattern(pile, rooms, units, costs, stock)
         if length == 0:
-            return np.array(patterns), np.array(contents)
+            return patterns[:count], contents[:entries]
+        patterns, contents = _grown(patterns, count + 3), _grown(contents, entries + 2 * length)
         times, pieces = stock[kind], 0
-        for item, copies in pile.held[:length]:
+        for at in range(length):
+            item, copies = pile.held[at, 0], pile.held[at, 1]
             times, pieces = min(times, pile.left[item] // copies), pieces + copies
-            contents.extend((item, copies))
-        for item, copies in pile.held[:length]:
-            pile.left[item] -= times * copies
+            contents[entries], contents[entries + 1], entries = item, copies, entries + 2
+        for at in range(length):
+            item = pile.held[at, 0]
+            pile.left[item] -= times * pile.held[at, 1]
             pile.onward[item] += pile.left[item] == 0
         stock[kind] -= times
-        patterns.extend((pieces, kind, times))
+        patterns[count], patterns[count + 1], patterns[count + 2] = pieces, kind, times
+        count += 3
+
+
+@kernel
+def _grown(values: Ints, size: int) -> Ints:
+    if size <= len(values):
+        return values
+    larger = np.empty(2 * size, np.int64)
+    copy_into(larger[: len(values)], values)
+    return larger
 
 
 @takes_counts
@@ -122,7 +139,11 @@ def first_fit_decreasing(search: Search) -> None:
     order = np.argsort(np.where(demands > 0, lightness, math.inf), kind="stable")
     rivals = adjacency(len(order), np.argsort(order)[problem.conflicts])
     order = order[: np.count_nonzero(demands)]
-    scratch = np.arange(len(order) + 1), np.empty((len(order), 2), np.int64), np.zeros_like(demands)
+    scratch = (
+        np.arange(len(order) + 1),
+        np.zeros((len(order) + 1, 2), np.int64),
+        np.zeros_like(demands),
+    )
     pile = Pile(uses[order], lightness[order], rivals, demands[order], *scratch)
     costs = np.array([kind.fixed_cost for kind in problem.types], np.float64)
     stock = np.array([demands.sum() if kind.most is None else kind.most for kind in problem.types])

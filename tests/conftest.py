@@ -5,6 +5,9 @@ import sys
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+# So many tests would have each kernel compiled in the end. See support/test_kernels.py.
+os.environ.setdefault("BNP_KERNELS", "compiled")
+
 pytest.register_assert_rewrite("strategies")
 
 # BNP_TEST_EXAMPLES=2000 makes a longer hunt, on fresh random examples.

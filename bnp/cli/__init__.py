@@ -14,7 +14,7 @@ from typing import Annotated
 
 import typer
 
-from bnp.cli import experiments, listing, solving
+from bnp.cli import compiling, experiments, listing, solving
 from bnp.support.errors import InputError, InputWarning, PluginError, printable
 from bnp.support.version import VERSION
 
@@ -33,6 +33,7 @@ app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options"
     listing.generate
 )
 app.command("list")(listing.list_names)
+app.command("compile")(compiling.compile_kernels)
 app.command()(experiments.run)
 app.command()(experiments.report)
 

@@ -71,7 +71,8 @@ def main() -> None:
 
     _adopt(inbox.get(), scratch=sys.argv[1])
     machine = _machine()
-    with compilation.reported_to(lambda is_compiling: send("compiling", is_compiling)):
+    # An interpreted kernel's time counts as compiling, which would flatter a run's time.
+    with compilation.at_once(), compilation.reported_to(lambda now: send("compiling", now)):
         while True:
             job = inbox.get()
             outcome: dict[str, Any]

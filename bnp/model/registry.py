@@ -22,6 +22,7 @@ Kind: TypeAlias = Literal[
     "pricing",
     "separator",
     "view",
+    "samples",
 ]
 
 

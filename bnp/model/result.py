@@ -67,7 +67,7 @@ class Statistics:
     heuristic_seconds: float = 0.0
     bound_seconds: float = 0.0
     compile_seconds: float = 0.0
-    """Compiling or loading kernels: part of `seconds`, but not of the time limit."""
+    """Compiling, loading or interpreting kernels: part of `seconds`, but not of the time limit."""
     branching_seconds: float = 0.0
     """Without the LPs and the pricing of strong branching."""
     cut_seconds: float = 0.0

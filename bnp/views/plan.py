@@ -210,8 +210,12 @@ class Plan:
         result = self.result
         return (
             f"{result.status}: objective {figure(result.objective)}, bound {figure(result.bound)}, "
-            f"gap {percent(result.gap)}, {result.seconds:.2f} s"
+            f"gap {percent(result.gap)}, {_without_compiling(result):.2f} s"
         )
+
+
+def _without_compiling(result: Result) -> float:
+    return max(result.seconds - result.statistics.compile_seconds, 0.0)
 
 
 def _title(key: str) -> str:

@@ -12,6 +12,7 @@ from bnp.views.plan import Piece, Plan, Row, cell_text, listing
 from bnp.views.progress import figure
 
 MOST_LINES, MOST_PIECES, LEAST_WIDTH_OF_ITEMS = 20, 12, 24
+LONG_COMPILE_SECONDS = 1.0
 
 
 def more_text(count: int) -> str:
@@ -25,7 +26,18 @@ def summary(problem: Problem | None, result: Result, is_whole: bool = False) -> 
     lines = [*_table(rows), *[more_text(more)] * bool(more)]
     if not more and any(row["items"].endswith(" more") for row in rows):
         lines.append("Some bins hold more: write all with --out plan.xlsx, or with result.write")
-    return "\n".join([*lines, *map(one_line, plan.sentences(most_pieces)), plan.verdict])
+    return "\n".join(
+        [*lines, *map(one_line, plan.sentences(most_pieces)), *_compiling(result), plan.verdict]
+    )
+
+
+def _compiling(result: Result | Relaxed) -> list[str]:
+    """Loading kernels from the cache takes a moment on every run, which is not worth a line."""
+    seconds = result.statistics.compile_seconds
+    line = (
+        f"Compiling or interpreting kernels took {seconds:.1f} s more; `bnp compile` does it once."
+    )
+    return [line] * (seconds >= LONG_COMPILE_SECONDS)
 
 
 def _table(rows: Sequence[Row]) -> list[str]:
@@ -75,5 +87,7 @@ def relaxed_summary(problem: Problem, lp: Relaxed) -> str:
     prices = [f"price of {_name(problem, item)}: {p:.6g}" for item, p in enumerate(lp.prices)]
     rows = [f"price of {row}: {price:.6g}" for row, price in lp.row_prices]
     figures = f"LP value {figure(lp.objective)}, bound {figure(lp.bound)}"
-    last = f"{lp.status}: {figures}, {lp.seconds:.2f} s"
-    return "\n".join([*_shortened(columns), *_shortened(prices), *_shortened(rows), last])
+    last = f"{lp.status}: {figures}, {lp.seconds - lp.statistics.compile_seconds:.2f} s"
+    return "\n".join(
+        [*_shortened(columns), *_shortened(prices), *_shortened(rows), *_compiling(lp), last]
+    )

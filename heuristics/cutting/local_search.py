@@ -14,9 +14,10 @@ from bnp.model.bins import Bin, bins_from_homes
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
-from bnp.support.jit import inline, kernel
+from bnp.support.jit import inline, kernel, lean
+from bnp.support.loops import positions, total
 
-from ..annealing import WORK_PER_SLICE, Annealer, Stream, below, new_stream
+from ..annealing import WORK_PER_SLICE, Annealer, Stream, below, first_moves, new_stream
 
 MOST_COPIES, MOST_PER_SIZE = 2000, 4
 """With more, the LP is quicker than moving copies one by one."""
@@ -50,24 +51,26 @@ def _excess(state: State, bin: int, gained: int, lost: int) -> float:
     return cost
 
 
-@kernel
+@lean
 def put(state: State, item: int, bin: int) -> None:
     rivals = state.rivals.neighbours[state.rivals.starts[item] : state.rivals.starts[item + 1]]
     for home, change in ((state.homes[item], -1), (bin, 1)):
         if home >= 0:
-            state.loads[home] += change * state.shares[item]
+            for resource in range(state.shares.shape[1]):
+                state.loads[home, resource] += change * state.shares[item, resource]
             for rival in rivals:
                 state.clashes[rival, home] += change
     state.homes[item] = bin
 
 
-@kernel
+@lean
 def _best_step(state: State, source: int, costs: Floats) -> tuple[int, int, int]:
     """An item of the bin, its partner and its target. The item is −1 if no step gains."""
     homes, clashes, nothing = state.homes, state.clashes, len(state.homes)
     best, least, has_rivals = (-1, -1, -1), -1e-12, len(state.rivals.neighbours) > 0
-    for item in map(int, np.flatnonzero(homes == source)):
-        for partner in range(nothing + len(costs)):
+    clash_cost = CONFLICT * total(state.weights[source]) / state.weights.shape[1]
+    for item in range(nothing):
+        for partner in range(nothing + len(costs) if homes[item] == source else 0):
             other = min(partner, nothing)
             target = homes[other] if other < nothing else partner - nothing
             if target == source:
@@ -76,7 +79,7 @@ def _best_step(state: State, source: int, costs: Floats) -> tuple[int, int, int]
             if has_rivals:
                 met = clashes[item, target] + clashes[other, source]
                 parted = clashes[item, source] + clashes[other, target]
-                rise += CONFLICT * state.weights[source].mean() * (met - parted)
+                rise += clash_cost * (met - parted)
             if rise < least:
                 rise += _excess(state, target, item, other)
             if rise < least:
@@ -88,20 +91,22 @@ def _best_step(state: State, source: int, costs: Floats) -> tuple[int, int, int]
 def squeeze(state: State, stream: Stream, steps: int) -> bool:
     """Says whether it has reached a packing."""
     bins, nothing, weights = len(state.loads), len(state.homes), state.weights
-    costs = np.zeros(bins)
+    costs, is_faulty = np.zeros(bins), np.empty(bins, np.bool_)
     for _ in range(steps):
         for bin in range(bins):
             costs[bin] = _excess(state, bin, nothing, nothing)
-        is_faulty = costs > 0
+            is_faulty[bin] = costs[bin] > 0
         for item, home in enumerate(state.homes):
             is_faulty[home] |= state.clashes[item, home] > 0
-        faulty = np.flatnonzero(is_faulty)
+        faulty = positions(is_faulty)
         if not len(faulty):
             return True
         source = faulty[below(stream, len(faulty))]
         item, other, target = _best_step(state, source, costs)
         if item < 0:
-            weights[:] = np.maximum(weights * FADING, 1.0)
+            for bin in range(bins):
+                for resource in range(weights.shape[1]):
+                    weights[bin, resource] = max(weights[bin, resource] * FADING, 1.0)
             for resource, load in enumerate(state.loads[source]):
                 if load > BRIM or costs[source] == 0:
                     weights[source, resource] = min(RAISE * weights[source, resource], 1e9)
@@ -128,8 +133,9 @@ class Squeeze(Annealer):
             return False
         items, state = _without_lightest_bin(search, best)
         step_work = 2.0 * state.shares.size * len(items) / len(best) + 1e3
-        stream, steps = new_stream(search), math.ceil(WORK_PER_SLICE / 10 / step_work)
-        for _ in range(math.ceil(length * FIRST_STEPS_PER_COPY * len(items) / steps)):
+        wanted = length * first_moves(FIRST_STEPS_PER_COPY, len(items))
+        stream, steps = new_stream(search), math.ceil(min(wanted, WORK_PER_SLICE / 10 / step_work))
+        for _ in range(math.ceil(wanted / steps)):
             search.budget.charge(steps * step_work)
             if squeeze(state, stream, steps):
                 bins = bins_from_homes(state.homes)

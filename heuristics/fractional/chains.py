@@ -12,10 +12,11 @@ import numpy as np
 
 from bnp.model.search import Search
 from bnp.support.arrays import Flags, Floats, Ints
-from bnp.support.jit import kernel
+from bnp.support.jit import kernel, lean
+from bnp.support.loops import copy_into
 from bnp.support.tolerances import typical
 
-from ..annealing import Annealer, Stream, accepts, below, cooling, new_stream
+from ..annealing import Annealer, Stream, accepts, below, cooling, first_moves, new_stream
 from ..best_fit import best_fit_decreasing
 
 MOST_FIRST_WORK = 3e8
@@ -31,7 +32,7 @@ class Line(NamedTuple):
     most_extra_bins: int
 
 
-@kernel
+@lean
 def lay(line: Line, order: Ints, extra_bins: int, starts: Flags) -> tuple[float, float]:
     """Lay the items end to end. One that would be cut starts a new bin while room can be spared.
 
@@ -65,7 +66,8 @@ def anneal(
 ) -> float:
     """A state is an order and, last, the number of extra bins allowed. Gives the best cost."""
     size = len(line.sizes)
-    starts, trial = np.empty(size, np.bool_), state.copy()
+    starts, trial = np.empty(size, np.bool_), np.empty(size + 1, np.int64)
+    copy_into(trial, state)
     current = math.inf
     for move in range(moves):
         first, second, kind = below(stream, size), below(stream, size), below(stream, 40)
@@ -83,10 +85,12 @@ def anneal(
         is_kept = accepts(stream, cost + 0.5 * unit * used - current, heat)
         if is_kept:
             current = cost + 0.5 * unit * used
-        for at in range(size + 1):
-            state[at] = trial[at] = trial[at] if is_kept else state[at]
+            copy_into(state, trial)
+        else:
+            copy_into(trial, state)
         if cost < best_cost and is_kept:
-            best[:], best_cost = state, cost
+            copy_into(best, state)
+            best_cost = cost
     return best_cost
 
 
@@ -110,7 +114,7 @@ class Chains(Annealer):
         )
         best, best_cost, stream = state.copy(), math.inf, new_stream(search)
         unit, move_work = typical(problem.split_costs) or 1.0, 5.0 * size + 30
-        moves = length * min(3000 * size, MOST_FIRST_WORK / move_work)
+        moves = length * min(first_moves(3000, size), MOST_FIRST_WORK / move_work)
         for heat, count in cooling(search, 0.3 * unit, 0.03 * unit, moves, move_work):
             best_cost = anneal(line, state, best, best_cost, stream, heat, count, unit)
         lay(line, best[:-1], best[-1], starts)

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnp.support.arrays import Floats, Ints
 from bnp.support.jit import kernel
+from bnp.support.loops import copy_into
 from bnp.support.tolerances import NOISE
 
 from .loads import Goal, add_item, check_work, deviation_limits, steadiest_of
@@ -30,24 +31,32 @@ class Level(NamedTuple):
 @kernel
 def _next_level(goal: Goal, loads: Ints, known: Floats, homes: Ints) -> Level:
     """It takes the open bin with the least choice. That is `OPEN` if the target is out of reach."""
-    left, bins = np.flatnonzero(homes == OPEN), np.flatnonzero(np.isnan(known))
-    steadiest = steadiest_of(goal.sizes[left], goal.deviations[left])
+    sizes, deviations = np.empty(len(homes), np.int64), np.empty(len(homes))
+    left, first_left = 0, len(homes)
+    for item in range(len(homes)):
+        if homes[item] == OPEN:
+            sizes[left], deviations[left] = goal.sizes[item], goal.deviations[item]
+            left, first_left = left + 1, min(first_left, item)
+    steadiest = steadiest_of(sizes[:left], deviations[:left])
     limits = deviation_limits(goal, loads, known, steadiest)
     if not len(limits):
         return Level(OPEN, 0.0, False, 0, np.empty((0, 0)))
-    bin, are_alike = bins[0], True
-    for other in bins:
-        if limits[other] - steadiest[loads[other]] < limits[bin] - steadiest[loads[bin]]:
-            bin = other
-        are_alike &= loads[other] == loads[bins[0]] and goal.costs[other] == goal.costs[bins[0]]
+    first = 0
+    while not math.isnan(known[first]):
+        first += 1
+    bin, are_alike = first, True
+    for other in range(first, len(known)):
+        if math.isnan(known[other]):
+            if limits[other] - steadiest[loads[other]] < limits[bin] - steadiest[loads[bin]]:
+                bin = other
+            are_alike &= loads[other] == loads[first] and goal.costs[other] == goal.costs[first]
     completions = np.full((len(homes) + 1, loads[bin] + 1), math.inf)
     completions[-1, 0] = 0.0
     for item in range(len(homes) - 1, -1, -1):
-        for load in range(loads[bin] + 1):
-            completions[item, load] = completions[item + 1, load]
+        copy_into(completions[item], completions[item + 1])
         if homes[item] == OPEN:
             add_item(completions[item], goal.sizes[item], goal.deviations[item])
-    first_item = left[0] if are_alike else len(homes)
+    first_item = first_left if are_alike else len(homes)
     return Level(bin, min(limits[bin], 1e300), limits[bin] == math.inf, first_item, completions)
 
 
@@ -60,7 +69,10 @@ def fill(goal: Goal, loads: Ints, homes: Ints, work: float) -> tuple[bool, float
     sizes, size, known = goal.sizes, len(homes), np.full(len(loads), math.nan)
     homes[:] = OPEN
     levels = [_next_level(goal, loads, known, homes)]
-    level_work = check_work(len(loads)) + size * (loads.sum() / 2 + 2.0 * loads.max())
+    all_loads = heaviest = 0
+    for load in loads:
+        all_loads, heaviest = all_loads + load, max(heaviest, load)
+    level_work = check_work(len(loads)) + size * (all_loads / 2 + 2.0 * heaviest)
     # Per item taken: its number, and the load to go and the deviation of its bin before that.
     trail = [(0, 0, 0.0)][:0]
     item, to_go, deviation, work = 0, loads[levels[0].bin], 0.0, work - level_work

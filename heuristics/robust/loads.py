@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.support.arrays import Floats, Ints
-from bnp.support.jit import kernel, lean
+from bnp.support.jit import interpreted_as, kernel, lean
 from bnp.support.tolerances import NOISE
 
 
@@ -31,7 +31,13 @@ class Goal(NamedTuple):
     target: float
 
 
+def _add_item_in_numpy(steadiest: Floats, size: int, deviation: float) -> None:
+    if size < len(steadiest):
+        np.minimum(steadiest[size:], steadiest[:-size] + deviation, out=steadiest[size:])
+
+
 @lean
+@interpreted_as(_add_item_in_numpy)
 def add_item(steadiest: Floats, size: int, deviation: float) -> None:
     """`steadiest[load]` is the least deviation of items that make up exactly that load."""
     for load in range(len(steadiest) - 1, size - 1, -1):
@@ -40,11 +46,14 @@ def add_item(steadiest: Floats, size: int, deviation: float) -> None:
 
 @kernel
 def steadiest_of(sizes: Ints, deviations: Floats) -> Floats:
-    steadiest, total = np.full(sizes.sum() + 1, math.inf), 0
+    most = reached = 0
+    for size in sizes:
+        most += size
+    steadiest = np.full(most + 1, math.inf)
     steadiest[0] = 0.0
     for item, size in enumerate(sizes):
-        total += size
-        add_item(steadiest[: total + 1], size, deviations[item])
+        reached += size
+        add_item(steadiest[: reached + 1], size, deviations[item])
     return steadiest
 
 
@@ -67,7 +76,7 @@ def deviation_limits(goal: Goal, loads: Ints, known: Floats, steadiest: Floats) 
     `steadiest` is for the items that are left.
     """
     bins, costs = len(loads), goal.costs
-    least, limits, rises = known[:bins].copy(), np.full(bins, math.inf), np.empty(bins)
+    least, limits, rises = np.empty(bins), np.full(bins, math.inf), np.empty(bins)
     for bin in range(bins):
         least[bin] = steadiest[loads[bin]] if math.isnan(known[bin]) else known[bin]
     together = np.zeros(1 << bins)
@@ -121,19 +130,38 @@ def _overtime(goal: Goal, bin: int, load: int, deviation: float) -> float:
     return float(goal.costs[bin] * max(grown - goal.capacity, 0.0))
 
 
+def _offer_load_in_numpy(
+    certain: Floats, attacked: Floats, bin: int, load: int, calm: float, worst: float
+) -> None:
+    calm_rest, attacked_rest = certain[bin + 1, :-load], attacked[bin + 1, :-load]
+    costs = np.maximum(worst + calm_rest, calm + attacked_rest)
+    attacked[bin, load:] = np.minimum(attacked[bin, load:], costs)
+    certain[bin, load:] = np.minimum(certain[bin, load:], calm + calm_rest)
+
+
+@lean
+@interpreted_as(_offer_load_in_numpy)
+def _offer_load(
+    certain: Floats, attacked: Floats, bin: int, load: int, calm: float, worst: float
+) -> None:
+    """Let the bin take this load, at a cost without and with an attack, and later bins the rest."""
+    for rest in range(certain.shape[1] - load):
+        cost = max(worst + certain[bin + 1, rest], calm + attacked[bin + 1, rest])
+        attacked[bin, load + rest] = min(attacked[bin, load + rest], cost)
+        certain[bin, load + rest] = min(certain[bin, load + rest], calm + certain[bin + 1, rest])
+
+
 @kernel
 def outlook_of(goal: Goal, steadiest: Floats) -> Outlook:
     shape = len(goal.costs) + 1, len(steadiest)
     certain, attacked = np.full(shape, math.inf), np.full(shape, math.inf)
     certain[-1, 0] = attacked[-1, 0] = 0.0
     for bin in range(len(goal.costs) - 1, -1, -1):
-        for load in np.flatnonzero(steadiest < math.inf)[1:]:
-            calm, worst = _overtime(goal, bin, load, 0), _overtime(goal, bin, load, steadiest[load])
-            for rest in range(len(steadiest) - load):
-                cost = max(worst + certain[bin + 1, rest], calm + attacked[bin + 1, rest])
-                attacked[bin, load + rest] = min(attacked[bin, load + rest], cost)
-                cost = calm + certain[bin + 1, rest]
-                certain[bin, load + rest] = min(certain[bin, load + rest], cost)
+        for load in range(1, len(steadiest)):
+            if steadiest[load] < math.inf:
+                calm = _overtime(goal, bin, load, 0.0)
+                worst = _overtime(goal, bin, load, steadiest[load])
+                _offer_load(certain, attacked, bin, load, calm, worst)
     return Outlook(certain, attacked)
 
 
@@ -151,7 +179,7 @@ def next_loads(
         loads[bin] -= 1
         load, left, calm, work = loads[bin], len(steadiest) - 1, 0.0, work - 20
         for earlier in range(bin + 1):
-            left, calm = left - loads[earlier], calm + _overtime(goal, earlier, loads[earlier], 0)
+            left, calm = left - loads[earlier], calm + _overtime(goal, earlier, loads[earlier], 0.0)
         if load < 1 or (costs[bin] == costs[-1] and left > load * (bins - 1 - bin)):
             bin -= 1
             continue
@@ -168,6 +196,6 @@ def next_loads(
     return bin, work
 
 
-@kernel
+@lean
 def check_work(bins: int) -> float:
-    return 400.0 + 2.0**bins * bins * (bins + 6)
+    return 400.0 + (1 << bins) * bins * (bins + 6)

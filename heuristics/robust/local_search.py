@@ -14,10 +14,11 @@ from bnp.model.bins import bins_from_homes
 from bnp.model.search import Search
 from bnp.problems.robust.packing import RobustExtensibleBinPacking
 from bnp.support.arrays import Floats, Ints
-from bnp.support.jit import inline, kernel, lean
+from bnp.support.jit import called_both_ways, inline, kernel, lean
+from bnp.support.loops import copy_into
 from bnp.support.validation import Positive
 
-from ..annealing import Annealer, Stream, accepts, below, cooling, new_stream
+from ..annealing import Annealer, Stream, accepts, below, cooling, first_moves, new_stream
 
 MOST_BACKTRACKS = 64
 """With few bins the adversary's search ends sooner, and is exact. Offers are checked exactly."""
@@ -59,7 +60,8 @@ def _sort_by_rate(load: Load) -> None:
         load.order[at] = bin
 
 
-@kernel
+@lean
+@called_both_ways
 def worst_cost(load: Load) -> float:
     """Depth-first over the bins that the adversary attacks, each with all that it can take."""
     _sort_by_rate(load)
@@ -110,7 +112,7 @@ def _shift(load: Load, source: int, target: int, size: float, deviation: float) 
     load.deviations[target] += deviation
 
 
-@kernel
+@lean
 def anneal(
     sizes: Floats,
     deviations: Floats,
@@ -144,7 +146,8 @@ def anneal(
             homes[other] = source if swaps else homes[other]
             homes[item], energy = target, proposed
             if cost < best_cost - 1e-12:
-                best[:], best_cost = homes, cost
+                copy_into(best, homes)
+                best_cost = cost
         else:
             _shift(load, target, source, size, deviation)
     return best_cost
@@ -225,7 +228,7 @@ class OvertimeSearch(Annealer):
             best, best_cost, stream = homes.copy(), math.inf, new_stream(search)
             levelling = search.rng.choice([0.05, 0.2, 0.5])
             moves, move_work = (
-                1000 * length * min(len(problem), 5000 / bins),
+                length * min(first_moves(1000, len(problem)), 5e6 / bins),
                 40.0 + 15 * bins,
             )
             for heat, count in cooling(

@@ -170,4 +170,4 @@ def search_interval(
         offer, gains, listed[:count], constant, high * (1 + 1e-12), best, effort.steps
     )
     bound = max(best, bound + (min(missed, 0.0) if left > 0 else 0.0))
-    return Found(chosen, best, bound, slope, work + count**2 + 15.0 * (effort.steps - left))
+    return Found(chosen, best, bound, slope, work + count * count + 15.0 * (effort.steps - left))

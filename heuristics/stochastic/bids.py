@@ -7,7 +7,8 @@ import numpy as np
 
 from bnp.problems.stochastic.tangents import plane
 from bnp.support.arrays import Flags, Floats, Ints
-from bnp.support.jit import inline, kernel
+from bnp.support.jit import inline, kernel, lean
+from bnp.support.loops import first_at_least, positions, rising_order
 
 from .best_day import Effort, Offer, search_interval, value_of
 from .week import Week, terms_at
@@ -62,12 +63,20 @@ def _seen_price(price: float, skip_cost: float, margin: float, other_holders: in
     return price - margin if other_holders else min(price + margin, skip_cost)
 
 
-@kernel
+@lean
 def _interval_of(week: Week, bids: Bids, bin: int) -> int:
     variance = 0.0
     for place, is_held in enumerate(bids.holds[bin]):
         variance += is_held * bids.numbers[bin, 2, place]
-    return int(np.searchsorted(bids.edges[week.type_of_bin[bin], 1:-1], math.sqrt(variance)))
+    return first_at_least(bids.edges[week.type_of_bin[bin]][1:-1], math.sqrt(variance))
+
+
+@kernel
+def _held_items(bids: Bids, bin: int) -> Ints:
+    held = positions(bids.holds[bin])
+    for at, place in enumerate(held):
+        held[at] = bids.watched[bin, place]
+    return held
 
 
 @kernel
@@ -77,14 +86,15 @@ def watch(week: Week, bids: Bids, prices: Floats, bins: Ints) -> float:
     for bin in bins:
         kind, at = week.type_of_bin[bin], _interval_of(week, bids, bin)
         costs, means, variances = week.costs[kind], week.means[kind], week.variances[kind]
-        low, high = bids.edges[kind, at : at + 2]
+        low, high = bids.edges[kind, at], bids.edges[kind, at + 1]
         per_mean, per_variance, _ = plane(
             terms_at(week, kind), bids.slopes[kind, at], low, high, 1.0
         )
         for item in range(len(prices)):
             size_cost = per_mean * means[item] + per_variance * variances[item]
             losses[item] = costs[item] + size_cost - prices[item]
-        losses[bids.watched[bin][bids.holds[bin]]] = -math.inf
+        for item in _held_items(bids, bin):
+            losses[item] = -math.inf
         for place, item in enumerate(_least(losses, width)):
             bids.watched[bin, place], bids.holds[bin, place] = item, losses[item] == -math.inf
             numbers = bids.numbers[bin]
@@ -97,10 +107,19 @@ def watch(week: Week, bids: Bids, prices: Floats, bins: Ints) -> float:
 def _least(values: Floats, count: int) -> Ints:
     """Where the least values are. A sample spares most of the sorting."""
     stride = max(len(values) // count // 2, 1)
-    sample = np.sort(values[::stride])
-    near = np.flatnonzero(values <= sample[min(3 * count // (2 * stride) + 3, len(sample) - 1)])
-    near = near if len(near) >= count else np.arange(len(values))
-    least: Ints = near[np.argsort(values[near])[:count]]
+    keys, near, size = np.empty(len(values)), np.empty(len(values), np.int64), 0
+    for at in range(0, len(values), stride):
+        keys[size], size = values[at], size + 1
+    most, size = keys[rising_order(keys[:size])[min(3 * count // (2 * stride) + 3, size - 1)]], 0
+    while size < count:
+        size = 0
+        for at, value in enumerate(values):
+            keys[size], near[size] = value, at
+            size += not value > most
+        most = math.inf
+    least = rising_order(keys[:size])[:count]
+    for at in range(count):
+        least[at] = near[least[at]]
     return least
 
 
@@ -111,7 +130,7 @@ def bid(week: Week, bids: Bids, prices: Floats, margin: float, bins: Ints, leaps
     work = 0.0
     for bin in bins:
         kind, watched, numbers = week.type_of_bin[bin], bids.watched[bin], bids.numbers[bin]
-        own, held = _interval_of(week, bids, bin), np.flatnonzero(bids.holds[bin])
+        own, held = _interval_of(week, bids, bin), positions(bids.holds[bin])
         for place in held:
             holders[watched[place]] -= 1
             bids.holds[bin, place] = False
@@ -139,11 +158,12 @@ def most_profit(
     kind, work = week.type_of_bin[bin], 0.0
     terms, fixed_cost = terms_at(week, kind), week.fixed_costs[kind]
     offer = Offer(prices, week.costs[kind], week.means[kind], week.variances[kind], terms)
-    best = bound = max(value_of(offer, bids.watched[bin][bids.holds[bin]]), fixed_cost)
+    best = bound = max(value_of(offer, _held_items(bids, bin)), fixed_cost)
     slope = bids.slopes[kind, _interval_of(week, bids, bin)]
     for at in range(len(EDGES)):
-        edges = np.linspace(bids.edges[kind, at], bids.edges[kind, at + 1], PARTS + 1)
-        for part in range(PARTS):
-            found = search_interval(offer, edges[part], edges[part + 1], slope, best, effort)
+        high, end = bids.edges[kind, at], bids.edges[kind, at + 1]
+        for parts_left in range(PARTS, 0, -1):
+            low, high = high, high + (end - high) / parts_left if parts_left > 1 else end
+            found = search_interval(offer, low, high, slope, best, effort)
             best, bound, work = found.value, max(bound, found.bound), work + found.work
     return bound * (1 + 1e-12) - fixed_cost, work

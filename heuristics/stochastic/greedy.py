@@ -19,15 +19,18 @@ def greedy_homes(week: Week) -> Ints:
     sizes = week.means[:-1].mean(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
         urgency = (week.costs[-1] - week.costs.min(axis=0)) / sizes
-    return _place(week, np.lexsort((-sizes, -urgency)))
+    first = week.type_of_bin.searchsorted(np.arange(len(week.fixed_costs) + 1))
+    return _place(week, np.lexsort((-sizes, -urgency)), first, first.copy())
 
 
 @kernel
-def _place(week: Week, order: Ints) -> Ints:
-    """Each item goes where it adds the least. A new bin charges it a share of the fixed cost."""
+def _place(week: Week, order: Ints, first: Ints, fresh: Ints) -> Ints:
+    """Each item goes where it adds the least. A new bin charges it a share of the fixed cost.
+
+    `first` is each type's first bin, and `fresh` its first one that is still empty.
+    """
     kinds, bins = len(week.fixed_costs), len(week.type_of_bin)
-    first = np.searchsorted(week.type_of_bin, np.arange(kinds + 1))
-    fresh, homes = first.copy(), np.empty(len(order), np.int64)
+    homes = np.empty(len(order), np.int64)
     means, variances, paid = np.zeros(bins), np.zeros(bins), np.zeros(bins)
     for turn, item in enumerate(order):
         choice, least = bins - 1, (math.inf, math.inf)

@@ -12,8 +12,9 @@ from bnp.model.search import Search
 from bnp.problems.stochastic.normal import NO_FUNCTION
 from bnp.support.arrays import Ints
 from bnp.support.jit import kernel
+from bnp.support.loops import copy_into
 
-from ..annealing import Annealer, Stream, accepts, below, cooling, new_stream
+from ..annealing import Annealer, Stream, accepts, below, cooling, first_moves, new_stream
 from .greedy import MOST_TYPES_TRIED, greedy_homes
 from .week import Week, assess, packing_of, week_of
 
@@ -34,22 +35,23 @@ def anneal(
     """Anneal with excess priced at `weight`. Gives the best cost and the share of time feasible."""
     size, bins, kinds = len(homes), len(week.type_of_bin), week.type_of_bin
     means, variances, counts = np.zeros(bins), np.zeros(bins), np.zeros(bins, np.int64)
-    costs, excesses, total = np.zeros(bins), np.zeros(bins), 0.0
+    costs, excesses, paid = np.zeros(bins), np.zeros(bins), 0.0
+    broken = feasible_moves = next_copy = 0
     for item, bin in enumerate(homes):
         means[bin] += week.means[kinds[bin], item]
         variances[bin] += week.variances[kinds[bin], item]
         counts[bin] += 1
-        total += week.costs[kinds[bin], item]
+        paid += week.costs[kinds[bin], item]
     for bin in range(bins):
         costs[bin], excesses[bin] = assess(
             week, kinds[bin], means[bin], variances[bin], counts[bin]
         )
-    total, broken, feasible_moves = total + costs.sum(), int((excesses > 0).sum()), 0
-    next_copy = 0
+        paid, broken = paid + costs[bin], broken + (excesses[bin] > 0)
     for move in range(moves):
         feasible_moves += broken == 0
-        if broken == 0 and total < best_cost and move >= next_copy:
-            best[:], best_cost, next_copy = homes, total, move + size // 32
+        if broken == 0 and paid < best_cost and move >= next_copy:
+            copy_into(best, homes)
+            best_cost, next_copy = paid, move + size // 32
         item, other, swaps = below(stream, size), below(stream, size), below(stream, 3) > 0
         source, target = homes[item], homes[other] if swaps else below(stream, bins)
         old, new = kinds[source], kinds[target]
@@ -74,7 +76,7 @@ def anneal(
             rise + weight * (over_left + over_met - excesses[source] - excesses[target]),
             heat,
         ):
-            total += rise
+            paid += rise
             broken += int(over_left > 0) + int(over_met > 0)
             broken -= int(excesses[source] > 0) + int(excesses[target] > 0)
             means[source], variances[source] = mean_left, spread_left
@@ -103,7 +105,7 @@ class AssignmentSearch(Annealer):
         scale = max(problem.cost_unit, abs(search.objective) / len(problem) if search.best else 0.0)
         weight = scale / (float(week.means.mean()) or 1.0)
         slowness = 30 if (week.functions != NO_FUNCTION).any() else 1
-        moves = length * min(MOVES_PER_ITEM * len(problem), MOST_FIRST_MOVES) / slowness
+        moves = length * min(first_moves(MOVES_PER_ITEM, len(problem)), MOST_FIRST_MOVES) / slowness
         # A short run could not repair what much heat would melt.
         hot = scale * min(0.2, 0.005 + 1e-4 * slowness * moves / len(problem))
         for heat, count in cooling(search, hot, 0.004 * scale, moves, 70.0 * slowness):

@@ -15,10 +15,19 @@ from bnp.model.packing import demands_of
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
-from bnp.support.jit import inline, kernel
+from bnp.support.jit import inline, kernel, lean
 from bnp.support.validation import Positive
 
-from ..annealing import Stream, accepts, below, cooling, new_stream, random_bits
+from ..annealing import (
+    FEW_ITEMS,
+    Stream,
+    accepts,
+    below,
+    cooling,
+    first_moves,
+    new_stream,
+    random_bits,
+)
 
 BRIM = 1 - 1e-11
 """A little short of the true limit, so that running sums never pass an overfull bin."""
@@ -65,7 +74,7 @@ def clashes(items: Items, homes: Ints, item: int, bin: int, ignored: int) -> int
     return count
 
 
-@kernel
+@lean
 def reweigh(penalties: Floats, loads: Floats, least: float) -> None:
     """A bin that stays overfull grows dearer, until its excess moves to one that can pass it on."""
     for bin, load in enumerate(loads):
@@ -92,8 +101,10 @@ def anneal(
         bin_means[homes[item]] += means[item]
         bin_variances[homes[item]] += variances[item]
         faults += clashes(items, homes, item, homes[item], -1)
-    loads = bin_means + np.sqrt(bin_variances)
-    faults = faults // 2 + int((loads > BRIM).sum())
+    loads, faults = np.empty(bins), faults // 2
+    for bin in range(bins):
+        loads[bin] = bin_means[bin] + math.sqrt(bin_variances[bin])
+        faults += loads[bin] > BRIM
     has_conflicts = len(items.rivals.neighbours) > 0
     reach_bits = int(math.log2(size)) + 1
     wait = 0
@@ -151,6 +162,8 @@ class PackingSearch:
         demands = demands_of(search.problem)
         if demands.sum() > MOST_COPIES + 20 * np.count_nonzero(demands):
             return
+        if self._failures and len(demands) <= FEW_ITEMS:  # As in `Annealer`.
+            return
         last_work = search.budget.work + MOST_WORK_PER_CALL
         removed = math.inf
         while not search.done and search.best and search.budget.work < last_work:
@@ -177,7 +190,9 @@ class PackingSearch:
         hot, cold, penalty = RECIPES[self._failures % len(RECIPES)]
         penalties = np.full(bins, penalty)
         slowness = 1 + len(items.rivals.neighbours) / len(order) / 8
-        moves = FIRST_MOVES_PER_ITEM * len(order) * 2.0 ** (self._failures // len(RECIPES))
+        moves = first_moves(FIRST_MOVES_PER_ITEM, len(order)) * 2.0 ** (
+            self._failures // len(RECIPES)
+        )
         for temperature, count in cooling(search, hot, cold, moves / slowness, 25 * slowness):
             if anneal(items, homes, bins, stream, temperature, count, penalties, penalty) == 0:
                 return search.consider(bins_from_homes(homes[np.argsort(order)]))

@@ -112,7 +112,9 @@ def relax(
     total, weight = choose(curves, domains, dear, light, values)
     left, critical = capacity - weight, -1
     for item in range(size):
-        values[item] = values[item].max() - values[item]
+        most = max(values[item, OUT], values[item, SPLIT], values[item, WHOLE])
+        for kind in range(3):
+            values[item, kind] = most - values[item, kind]
         step = (heavy[item] - light[item]) * curves.weights[item]
         if step > left and critical < 0 and heavy[item] - light[item] > 1e-9:
             critical = item

@@ -14,7 +14,8 @@ import numpy as np
 
 from bnp.problems.fractional.trees import MOST_ITEMS, cheapest_tree
 from bnp.support.arrays import Adjacency, Floats, Ints
-from bnp.support.jit import inline, kernel, lean
+from bnp.support.jit import inline, interpreted_as, kernel, lean
+from bnp.support.loops import copy_into
 from bnp.support.rivals import block_rivals
 
 from ..kernels.trail import CURSOR, DEPTH, Trail, keep_as_best
@@ -50,7 +51,12 @@ class Level(NamedTuple):
     most_split_cost: float
 
 
+def _shifted_max_in_numpy(row: Floats, below: Floats, shift: int, profit: float) -> None:
+    np.maximum(row, profit + np.concatenate((below[shift:], below[:shift])), out=row)
+
+
 @lean
+@interpreted_as(_shifted_max_in_numpy)
 def _shifted_max(row: Floats, below: Floats, shift: int, profit: float) -> None:
     """row[b] = max(row[b], profit + below[b + shift]), around the circle."""
     near, far = row[: len(row) - shift], row[len(row) - shift :]
@@ -77,13 +83,14 @@ def residue_table(kinds: Kinds, level: Level, first: int, buckets: int) -> Float
     """Per kind from `first` on and per bucket: the most that this kind and the later ones add."""
     capacity, table = level.capacity, np.empty((len(kinds.sizes) + 1, buckets))
     fill_endings(level, table[-1])
+    below = np.empty(buckets)
     for kind in range(len(kinds.sizes) - 1, first - 1, -1):
         left, copies = kinds.limits[kind], 1
-        for bucket in range(buckets):
-            table[kind, bucket] = table[kind + 1, bucket]
+        copy_into(table[kind], table[kind + 1])
         while left:  # Bundles of 1, 2, 4 and so on make up any number of copies.
             shift, is_between = divmod(copies * kinds.sizes[kind] % capacity * buckets, capacity)
-            below, profit = table[kind].copy(), copies * level.profits[kind]
+            profit = copies * level.profits[kind]
+            copy_into(below, table[kind])
             _shifted_max(table[kind], below, shift, profit)
             if is_between:
                 _shifted_max(table[kind], below, (shift + 1) % buckets, profit)

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.support.arrays import Flags, Floats, Ints
-from bnp.support.jit import kernel
+from bnp.support.jit import interpreted_as, kernel, lean
+from bnp.support.loops import copy_into, rising_order, total
 
 BLENDING_STEPS = 20
 
@@ -48,11 +49,13 @@ def fractional_fill(
     profits: Floats, uses: Floats, limits: Ints, room: float
 ) -> tuple[float, Floats]:
     """The best filling of a resource by divisible items: the last one's rate, and the amounts."""
-    rates, amounts = profits / np.maximum(uses, 1e-200), np.zeros(len(profits))
-    for item in np.argsort(-rates):
+    rates, amounts = np.empty(len(profits)), np.zeros(len(profits))
+    for item in range(len(profits)):
+        rates[item] = -profits[item] / max(uses[item], 1e-200)
+    for item in rising_order(rates):
         if uses[item] * limits[item] > room:
             amounts[item] = room / uses[item]
-            return max(rates[item], 0.0), amounts
+            return max(-rates[item], 0.0), amounts
         amounts[item] = limits[item]
         room -= uses[item] * limits[item]
     return 0.0, amounts
@@ -64,20 +67,51 @@ def blend(profits: Floats, shares: Floats, limits: Ints) -> Floats:
 
     Weight moves to the resources that a filling of the blend overdraws, which tightens it.
     """
-    weights = np.full(shares.shape[1], 1 / shares.shape[1])
-    best, least = np.zeros(len(profits)), math.inf
+    size, resources = shares.shape
+    weights, loads = np.empty(resources), np.empty(resources)
+    best, blended, least = np.zeros(size), np.empty(size), math.inf
+    weights[:] = 1 / resources
     for step in range(BLENDING_STEPS):
-        blended = (shares * weights).sum(axis=1)
-        amounts = fractional_fill(profits, blended, limits, 1.0)[1]
-        profit = (amounts * profits).sum()
+        _weigh(blended, shares, weights)
+        amounts, profit = fractional_fill(profits, blended, limits, 1.0)[1], 0.0
+        loads[:] = 0.0
+        for item in range(size):
+            if amounts[item]:
+                profit += amounts[item] * profits[item]
+                for resource in range(resources):
+                    loads[resource] += amounts[item] * shares[item, resource]
         if profit < least:
-            best, least = blended, profit
-        loads = (shares.T * amounts).sum(axis=1)
-        weights *= np.exp(
-            (loads - loads.max()) / (loads.max() - loads.min() + 1e-9) / (1 + step / 4)
-        )
-        weights /= weights.sum()
-    return best * (1 - 1e-14)
+            least = profit
+            copy_into(best, blended)
+        _shift_weight(weights, loads, 1 + step / 4)
+    for item in range(size):
+        best[item] *= 1 - 1e-14
+    return best
+
+
+def _weigh_in_numpy(blended: Floats, shares: Floats, weights: Floats) -> None:
+    blended[:] = np.add.accumulate(shares * weights, axis=1)[:, -1]
+
+
+@lean
+@interpreted_as(_weigh_in_numpy)
+def _weigh(blended: Floats, shares: Floats, weights: Floats) -> None:
+    for item in range(len(blended)):
+        blended[item] = 0.0
+        for resource in range(len(weights)):
+            blended[item] += shares[item, resource] * weights[resource]
+
+
+@lean
+def _shift_weight(weights: Floats, loads: Floats, damping: float) -> None:
+    low, high = math.inf, -math.inf
+    for load in loads:
+        low, high = min(low, load), max(high, load)
+    for resource, load in enumerate(loads):
+        weights[resource] *= math.exp((load - high) / (high - low + 1e-9) / damping)
+    whole = total(weights)
+    for resource in range(len(weights)):
+        weights[resource] /= whole
 
 
 @kernel
@@ -89,7 +123,7 @@ def lay_out(items: Items, scales: Floats) -> tuple[Ints, Ints, int]:
     """
     size, resources = items.uses.shape
     starts = np.zeros((size + 1, resources), np.int64)
-    lengths, cells = np.zeros_like(starts), 0
+    lengths, cells = np.zeros((size + 1, resources), np.int64), 0
     for resource, scale in enumerate(scales):
         for row in range(1, size + 1):
             left = int(items.rooms[resource] * scale) - int(items.uses[row - 1, resource] * scale)
@@ -103,7 +137,13 @@ def lay_out(items: Items, scales: Floats) -> tuple[Ints, Ints, int]:
     return starts, lengths, cells
 
 
-@kernel
+def _with_lot_in_numpy(row: Floats, below: Floats, use: int, profit: float) -> None:
+    row[:] = below[: len(row)]
+    np.maximum(row[use:], below[: max(len(row) - use, 0)] + profit, out=row[use:])
+
+
+@lean
+@interpreted_as(_with_lot_in_numpy)
 def _with_lot(row: Floats, below: Floats, use: int, profit: float) -> None:
     for left in range(min(use, len(row))):
         row[left] = below[left]
@@ -113,13 +153,15 @@ def _with_lot(row: Floats, below: Floats, use: int, profit: float) -> None:
         with_room[left] = taken if taken > kept else kept
 
 
-@kernel
+@lean
 def _with_item(
     row: Floats, below: Floats, spare: Floats, use: int, profit: float, most: int
 ) -> None:
     """Lots of 1, 2, 4, ... copies can make up any number. They alternate between two buffers."""
     most = min(most, len(row) // use) if use else most
-    lots = max(1, math.frexp(float(most))[1])
+    lots = 1
+    while most >> lots:
+        lots += 1
     target, other = (row, spare[: len(row)]) if lots % 2 else (spare[: len(row)], row)
     for lot in range(lots):
         copies = min(1 << lot, most)
@@ -131,7 +173,10 @@ def _with_item(
 def fill_tables(
     items: Items, scales: Floats, is_exact: Flags, starts: Ints, lengths: Ints, cells: Floats
 ) -> Completions:
-    size, spare = len(items.profits), np.empty(lengths[-1].max())
+    size, longest = len(items.profits), 0
+    for resource in range(len(scales)):
+        longest = max(longest, lengths[size, resource])
+    spare, leading = np.empty(longest), np.empty(size)
     for resource, scale in enumerate(scales):
         below = cells[starts[size, resource] :][: lengths[size, resource]]
         below[:] = 0.0
@@ -143,7 +188,8 @@ def fill_tables(
                 use = int(items.uses[item, resource] * scale)
                 _with_item(row, below, spare, use, items.profits[item], items.limits[item])
                 below = row
-    leading = items.uses[:, 0].copy()
+    for item in range(size):
+        leading[item] = items.uses[item, 0]
     rate = fractional_fill(items.profits, leading, items.limits, items.rooms[0])[0]
     surplus_from = np.zeros(size + 1)
     for item in range(size - 1, -1, -1):

@@ -10,7 +10,6 @@ import math
 import numpy as np
 
 from bnp.support.arrays import Floats, Ints
-from bnp.support.jit import kernel
 from bnp.support.tolerances import ROUNDING, room
 
 from .divisible import Divisible
@@ -18,16 +17,16 @@ from .divisible import Divisible
 MOST_SPLITS_EXAMINED = 12
 
 
-@kernel
 def priced(
     profits: Floats, weights: Floats, capacity: float, count: int, price: float
 ) -> tuple[float, float]:
     """price·capacity + the best Σ(profit − price·weight) of `count` or more items; its slope."""
     reduced = profits - price * weights
-    value, slope = price * capacity, capacity
-    for rank, item in enumerate(np.argsort(-reduced)):
-        if rank < count or reduced[item] > 0:
-            value, slope = value + reduced[item], slope - weights[item]
+    is_taken = reduced > 0
+    if np.count_nonzero(is_taken) < min(count, len(reduced)):
+        is_taken[np.argpartition(-reduced, min(count, len(reduced)) - 1)[:count]] = True
+    value = price * capacity + float(reduced[is_taken].sum())
+    slope = capacity - float(weights[is_taken].sum())
     return value + 10 * ROUNDING * price * capacity, slope
 
 

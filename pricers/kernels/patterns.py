@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.support.arrays import Adjacency, Floats, Ints
-from bnp.support.jit import inline, kernel, lean
+from bnp.support.jit import called_both_ways, inline, kernel, lean
+from bnp.support.loops import copy_into
 from bnp.support.rivals import block_rivals
 
 from .completions import Completions, Items
@@ -46,7 +47,6 @@ class Path(NamedTuple):
     best_value: Floats
 
 
-@kernel
 def new_path(items: Items, ties: Ties) -> Path:
     size = len(items.profits) + 1
     left = np.empty((size + 1, len(items.rooms)))
@@ -76,7 +76,8 @@ def _bind(ties: Ties, blocked: Ints, hits: Ints, group: int, change: int) -> flo
     return penalty
 
 
-@kernel
+@lean
+@called_both_ways
 def restart(items: Items, ties: Ties, path: Path, first: int, last: int, target: float) -> None:
     """Begin a search of the patterns whose heaviest item is one from `first` to `last`."""
     for depth in range(path.counters[DEPTH]):
@@ -120,6 +121,7 @@ def _first_light_enough(uses: Floats, low: int, room: float) -> int:
 
 
 @lean
+@called_both_ways
 def descend(
     items: Items, tables: Completions, ties: Ties, path: Path, stops_at_first: bool, steps: int
 ) -> int:
@@ -172,19 +174,20 @@ def descend(
     return 0
 
 
-@kernel
 def best_pattern(items: Items, path: Path) -> Ints:
     """Its groups, once for each copy. Empty if no pattern beat the target."""
     chosen = path.best[: path.counters[BEST_DEPTH]]
-    return np.repeat(items.groups[chosen[:, 0]], chosen[:, 1])
+    return items.groups[chosen[:, 0]].repeat(chosen[:, 1])
 
 
 @kernel
 def hopes_of(items: Items, tables: Completions) -> Floats:
     """Per item, a bound on the patterns in which it is the heaviest."""
-    hopes = np.full(len(items.profits), -math.inf)
+    hopes, empty_bin = np.empty(len(items.profits)), np.empty((1, len(items.rooms)))
+    copy_into(empty_bin[0], items.rooms)
     for item, limit in enumerate(items.limits):
-        for copies in range(1, _fitting(items.uses, item, items.rooms[None, :], 0, limit) + 1):
+        hopes[item] = -math.inf
+        for copies in range(1, _fitting(items.uses, item, empty_bin, 0, limit) + 1):
             rest = tables.rate * (items.rooms[0] - copies * items.uses[item, 0])
             rest += tables.surplus_from[item + 1]
             for resource, scale in enumerate(tables.scales):
@@ -196,19 +199,27 @@ def hopes_of(items: Items, tables: Completions) -> Floats:
     return hopes
 
 
-@kernel
 def greedy_pattern(items: Items, ties: Ties) -> tuple[Ints, float]:
     """By profit per use, and its value. With many small items, a search takes long to match it."""
-    path, value = new_path(items, ties), 0.0
-    copies = np.zeros_like(items.limits)
-    for item in np.argsort(-items.profits / np.maximum(items.uses[:, 0], 1e-200)):
+    order = np.argsort(-items.profits / np.maximum(items.uses[:, 0], 1e-200), kind="stable")
+    value = _fill_in_order(
+        items, ties, new_path(items, ties), order, copies := np.zeros_like(order)
+    )
+    return items.groups.repeat(copies), value
+
+
+@lean
+def _fill_in_order(items: Items, ties: Ties, path: Path, order: Ints, copies: Ints) -> float:
+    value = 0.0
+    for item in order:
         if path.blocked[items.groups[item]] == 0:
             copies[item] = _fitting(items.uses, item, path.left, 0, items.limits[item])
         if copies[item]:
-            path.left[0] -= copies[item] * items.uses[item]
+            for resource in range(len(items.rooms)):
+                path.left[0, resource] -= copies[item] * items.uses[item, resource]
             value += copies[item] * items.profits[item]
             value -= _bind(ties, path.blocked, path.hits, items.groups[item], 1)
-    return np.repeat(items.groups, copies), value
+    return value
 
 
 class Harvest(NamedTuple):
@@ -219,7 +230,6 @@ class Harvest(NamedTuple):
     steps: int
 
 
-@kernel
 def harvest(
     items: Items, tables: Completions, ties: Ties, hopes: Floats, wanted: Harvest
 ) -> tuple[list[Ints], float, int]:
@@ -230,20 +240,40 @@ def harvest(
 
     Gives the best value and the steps taken too.
     """
-    patterns: list[Ints] = []
-    path, best, steps = new_path(items, ties), wanted.threshold, 0
-    times_used = np.zeros_like(path.blocked)
-    for first in np.argsort(-hopes, kind="mergesort"):
-        is_enough = len(patterns) == wanted.patterns or steps > wanted.steps
-        if is_enough or hopes[first] <= wanted.threshold:
+    path, firsts = new_path(items, ties), np.argsort(-hopes, kind="stable")
+    firsts = firsts[: np.count_nonzero(hopes > wanted.threshold)]
+    # A group is put aside once it has been used so often, which limits the entries.
+    found = np.empty((wanted.uses_per_group * len(path.blocked), 3), np.int64)
+    count, best, steps = _first_patterns(items, tables, ties, path, firsts, wanted, found)
+    numbers, groups, copies = found[:count].T
+    listed, ends = groups.repeat(copies), np.bincount(numbers, copies).cumsum().astype(int).tolist()
+    return [listed[start:end] for start, end in zip([0, *ends], ends)], best, steps
+
+
+@kernel
+def _first_patterns(
+    items: Items,
+    tables: Completions,
+    ties: Ties,
+    path: Path,
+    firsts: Ints,
+    wanted: Harvest,
+    found: Ints,
+) -> tuple[int, float, int]:
+    """Fill `found` with lines of a pattern's number, a group and its copies. Count the lines."""
+    patterns, count, best, steps = 0, 0, wanted.threshold, 0
+    times_used = np.zeros(len(path.blocked), np.int64)
+    for first in firsts:
+        if patterns == wanted.patterns or steps > wanted.steps:
             break
         restart(items, ties, path, first, first, wanted.threshold)
         steps += wanted.steps_each - descend(items, tables, ties, path, True, wanted.steps_each)
-        if path.counters[BEST_DEPTH]:
-            patterns.append(best_pattern(items, path))
-            best = max(best, path.best_value[0])
-            for item in path.best[: path.counters[BEST_DEPTH], 0]:
-                group = items.groups[item]
-                times_used[group] += 1
-                path.blocked[group] += times_used[group] == wanted.uses_per_group
-    return patterns, best, steps
+        for depth in range(path.counters[BEST_DEPTH]):
+            group, copies = items.groups[path.best[depth, 0]], path.best[depth, 1]
+            found[count, 0], found[count, 1], found[count, 2] = patterns, group, copies
+            times_used[group] += 1
+            path.blocked[group] += times_used[group] == wanted.uses_per_group
+            count += 1
+        patterns += path.counters[BEST_DEPTH] > 0
+        best = max(best, path.best_value[0])
+    return count, best, steps

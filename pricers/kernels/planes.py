@@ -16,6 +16,7 @@ import numpy as np
 from bnp.support.arrays import Adjacency, Floats, Ints
 from bnp.support.budget import Budget
 from bnp.support.jit import inline, kernel, lean
+from bnp.support.loops import rising_order
 from bnp.support.rivals import block_rivals
 from bnp.support.tolerances import ROUNDING
 
@@ -44,18 +45,34 @@ class Planes(NamedTuple):
 
 
 @kernel
+def _by_best_of_group(reduced: Floats, groups: Ints) -> Ints:
+    """Return the items group by group, with both groups and items by falling reduced profit."""
+    size = len(groups)
+    losses, order = np.empty(size), np.empty(size, np.int64)
+    members, next_place, placed = np.zeros(size, np.int64), np.zeros(size, np.int64), 0
+    for item in range(size):
+        losses[item] = -reduced[item, 0]
+        members[groups[item]] += 1
+    for item in rising_order(losses):
+        group = groups[item]
+        if members[group]:
+            next_place[group], placed, members[group] = placed, placed + members[group], 0
+        order[next_place[group]] = item
+        next_place[group] += 1
+    return order
+
+
+@kernel
 def arrange(reduced: Floats, constants: Floats, uses: Floats, most: Floats, groups: Ints) -> Planes:
     """Order the groups by their best reduced profit under the first plane."""
     size = len(groups)
-    best_of_group = np.full(size, -np.inf)
-    for item in range(size):
-        best_of_group[groups[item]] = max(best_of_group[groups[item]], reduced[item, 0])
-    order = np.argsort(-reduced[:, 0], kind="mergesort")
-    order = order[np.argsort(groups[order].astype(np.float64), kind="mergesort")]
-    order = order[np.argsort(-best_of_group[groups[order]], kind="mergesort")]
+    order = _by_best_of_group(reduced, groups)
     data = np.empty((size, PLANES + uses.shape[1]))
     next_group = np.empty(size, np.int64)
-    gain_from, best_from = np.zeros((size + 1, PLANES)), np.full((size + 1, PLANES), -np.inf)
+    gain_from, best_from = np.zeros((size + 1, PLANES)), np.empty((size + 1, PLANES))
+    lifted = np.empty(PLANES)
+    for plane in range(PLANES):
+        best_from[size, plane] = -math.inf
     for at in range(size - 1, -1, -1):
         item = order[at]
         continues = at + 1 < size and groups[order[at + 1]] == groups[item]
@@ -68,7 +85,10 @@ def arrange(reduced: Floats, constants: Floats, uses: Floats, most: Floats, grou
             gain_from[at, plane] = max(gain_from[at + 1, plane], taking)
             best_from[at, plane] = max(best_from[at + 1, plane], data[at, plane])
     # Large terms can cancel, so each plane is lifted by their rounding errors.
-    lifted = constants + 4 * ROUNDING * (np.abs(constants) + gain_from[0])
+    for plane in range(PLANES):
+        lifted[plane] = constants[plane] + 4 * ROUNDING * (
+            abs(constants[plane]) + gain_from[0, plane]
+        )
     return Planes(order, data, lifted, most, next_group, gain_from, best_from)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from bnp.model.oracle import StoppedBy
 from bnp.support.arrays import Floats, Ints
 from bnp.support.budget import Budget
-from bnp.support.jit import kernel
+from bnp.support.jit import interpreted_as, kernel
 
 CELLS_PER_CALL = 100_000_000
 
@@ -32,10 +32,18 @@ class Front(NamedTuple):
     sizes: Floats | None = None
 
 
+def _add_to_table_in_numpy(table: Floats, sizes: Ints, values: Floats) -> Floats:
+    table = table.copy()
+    for size, value in zip(sizes.tolist(), values.tolist()):
+        np.maximum(table[size:], table[: max(len(table) - size, 0)] + value, out=table[size:])
+    return table
+
+
 @kernel
+@interpreted_as(_add_to_table_in_numpy)
 def add_to_table(table: Floats, sizes: Ints, values: Floats) -> Floats:
     """table[c] = max(table[c], table[c − size] + value) for each item, in a vectorised loop."""
-    old, new = table.copy(), np.empty_like(table)
+    old, new = table.copy(), np.empty(len(table))
     for item, size in enumerate(sizes):
         if size < len(table):
             value, without, target = values[item], old[size:], new[size:]

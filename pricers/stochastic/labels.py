@@ -102,8 +102,10 @@ def extend(graph: Graph, labels: Labels, chosen: Ints, steps: int) -> tuple[int,
                     labels.counters[COUNT],
                     profit - load_penalty(graph.terms, mean, variance),
                 )
-                numbers[new] = profit, mean, variance, value, bound
-                links[new] = labels.heads[node], label, node, 0
+                numbers[new, PROFIT], numbers[new, MEAN] = profit, mean
+                numbers[new, VARIANCE], numbers[new, VALUE] = variance, value
+                numbers[new, BOUND], links[new, NEXT] = bound, labels.heads[node]
+                links[new, PARENT], links[new, NODE], links[new, IS_DONE] = label, node, 0
                 labels.heads[node] = new
                 labels.counters[COUNT] += 1
                 if value > labels.best_value[0]:
@@ -114,10 +116,10 @@ def extend(graph: Graph, labels: Labels, chosen: Ints, steps: int) -> tuple[int,
 @kernel
 def waiting(labels: Labels, node: int) -> Ints:
     """The node's labels that are still to be extended."""
-    found = []
+    found = [0][:0]
     label = labels.heads[node]
     while label != NONE:
         if not labels.links[label, IS_DONE]:
             found.append(label)
         label = labels.links[label, NEXT]
-    return np.array(found)
+    return np.array(found, np.int64)

@@ -7,7 +7,8 @@ import numpy as np
 from bnp.problems.stochastic.normal import Terms, is_allowed, load_penalty
 from bnp.problems.stochastic.tangents import plane
 from bnp.support.arrays import Adjacency, Floats, Ints
-from bnp.support.jit import kernel
+from bnp.support.jit import interpreted_as, kernel, lean
+from bnp.support.loops import total
 from bnp.support.tolerances import ROUNDING
 
 from ..kernels.planes import PLANES, SLOPE_FACTORS, Planes, arrange, next_candidate
@@ -18,16 +19,33 @@ PROFIT, MEAN, VARIANCE = PLANES, PLANES + 1, PLANES + 2
 GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-@kernel
-def _bound(
-    knapsack: Knapsack, slope: float, low: float, high: float, share: float, gains: Floats
+def _gain_in_numpy(
+    knapsack: Knapsack, per_mean: float, per_variance: float, gains: Floats
 ) -> float:
-    per_mean, per_variance, constant = plane(knapsack.terms, slope, low, high, share)
+    gains[:] = 0.0
+    costs = per_mean * knapsack.means + per_variance * knapsack.variances
+    np.maximum.at(gains, knapsack.groups, knapsack.profits - costs)
+    return float(np.add.accumulate(gains)[-1]) if len(gains) else 0.0
+
+
+@lean
+@interpreted_as(_gain_in_numpy)
+def _gain(knapsack: Knapsack, per_mean: float, per_variance: float, gains: Floats) -> float:
+    """Return the most that the items add under a plane: the best reduced profit of each group."""
     gains[:] = 0.0
     for item, group in enumerate(knapsack.groups):
         cost = per_mean * knapsack.means[item] + per_variance * knapsack.variances[item]
         gains[group] = max(gains[group], knapsack.profits[item] - cost)
-    return constant + float(gains.sum()) + 4 * ROUNDING * (abs(constant) + float(gains.sum()))
+    return total(gains)
+
+
+@lean
+def _bound(
+    knapsack: Knapsack, slope: float, low: float, high: float, share: float, gains: Floats
+) -> float:
+    per_mean, per_variance, constant = plane(knapsack.terms, slope, low, high, share)
+    gain = _gain(knapsack, per_mean, per_variance, gains)
+    return constant + gain + 4 * ROUNDING * (abs(constant) + gain)
 
 
 @kernel
@@ -70,7 +88,7 @@ def planes_around(
     reduced, uses = np.empty((len(profits), PLANES)), np.empty((len(profits), 3))
     for index in range(PLANES):
         per_mean, per_variance, constants[index] = plane(
-            terms, slope * SLOPE_FACTORS[index], low, high, share
+            terms, slope * float(SLOPE_FACTORS[index]), low, high, share
         )
         for item in range(len(profits)):
             reduced[item, index] = (
@@ -78,7 +96,8 @@ def planes_around(
             )
     for item in range(len(profits)):
         uses[item, 0], uses[item, 1], uses[item, 2] = profits[item], means[item], variances[item]
-    most = np.array([np.inf, terms.limit - terms.beta * low, high * high * (1 + 1e-12)])
+    most = np.empty(3)
+    most[0], most[1], most[2] = math.inf, terms.limit - terms.beta * low, high * high * (1 + 1e-12)
     groups: Ints = knapsack.groups
     return arrange(reduced, constants, uses, most, groups)
 

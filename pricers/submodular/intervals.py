@@ -11,6 +11,7 @@ import numpy as np
 
 from bnp.support.arrays import Adjacency, Flags, Floats, Ints
 from bnp.support.jit import inline, kernel, lean
+from bnp.support.loops import rising_order
 from bnp.support.rivals import block_rivals
 
 from ..kernels.trail import CURSOR, DEPTH, Trail, keep_as_best
@@ -43,16 +44,21 @@ def linearize(knapsack: Knapsack, rivals: Adjacency, low: float, high: float) ->
     slope = 1 / (low + high) if high > 0 else 0.0
     most_variance = high * high * (1 + 1e-12)
     capacity = (knapsack.room - low * high * slope) * (1 + 1e-14)
-    weights = knapsack.means + slope * knapsack.variances
-    ratios = knapsack.profits / np.maximum(weights, 1e-100)
-    usable = np.flatnonzero((weights <= capacity) & (knapsack.variances <= most_variance))
-    order = usable[np.argsort(-ratios[usable], kind="mergesort")]
-    size = len(order)
+    count = len(knapsack.profits)
+    weights, negated_ratios, size = np.empty(count), np.empty(count), 0
+    for item in range(count):
+        weights[item] = knapsack.means[item] + slope * knapsack.variances[item]
+        is_usable = weights[item] <= capacity and knapsack.variances[item] <= most_variance
+        ratio = knapsack.profits[item] / max(weights[item], 1e-100)
+        negated_ratios[item], size = -ratio if is_usable else math.inf, size + is_usable
+    order, ratios = rising_order(negated_ratios)[:size], np.empty(size)
     data = np.empty((size, 4))
     profit_before, weight_before = np.zeros(size + 1), np.zeros(size + 1)
-    lightest_from = np.full(size + 1, np.inf)
+    lightest_from = np.empty(size + 1)
+    lightest_from[size] = math.inf
     repeats = np.zeros(size + 1, np.bool_)
     for at, item in enumerate(order):
+        ratios[at] = -negated_ratios[item]
         data[at, PROFIT], data[at, WEIGHT] = knapsack.profits[item], weights[item]
         data[at, MEAN], data[at, VARIANCE] = knapsack.means[item], knapsack.variances[item]
         profit_before[at + 1] = profit_before[at] + data[at, PROFIT]
@@ -66,7 +72,7 @@ def linearize(knapsack: Knapsack, rivals: Adjacency, low: float, high: float) ->
     return Linearized(
         order,
         data,
-        ratios[order],
+        ratios,
         profit_before,
         weight_before,
         lightest_from,
@@ -96,7 +102,7 @@ def dantzig(items: Linearized, first: int, left: float) -> float:
     return float(profit)
 
 
-@kernel
+@lean
 def interval_bound(items: Linearized) -> float:
     return dantzig(items, 0, items.capacity) if items.capacity >= 0 else 0.0
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 
 import bnp
@@ -90,6 +91,7 @@ def test_dask_gives_the_local_objectives_though_a_worker_dies(tmp_path, cluster,
     wait_until(lambda: len(list(tmp_path.glob("remote/runs/*.json"))) >= 3, batch)
     workers[0].kill()
     assert batch.wait(timeout=200) == 0
+    assert not psutil.Process(workers[1].pid).children()
 
     local, remote = (
         [

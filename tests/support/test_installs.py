@@ -47,6 +47,34 @@ def test_a_changed_callee_in_another_file_is_compiled_again(install):
     assert value_and_cache_hits(install) == ["2", "0"]
 
 
+def test_an_edit_recompiles_only_what_depends_on_it(install):
+    value_and_cache_hits(install)
+    for name in ("callee.py", "caller.py"):
+        path = install / "bnp" / name
+        other = KERNEL.format(imports="LIMIT = 3", name="other", value="LIMIT")
+        path.write_text(other + path.read_text())
+    assert value_and_cache_hits(install) == ["1", "1"]
+
+
+@pytest.mark.parametrize(
+    ("imports", "value"),
+    [
+        ("LIMIT = {}", "LIMIT"),
+        ("import numpy; TABLE = numpy.array([{}])", "TABLE[0]"),
+        ("from bnp.support import limits; limits.MAX_RUNS = {}", "limits.MAX_RUNS"),
+        (
+            "import collections; P = collections.namedtuple('P', ['b a', 'a b'][{}-1])",
+            "P(1, 2).b",
+        ),
+    ],
+)
+def test_a_changed_constant_or_named_tuple_is_compiled_again(install, imports, value):
+    for number in "12":
+        source = KERNEL.format(imports=imports.replace("{}", number), name="callee", value=value)
+        (install / "bnp" / "callee.py").write_text(source)
+        assert value_and_cache_hits(install) == [number, "0"]
+
+
 def test_a_damaged_cache_is_rebuilt(install):
     value_and_cache_hits(install)
     for suffix in ("nbi", "nbc"):

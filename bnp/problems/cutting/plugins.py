@@ -50,3 +50,4 @@ register_all(
     ("cut-list", "cutting:cut_list", "pieces with quantities, for cutting stock"),
     ("vectors", "cutting:vectors", "sizes in several dimensions, for vector bin packing"),
 )
+register("samples", "packings", f"{HERE}.samples:packings", problems=BOTH)

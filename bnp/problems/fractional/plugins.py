@@ -67,3 +67,5 @@ register_all(
     ("pisinger", "fractional:pisinger", "classes 11 to 16 under five penalties"),
     ("fragmentation", "fractional:fragmentation", "items that must be split to fit"),
 )
+register("samples", "packings", f"{HERE}.samples:packings", problems=[PACKING])
+register("samples", "knapsacks", f"{HERE}.samples:knapsacks", problems=[KNAPSACK])

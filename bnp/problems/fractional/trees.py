@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from bnp.support.arrays import Floats, Ints
-from bnp.support.jit import kernel, lean
+from bnp.support.jit import called_both_ways, kernel, lean
 
 MOST_ITEMS, MOST_SPLITS, MOST_STEPS = 16, 64, 30_000
 PARENT, CONTENT = 0, 1
@@ -97,6 +97,7 @@ def _search(
 
 
 @kernel
+@called_both_ways
 def cheapest_tree(
     sizes: Ints, costs: Floats, capacity: int, enough: float
 ) -> tuple[float, Ints, int]:
@@ -105,7 +106,10 @@ def cheapest_tree(
     The items must be sorted by cost, and then by size. There are no leaves if a chain is as good,
     if the search is too long, or once the bound is `enough`.
     """
-    splits = max(sizes.sum() - 1, 0) // capacity
+    load = 0
+    for size in sizes:
+        load += size
+    splits = max(load - 1, 0) // capacity
     limit, steps = _least_cost(sizes, costs, -1, capacity, splits), MOST_STEPS
     is_searched = 0 < splits <= MOST_SPLITS and len(sizes) <= MOST_ITEMS and costs[0] < costs[-1]
     leaves = np.empty((splits if is_searched else 0, 2), np.int64)

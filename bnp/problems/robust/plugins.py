@@ -61,3 +61,5 @@ register_all(
     ("convex-knapsack", "robust:convex_knapsack", "inversely correlated two-piece profits"),
     ("robust", "robust:robust", "sizes with deviations, for extensible bins"),
 )
+register("samples", "packings", f"{HERE}.samples:packings", problems=[PACKING])
+register("samples", "knapsacks", f"{HERE}.samples:knapsacks", problems=[KNAPSACK])

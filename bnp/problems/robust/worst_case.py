@@ -36,7 +36,8 @@ def _best_attack(
         extra = min(most[bin], left)
         if cost * extra > losses[bin]:
             best, left = best + cost * extra - losses[bin], left - extra
-    best -= 1e-10 * (costs * most).sum()
+    for bin, cost in enumerate(costs):
+        best -= 1e-10 * cost * most[bin]
     for bin, cost in enumerate(costs):
         plain = attacked = 0
         merged = states[:0]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numba
 
 from bnp.problems.stochastic.overfill import Shift
-from bnp.support.jit import calling_python, kernel
+from bnp.support.jit import calling_python, kernel, lean
 from bnp.support.tolerances import FIT_TOLERANCE
 
 NO_FUNCTION = -1
@@ -59,10 +59,12 @@ def penalty_of(terms: Terms, overfill: float) -> float:
     return overfill * (terms.linear + terms.quadratic * overfill)
 
 
-@kernel
+@lean
 def tail_and_density(slack: float) -> tuple[float, float]:
     """1 − Φ and φ of the standard normal distribution."""
-    return 0.5 * math.erfc(slack / math.sqrt(2)), math.exp(-0.5 * slack**2) / math.sqrt(2 * math.pi)
+    return 0.5 * math.erfc(slack / math.sqrt(2)), math.exp(-0.5 * slack * slack) / math.sqrt(
+        2 * math.pi
+    )
 
 
 @kernel
@@ -78,6 +80,6 @@ def load_penalty(terms: Terms, mean: float, variance: float) -> float:
     return penalty_of(terms, max(excess * tail + deviation * density, 0.0))
 
 
-@kernel
+@lean
 def is_allowed(terms: Terms, mean: float, variance: float) -> bool:
     return mean + terms.beta * math.sqrt(variance) <= terms.limit

@@ -50,3 +50,5 @@ register_all(
     ("stochastic-knapsack", "stochastic:stochastic_knapsack", "the labeling paper's test bed"),
     ("surgery-week", "stochastic:surgery_week", "patients and surgeon-days"),
 )
+register("samples", "packings", f"{HERE}.samples:packings", problems=[PACKING])
+register("samples", "knapsacks", f"{HERE}.samples:knapsacks", problems=[KNAPSACK])

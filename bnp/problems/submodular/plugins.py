@@ -80,6 +80,9 @@ register_all(
     ("cloud", "submodular:cloud", "jobs on servers, for submodular bin packing"),
     ("uniform", "submodular:uniform", "whole sizes, for plain bin packing"),
 )
+register("samples", "packings", f"{HERE}.samples:plain_packings", problems=[PLAIN])
+register("samples", "packings", f"{HERE}.samples:packings", problems=[PACKING])
+register("samples", "knapsacks", f"{HERE}.samples:knapsacks", problems=[KNAPSACK])
 
 AS_PUBLISHED = {
     "heuristics": ["min-utilization"],
