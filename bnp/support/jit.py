@@ -18,6 +18,7 @@ from bnp.support.compilation import compilation
 from bnp.support.interpreter import Abandoned, Interpreter
 from bnp.support.kernel_cache import attach_cache
 from bnp.support.memory import collector_paused
+from bnp.support.pipeline import Pipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -85,8 +86,10 @@ class Kernel(_Callee):
     def __init__(self, function: Callable[..., Any], locals: Any, options: dict[str, Any]) -> None:
         self._callee: _Callee = self
         if not hasattr(function, "is_called_both_ways"):
-            self._callee = _Callee(function, locals, options | {"no_cpython_wrapper": True})
-        super().__init__(function, locals, options)
+            self._callee = _Callee(
+                function, locals, options | {"no_cpython_wrapper": True}, Pipeline
+            )
+        super().__init__(function, locals, options, Pipeline)
         self.typingctx._remove_global(self)  # Else its own type would go before `_numba_type_`.
 
     @property
