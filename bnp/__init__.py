@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from bnp.model.decisions import Count as Count
     from bnp.model.decisions import Forbid as Forbid
     from bnp.model.decisions import Together as Together
+    from bnp.model.dive import Dive as Dive
     from bnp.model.oracle import Answer as Answer
     from bnp.model.oracle import Priced as Priced
     from bnp.model.oracle import Pricing as Pricing
@@ -77,6 +78,7 @@ _EXPORTS = {
     "model.config": ["Config"],
     "model.custom": ["Model"],
     "model.decisions": ["SKIPPED", "Apart", "Count", "Forbid", "Together"],
+    "model.dive": ["Dive"],
     "model.oracle": ["Answer", "Priced", "Pricing", "Task"],
     "model.packing": ["PackingProblem"],
     "model.registry": ["register"],

@@ -14,18 +14,18 @@ def item_type(search: Search) -> Children | None:
 
     A group of several copies may well lie in several types, but in each a whole number of times.
     """
-    problem, bundles = search.problem, search.node.bundles
+    problem, merged = search.problem, search.node.merged
     if splits_items(problem) or not len(problem):
         return None
     options = [*range(len(problem.types)), SKIPPED]
-    spread = np.zeros((len(bundles.copies), len(options)))
+    spread = np.zeros((len(merged.copies), len(options)))
     for groups, (bin, weight) in zip(search.lp_groups, search.lp):
         np.add.at(spread[:, bin.type], list(groups), weight)
     may_skip = np.flatnonzero(np.isfinite(search.node.skip_costs))
-    spread[may_skip, SKIPPED] = (bundles.copies - spread.sum(axis=1))[may_skip].clip(0)
+    spread[may_skip, SKIPPED] = (merged.copies - spread.sum(axis=1))[may_skip].clip(0)
     elsewhere = spread.sum(axis=1) - spread.max(axis=1)
     fractions = np.abs(spread - np.rint(spread)) * (elsewhere > 1e-6)[:, None]
-    is_single = bundles.copies == 1
+    is_single = merged.copies == 1
     scores = np.where(is_single, np.minimum(elsewhere, spread.max(axis=1)), fractions.max(axis=1))
     best = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores >= 1e-6)]
     favourites = np.where(is_single[:, None], spread, fractions)[best].argmax(axis=1)

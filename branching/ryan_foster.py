@@ -44,8 +44,8 @@ def ryan_foster(search: Search) -> Children | None:
     """
     if splits_items(search.problem):
         raise InputError("branching: ryan-foster does not apply where items split")
-    bundles, weights = search.node.bundles, np.array([weight for _, weight in search.lp])
-    size = len(bundles.copies)
+    merged, weights = search.node.merged, np.array([weight for _, weight in search.lp])
+    size = len(merged.copies)
     listed = np.fromiter(itertools.chain.from_iterable(search.lp_groups), np.int64)
     owners = np.repeat(np.arange(len(weights)), list(map(len, search.lp_groups)))
     entries, copies = np.unique(owners * size + listed, return_counts=True)
@@ -69,13 +69,13 @@ def ryan_foster(search: Search) -> Children | None:
         return None
     # A pair matters as much as its lesser part, since the small can make way for anything.
     prices = np.abs(search.prices)
-    worth = np.append(prices, np.zeros(size - len(prices)))
-    for group, members in bundles.members.items():
-        worth[group] = prices[list(members)].sum()
-    weight = np.minimum(worth[first], worth[second]) + 0.01 * worth.mean() + 1e-300
+    duals = np.append(prices, np.zeros(size - len(prices)))
+    for group, members in merged.members.items():
+        duals[group] = prices[list(members)].sum()
+    weight = np.minimum(duals[first], duals[second]) + 0.01 * duals.mean() + 1e-300
     scores = np.where(splits, weight * np.sqrt(np.abs(together - np.rint(together)) + 1e-9), -1)
     best = np.argsort(-scores, kind="stable")[: np.count_nonzero(splits)]
-    room = np.minimum(bundles.copies[first], bundles.copies[second]) // (1 + (first == second))
+    room = np.minimum(merged.copies[first], merged.copies[second]) // (1 + (first == second))
     times = np.minimum(np.ceil(together - 1e-6), room).clip(1, MOST_COPIES).astype(np.int64)
     return search.strongest(_split(first.item(at), second.item(at), times.item(at)) for at in best)
 

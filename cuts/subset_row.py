@@ -99,7 +99,7 @@ class SubsetRows:
         return cuts
 
     def _triples(self, search: Search) -> list[tuple[int, ...]]:
-        """Of a bundle, one item stands for all."""
+        """Of a merged item, one item stands for all."""
         is_single = (demands_of(search.problem) == 1).tolist()
         columns = [
             ([group for group in groups if group < len(is_single) and is_single[group]], weight)

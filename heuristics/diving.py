@@ -1,22 +1,18 @@
 """Diving with limited backtracking.
 
 Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa, "Primal heuristics for branch and price: the assets
-of diving methods".
+of diving methods". It uses public names alone, and so is a pattern for a dive of your own.
 """
 
 import math
-from collections import Counter
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
-from bnp.master.columns.restricted import Basis
-from bnp.master.pricing.relaxation import Relaxation
-from bnp.master.tree.search import RunningSearch
-from bnp.model.abilities import assemble, splits_items
-from bnp.model.bins import is_whole
-from bnp.model.decisions import Pack
-from bnp.model.node import Node
+from bnp.model.abilities import splits_items
+from bnp.model.bins import Bin, is_whole
+from bnp.model.dive import Dive
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.support.validation import Positive
@@ -24,16 +20,13 @@ from bnp.support.validation import Positive
 STEPS_TO_THE_BOTTOM = 12
 """Fixing a twelfth of the LP's bins at once keeps a dive on hundreds of bins short."""
 
-
-class Branch(NamedTuple):
-    node: Node
-    basis: Basis | None
-    barred: list[int]
+Alternative = tuple[object, Bin, int]
+"""A saved state of the dive, a bin to do without from there on, and the discrepancies so far."""
 
 
 @takes_counts
 class Diving:
-    """Fix the LP's heaviest bins and price again. After a dead end, retry without a choice."""
+    """Fix the LP's heaviest bins and price again. After a dead end, retry without one of them."""
 
     def __init__(
         self, discrepancies: Annotated[int, Field(ge=0)] = 2, effort: Positive = 0.5
@@ -41,53 +34,43 @@ class Diving:
         self._discrepancies = discrepancies
         self.effort = effort
 
-    def __call__(self, search: RunningSearch) -> None:
-        if not search.lp or splits_items(search.problem):
+    def __call__(self, search: Search) -> None:
+        if splits_items(search.problem) or (dive := search.dive()) is None:
             return
-        relaxation = search.relaxation()
-        branches = [Branch(search.node, None, [])]
-        patience = math.inf
         began = search.budget.work
-        while branches and not search.done and search.budget.work < patience:
-            self._dive(search, relaxation, branches.pop(), branches)
-            # Backtracking may take twice the work of the first dive.
-            patience = min(patience, began + 3 * (search.budget.work - began) + 2e8)
+        alternatives = self._descend(search, dive, 0)
+        # Backtracking may take twice the work of the first dive.
+        last_work = began + 3 * (search.budget.work - began) + 2e8
+        while alternatives and not search.done and search.budget.work < last_work:
+            saved, bin, discrepancies = alternatives.pop()
+            dive.restore(saved)
+            dive.forbid(bin)
+            alternatives += self._descend(search, dive, discrepancies + 1)
 
-    def _dive(
-        self, search: RunningSearch, relaxation: Relaxation, branch: Branch, branches: list[Branch]
-    ) -> None:
-        node, basis, barred = branch
-        relaxation.move_to(node, basis, barred=barred)
-        while relaxation.solve(search.budget) and (solution := relaxation.solution) is not None:
-            if not search.could_improve(solution.value):
-                return
-            chosen = {} if is_whole(relaxation.weighted_bins) else _choose(search, relaxation)
-            if not chosen:
-                packed = [(bin.times(1), bin.count) for bin in node.packed]
-                search.consider(assemble(search.problem, [*packed, *relaxation.weighted_bins]))
-                return
-            if len(barred) < self._discrepancies:
-                branches.append(Branch(node, relaxation.basis(), [*barred, [*chosen][-1]]))
-            node = node.child([*chosen.values()], search.record.cutoff)
-            relaxation.move_to(node, None, barred=barred)
+    def _descend(self, search: Search, dive: Dive, discrepancies: int) -> list[Alternative]:
+        """Dive to a solution or a dead end, and return the alternatives on the way."""
+        alternatives: list[Alternative] = []
+        while dive.solve() and search.could_improve(dive.value):
+            saved = dive.save() if discrepancies < self._discrepancies else None
+            if is_whole(dive.lp) or (last := _fix_some(search, dive)) is None:
+                dive.offer()
+                break
+            alternatives += [(saved, last, discrepancies)] * (saved is not None)
+        return alternatives
 
 
-def _choose(search: Search, relaxation: Relaxation) -> dict[int, Pack]:
-    """By column: all but one copy of the bins that the LP takes often, or else its heaviest."""
-    assert relaxation.solution is not None
-    numbers, weights = relaxation.solution.columns, relaxation.solution.weights
-    groups, left = relaxation.groups, relaxation.node.bundles.copies.copy()
+def _fix_some(search: Search, dive: Dive) -> Bin | None:
+    """Fix all but one copy of the bins that the LP takes often, or else its heaviest bins.
+
+    Return the last bin that was fixed.
+    """
+    weights, fixed = np.array([weight for _, weight in dive.lp]), list[Bin]()
     is_bulk = weights.max() >= 3
     wanted = math.inf if is_bulk else 1 + int(weights.sum() / STEPS_TO_THE_BOTTOM)
-    chosen: dict[int, Pack] = {}
     for at in (-weights - 0.1 * search.rng.random(len(weights))).argsort().tolist():
-        if len(chosen) >= wanted or (chosen and weights[at] < 0.6):
+        bin, weight = dive.lp[at]
+        if len(fixed) >= wanted or (fixed and weight < 0.6):
             break
-        copies = Counter(groups[at])
-        count = int(weights[at] + 1e-6) - 1 if is_bulk else max(1, int(weights[at] + 1e-6))
-        count = min(count, min((left.item(g) // n for g, n in copies.items()), default=0))
-        if count > 0:
-            bin = relaxation.store.bins[numbers[at]]
-            chosen[numbers.item(at)] = Pack(bin.times(count), groups[at])
-            left[list(copies)] -= [count * n for n in copies.values()]
-    return chosen
+        count = int(weight + 1e-6) - 1 if is_bulk else max(1, int(weight + 1e-6))
+        fixed += [bin] * bool(dive.fix(bin, count))
+    return fixed[-1] if fixed else None

@@ -60,9 +60,9 @@ def _place(
     has_flat_costs = not has_extra_costs(problem)
     spare = {k: min(root.most[k] - used[k], root.most_bins - used.total()) for k in root.open_types}
     empty = [Bin((), kind, count=count) for kind, count in spare.items() if count > 0]
-    least, choice, rivals = float(root.skip_costs[item]), None, root._rivals_of(item)
+    least, choice, conflicting = float(root.skip_costs[item]), None, root._conflicts_of(item)
     for index, bin in enumerate(bins[first:] + empty, first):
-        if bin.items and ((least <= 0 and has_flat_costs) or not rivals.isdisjoint(bin.items)):
+        if bin.items and ((least <= 0 and has_flat_costs) or not conflicting.isdisjoint(bin.items)):
             continue
         larger = Bin((*bin.items, item), bin.type)
         if root.obeys(larger) and problem.fits(larger):

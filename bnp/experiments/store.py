@@ -106,7 +106,8 @@ class Store:
             "instance": run.case.name,
             "group": run.case.group,
             "instance_hash": run.case.digest,
-            "maximize": isinstance(run.case.problem, KnapsackProblem),
+            "maximize": isinstance(run.case.problem, KnapsackProblem)
+            or getattr(run.case.problem, "_sign", 1) < 0,
             "config_name": run.config_name,
             "config": run.settings.described,
             "seed": run.seed,

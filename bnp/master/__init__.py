@@ -1,5 +1,4 @@
-"""The set-cover master, which knows no particular problem.
+"""Branch-and-price for any master problem. It knows columns, rows and blocks, but no bins.
 
-`record` keeps what is found and proven; on it stand `columns`, then `pricing`, then `tree`. It may
-use `model` and `support`.
+Each folder may use those before it: `problem`, `lp`, `colgen`, `search`, `scip`.
 """

@@ -24,7 +24,7 @@ from bnp.model.packing import (
     skip_prices,
 )
 from bnp.model.pools import Pools
-from bnp.model.rows import Row, is_broken
+from bnp.model.rows import Row, first_broken
 from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
 
@@ -184,9 +184,8 @@ class SideRows(PackingProblem):
 
     def check(self, bins: Packing) -> float:
         objective = super().check(bins)
-        for row in self.rows:
-            if is_broken(row, bins):
-                raise InputError(f"the packing breaks {row}")
+        if (row := first_broken(self.rows, bins)) is not None:
+            raise InputError(f"the packing breaks {row}")
         return objective
 
 

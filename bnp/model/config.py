@@ -1,7 +1,7 @@
 """The validated configuration of a solve."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -13,6 +13,7 @@ def _as_list(value: object) -> object:
 
 
 Plugins = Annotated[list[Any], BeforeValidator(_as_list)]
+Stabilization = Literal["smoothing", "penalty", "boxstep"]
 
 
 class Config(BaseModel):
@@ -32,13 +33,18 @@ class Config(BaseModel):
     gap: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.0
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
     threads: Annotated[int, Field(ge=0, le=1024)] = 1
+    engine: Literal["scip", "direct"] = "direct"
     smoothing: bool = True
+    stabilization: Annotated[list[Stabilization], BeforeValidator(_as_list)] = [
+        *get_args(Stabilization)
+    ]
     warm_up: bool = True
     strong_branching: bool = True
     columns_per_round: Annotated[int, Field(ge=1)] = 30
     exact_pricing: Literal["when-needed", "hybrid"] = "when-needed"
     column_selection: bool | None = None
     options: dict[str, dict[str, Any]] = {}
+    tuning: dict[str, dict[str, Any]] = {}
     scip: Annotated[dict[str, Any], BeforeValidator(slashed)] = {}
 
     def __init__(self, /, **keys: Any) -> None:
@@ -46,6 +52,10 @@ class Config(BaseModel):
             super().__init__(**plain(nested(keys)))
         except ValidationError as error:
             raise explain(error, known=Config.model_fields) from None
+
+    def stabilizes(self, method: Stabilization) -> bool:
+        """Return whether this stabilization of the duals is on."""
+        return self.smoothing and method in self.stabilization
 
     def given(self) -> dict[str, Any]:
         """The keys that were set, as opposed to left at their defaults."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.abilities import Demands, OpaqueBins, SideRows
-from bnp.model.bins import Bin, BinType
+from bnp.model.bins import Bin, BinType, Packing
 from bnp.model.inspection import require_valid_types
 from bnp.model.packing import skip_prices
 from bnp.model.problem import overridable
@@ -30,7 +30,8 @@ class Model(Demands, SideRows, OpaqueBins):
     `demands` lists how often each item is needed; a number n stands for n items, once each.
     `cost` gives None for a bin that is not allowed, and is never asked of an empty one. With
     `monotone`, a bin that loses an item stays allowed and costs no more. With `integral`, every
-    cost is a whole number.
+    cost is a whole number. With `maximize`, `cost` is a profit, from which the fixed costs and the
+    skip costs are subtracted.
     """
 
     rows_allow_trimming = False
@@ -47,6 +48,7 @@ class Model(Demands, SideRows, OpaqueBins):
         names: Sequence[str] | None = None,
         monotone: bool = False,
         integral: bool = False,
+        maximize: bool = False,
     ) -> None:
         if not np.iterable(demands):
             if (size := valid.checked("demands", demands, valid.Whole)) > MAX_ITEMS:
@@ -71,6 +73,8 @@ class Model(Demands, SideRows, OpaqueBins):
         self.names = valid.item_names(names, size)
         self._is_monotone: bool = valid.checked("monotone", monotone, bool)
         self._is_integral: bool = valid.checked("integral", integral, bool)
+        if valid.checked("maximize", maximize, bool):
+            self._sign = -1
         self._require_whole_costs()
 
     def _require_whole_costs(self) -> None:
@@ -95,7 +99,10 @@ class Model(Demands, SideRows, OpaqueBins):
 
     def extra_cost(self, bin: Bin) -> float:
         cost = self._cost_of(bin) if bin.items else 0.0
-        return math.inf if cost is None else cost
+        return math.inf if cost is None else self._sign * cost
+
+    def objective(self, bins: Packing) -> float:
+        return self._sign * super().objective(bins) + 0.0
 
     def _cost_of(self, bin: Bin) -> float | None:
         known = self._known_costs
@@ -112,10 +119,10 @@ class Model(Demands, SideRows, OpaqueBins):
         if cost is False or cost is np.False_:
             notes.tell(
                 "false as a cost",
-                f"cost: gave False for {bin}, which counts as a cost of 0. "
+                f"cost: gave False for {bin}, which counts as 0. "
                 "For a bin that is not allowed, give None",
             )
-        if cost is None or (isinstance(cost, float) and cost == math.inf):
+        if cost is None or (isinstance(cost, float) and cost == self._sign * math.inf):
             return None
         if not isinstance(cost, numbers.Real | np.bool_) or not abs(float(cost)) <= MAX_MAGNITUDE:
             shown = "NaN" if cost != cost else f"{cost!r:.60}"

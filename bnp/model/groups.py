@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bnp.model.bundles import Bundles
+from bnp.model.merged_items import MergedItems
 from bnp.support.arrays import Flags, Floats, Ints, adjacency, pairs_among
 
 
@@ -17,45 +17,44 @@ class Conflicts:
     def __init__(self, size: int, pairs: Ints) -> None:
         self.pairs = np.sort(np.asarray(pairs, np.int64).reshape(-1, 2), axis=1)
         self._size = size
-        self.rivals = functools.cache(self._rivals)
+        self.of = functools.cache(self._of)
+        """The items that are in conflict with an item."""
 
     @functools.cached_property
     def _adjacency(self) -> tuple[Ints, Ints]:
         return adjacency(self._size, self.pairs)
 
-    def _rivals(self, item: int) -> frozenset[int]:
+    def _of(self, item: int) -> frozenset[int]:
         starts, neighbours = self._adjacency
         return frozenset(neighbours[starts[item] : starts[item + 1]].tolist())
 
     def lie_within(self, items: Sequence[int]) -> bool:
-        if not len(self.pairs) or all(map(set(items).isdisjoint, map(self.rivals, items))):
+        if not len(self.pairs) or all(map(set(items).isdisjoint, map(self.of, items))):
             return False
-        # An item may be its own rival, which matters only from its second copy.
+        # An item may be in conflict with itself, which matters only from its second copy.
         seen: set[int] = set()
         for item in items:
-            if not seen.isdisjoint(self.rivals(item)):
+            if not seen.isdisjoint(self.of(item)):
                 return True
             seen.add(item)
         return False
 
-    def between_groups(self, bundles: Bundles) -> Ints:
+    def between_groups(self, merged: MergedItems) -> Ints:
         """These and the branched conflicts, between groups. A group may be paired with itself."""
-        if not (bundles.members or bundles.rivals):
+        if not (merged.members or merged.conflicts):
             return self.pairs
-        further = [(group, rival) for group, own in bundles.rivals.items() for rival in own]
+        further = [(group, other) for group, own in merged.conflicts.items() for other in own]
         holders = defaultdict(list)
-        for group, members in bundles.members.items() if len(self.pairs) else ():
+        for group, members in merged.members.items() if len(self.pairs) else ():
             for item in members:
                 holders[item].append(group)
         for item, groups in holders.items():
-            for rival in () if bundles.is_unique(item) else self.rivals(item):
-                further += itertools.product(
-                    groups, [bundles.group(rival), *holders.get(rival, ())]
-                )
+            for other in () if merged.is_unique(item) else self.of(item):
+                further += itertools.product(groups, [merged.group(other), *holders.get(other, ())])
         pairs = np.concatenate(
-            (bundles.group_of[self.pairs], np.array(further, np.int64).reshape(-1, 2))
+            (merged.group_of[self.pairs], np.array(further, np.int64).reshape(-1, 2))
         )
-        size = len(bundles.copies)
+        size = len(merged.copies)
         # Sorting and dropping repeats by hand is faster than np.unique.
         codes = np.sort(np.minimum(*pairs.T) * size + np.maximum(*pairs.T))
         return np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], size))
@@ -66,13 +65,13 @@ class Groups:
 
     def __init__(
         self,
-        bundles: Bundles,
+        merged: MergedItems,
         numbers: Ints,
         limits: Ints,
         required: Flags,
         conflicts: Callable[[], Ints],
     ) -> None:
-        self._bundles = bundles
+        self._merged = merged
         self.numbers = numbers
         """What decisions call each group."""
         self.limits = limits
@@ -85,7 +84,7 @@ class Groups:
 
     @functools.cached_property
     def members(self) -> Sequence[tuple[int, ...]]:
-        return list(map(self._bundles.items_of, self.numbers.tolist()))
+        return list(map(self._merged.items_of, self.numbers.tolist()))
 
     @functools.cached_property
     def positions(self) -> dict[int, int]:
@@ -94,13 +93,13 @@ class Groups:
     @functools.cached_property
     def incidence(self) -> tuple[Ints, Ints]:
         """Each copy of an item in a group, and that group's position."""
-        if not self._bundles.members:
+        if not self._merged.members:
             return self.numbers, np.arange(len(self.numbers))
         items = np.fromiter(itertools.chain.from_iterable(self.members), np.int64)
         return items, np.repeat(np.arange(len(self.numbers)), list(map(len, self.members)))
 
     def total(self, values: Floats) -> Floats:
-        if not self._bundles.members:
+        if not self._merged.members:
             return values[self.numbers]
         items, owners = self.incidence
         return np.bincount(owners, values[items], len(self.numbers)).astype(np.float64, copy=False)
@@ -109,7 +108,7 @@ class Groups:
         def conflicts() -> Ints:
             return pairs_among(len(self.numbers), self.conflicts, kept)
 
-        return Groups(self._bundles, self.numbers[kept], self.limits[kept], required, conflicts)
+        return Groups(self._merged, self.numbers[kept], self.limits[kept], required, conflicts)
 
     @functools.cached_property
     def copy_by_copy(self) -> "Groups":
@@ -124,4 +123,4 @@ class Groups:
         if (self.limits == 1).all():
             return self
         numbers, required = self.numbers.repeat(self.limits), self.required.repeat(self.limits)
-        return Groups(self._bundles, numbers, np.ones_like(numbers), required, conflicts)
+        return Groups(self._merged, numbers, np.ones_like(numbers), required, conflicts)

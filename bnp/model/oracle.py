@@ -10,13 +10,13 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.appraisal import Appraiser
 from bnp.model.bins import Bin
-from bnp.model.bundles import Tag
 from bnp.model.groups import Groups
+from bnp.model.merged_items import MergedItem
 from bnp.model.node import Node
 from bnp.model.packing import has_extra_costs
 from bnp.model.rows import Row
+from bnp.model.valuation import Valuation
 from bnp.support.arrays import Flags, Floats, Ints, read_only
 from bnp.support.budget import Budget
 from bnp.support.errors import PluginFault, call_user
@@ -48,7 +48,7 @@ class Attention:
     prices: bool = False
     item_prices: bool = False
     inexact_value: bool = False
-    """Whether it was given a value that may be too low, as the bin has too many readings."""
+    """Whether it was given a value that may be too low, as the bin has too many variants."""
 
     def reset(self) -> None:
         vars(self).update(vars(Attention()))
@@ -93,7 +93,7 @@ class Pricing:
     """If false, any bin above the threshold will do, and proving it the best may be left out."""
     wanted: int = 1000
     """More bins than this are of no use."""
-    _tag_prices: Mapping[Tag, float] = field(default_factory=dict, repr=False)
+    _merged_prices: Mapping[MergedItem, float] = field(default_factory=dict, repr=False)
     _hidden_prices: Sequence[tuple[Row, float]] = field(default=(), repr=False)
     """Rows that `value` takes into account, but that `row_prices` does not list."""
     _is_copy_by_copy: bool = field(default=False, repr=False)
@@ -131,8 +131,8 @@ class Pricing:
         """The price of each group, of either sign."""
         self._attention.prices = True
         prices = self.total(self._item_prices)
-        for tag, price in self._tag_prices.items():
-            prices[self._choice.numbers == self.node.bundles.tagged[tag]] -= price
+        for counted, price in self._merged_prices.items():
+            prices[self._choice.numbers == self.node.merged.counted[counted]] -= price
         return prices
 
     @property
@@ -167,7 +167,7 @@ class Pricing:
         positions = _checked_positions(chosen, len(choice.numbers))
         items = itertools.chain.from_iterable(map(choice.members.__getitem__, positions))
         bin = Bin(tuple(items), self.bin_type, data=data)
-        if self.node.tags:
+        if self.node.counted_items:
             self.node.note_choice(bin, choice.numbers[positions].tolist())
             self._known_values.pop(bin, None)
         return bin
@@ -176,7 +176,7 @@ class Pricing:
         """What a bin is worth. One that does not fit has no extra cost to ask for: it gets −∞."""
         self._attention.values_asked += 1
         value = call_user(self._value, bin)
-        if self._tag_prices and not self.node.columns_of(bin).is_conclusive:
+        if self._merged_prices and not self.node.variants_of(bin).is_conclusive:
             self._attention.inexact_value = True
         return value
 
@@ -186,7 +186,7 @@ class Pricing:
             raise PluginFault(f"asked for the value of {bin!r:.60}, which is not a bnp.Bin")
         if bin.items and not 0 <= bin.items[0] <= bin.items[-1] < len(self._item_prices):
             raise PluginFault(f"made {bin}, but there are {len(problem)} items, counted from 0")
-        is_asked = has_extra_costs(problem) or self._appraiser.has_own_rows
+        is_asked = has_extra_costs(problem) or self._valuation.has_own_rows
         if is_asked and bin.items and not problem.fits(bin):
             return -math.inf
         return self._value_if_fitting(bin)
@@ -194,7 +194,7 @@ class Pricing:
     def _value_if_fitting(self, bin: Bin) -> float:
         """The oracle asks, and then the master does."""
         if (value := self._known_values.get(bin)) is None:
-            value = self._appraiser.earnings(bin)
+            value = self._valuation.of(bin)
             if bin.items and self.cost_weight:
                 value -= self.cost_weight * self.node.problem.extra_cost(bin)
             if len(self._known_values) < VALUES_REMEMBERED:
@@ -206,9 +206,9 @@ class Pricing:
         return {}
 
     @functools.cached_property
-    def _appraiser(self) -> Appraiser:
+    def _valuation(self) -> Valuation:
         rows = [*self._rows, *self._hidden_prices]
-        return Appraiser(self.node, self._item_prices, rows, self._tag_prices)
+        return Valuation(self.node, self._item_prices, rows, self._merged_prices)
 
     def reply(self, choices: Iterable[Bin | Iterable[int]], bound: float | None = None) -> Priced:
         """The reply that offers those bins, or choices of groups, which beat the threshold."""

@@ -39,6 +39,8 @@ class Problem:
     """The fields with an entry per item, which a table of items may supply."""
 
     names: Sequence[str] | None = None
+    _sign: int = 1
+    """−1 if the objective is a profit, whose negative the master minimises."""
     _size_unit: str | None = None
     """The unit that a table gave, for display."""
     _checksums: Mapping[str, int] | None = None

@@ -4,6 +4,8 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
+import numpy as np
+
 from bnp.model.bins import Bin, Packing, WeightedBins
 from bnp.support import validation as valid
 from bnp.support.errors import InputError, PluginError, call_user
@@ -66,10 +68,38 @@ def usage_of(row: Row, bin: Bin) -> float:
     raise PluginError(f"{row}: the usage of {bin} is {usage!r:.60}, not a finite number")
 
 
-def is_broken(row: Row, bins: Packing) -> bool:
-    usages = [usage_of(row, bin.times(1)) * bin.count for bin in bins]
-    total, slack = math.fsum(usages), FIT_TOLERANCE * math.fsum(map(abs, usages))
-    return not isinstance(row, ExcessRow) and not row._low - slack <= total <= row._high + slack
+class Usages:
+    """Evaluates many rows on one bin, with next to no work beside that of the user's functions."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._rows, self._functions = rows, [row.usage for row in rows]
+
+    def of(self, bin: Bin) -> list[float]:
+        """Return each row's usage by an allowed bin, checked to be a number."""
+        if not bin.items:
+            return [0.0] * len(self._rows)
+        usages = call_user(self._unchecked, bin)
+        try:
+            if math.isfinite(math.fsum(usages)):
+                return usages
+        except (TypeError, ValueError, OverflowError):
+            pass
+        return [usage_of(row, bin) for row in self._rows]
+
+    def _unchecked(self, bin: Bin) -> list[float]:
+        return [usage(bin) for usage in self._functions]
+
+
+def first_broken(rows: Sequence[Row], bins: Packing) -> Row | None:
+    """Return the first of the rows that a packing breaks, if there is one."""
+    usages = Usages(rows := [row for row in rows if not isinstance(row, ExcessRow)])
+    table = np.array([usages.of(bin.times(1)) for bin in bins if rows], np.float64)
+    table = table.reshape(len(bins), len(rows)) * np.array([bin.count for bin in bins])[:, None]
+    slacks = FIT_TOLERANCE * np.abs(table).sum(axis=0)
+    for row, total, slack in zip(rows, table.sum(axis=0).tolist(), slacks.tolist()):
+        if not row._low - slack <= total <= row._high + slack:
+            return row
+    return None
 
 
 class ExcessRow(Row):
@@ -90,6 +120,7 @@ class SubsetRow(Row):
 
     def __init__(self, items: Iterable[int]) -> None:
         self.items = triple = tuple(sorted(items))
+        self.terms = tuple((item, 1.0) for item in triple)
         inside = frozenset(triple).intersection
         super().__init__(
             lambda bin: len(inside(bin.items)) // 2, most=1, key=("subset-row", triple)

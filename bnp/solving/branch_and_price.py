@@ -5,79 +5,74 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnp.master.columns.formulation import Formulation
-from bnp.master.columns.store import ColumnStore
-from bnp.master.pricing.oracles import Oracles
-from bnp.master.pricing.relaxation import Relaxation
-from bnp.master.record import Record
-from bnp.master.tree.callbacks import install
-from bnp.master.tree.schedule import Schedule
-from bnp.master.tree.search import RunningSearch
-from bnp.master.tree.separation import Separation
-from bnp.master.tree.tree import Tree
-from bnp.master.tree.warm_up import warm_up
+from bnp.cover.master import CoverMaster
+from bnp.cover.plugins import CoverPlugins
+from bnp.cover.search import CoverSearch
+from bnp.cover.state import PackingState
+from bnp.master.colgen.warm_up import warm_up
+from bnp.master.lp.formulation import Formulation
+from bnp.master.scip.engine import search_with_scip
+from bnp.master.search.cuts import Separation
+from bnp.master.search.direct import search_directly
+from bnp.master.search.schedule import Schedule
+from bnp.master.search.tree import Tree
 from bnp.model import registry
-from bnp.model.abilities import trivial_packing
+from bnp.model.abilities import coarsenings, trivial_packing
 from bnp.model.bins import Bin
+from bnp.model.merged_items import Variant
 from bnp.model.merging import merging_of
-from bnp.model.node import Node
 from bnp.model.packing import PackingProblem, demands_of
 from bnp.model.plugin import Plugin, checked_bound
 from bnp.model.result import Result
 from bnp.solving.job import Job
+from bnp.support import notes
 from bnp.support.errors import InputError
-from bnp.support.scip import session
 
 MANY_ROWS, SECONDS_PER_ROW = 20_000, 2e-4
+"""Setting an LP up cannot be interrupted. With so many rows, it is begun only if there is time."""
 
 
 def branch_and_price(job: Job) -> Result:
     if not isinstance(job.problem, PackingProblem):
         raise InputError(f"method: branch-and-price does not solve {job.problem.name}")
     setup, config = job.setup, job.setup.config
-    plugins = *setup.oracles, *setup.branching, *setup.heuristics, *setup.cuts
-    takes_counts = all(plugin.trait("takes_counts") for plugin in plugins)
-    record = job.open_record(merging_of(job.problem) if takes_counts else None)
-    if seeds := job.starting_columns(record):
-        record.consider(seeds)
-    search = RunningSearch(Oracles(record, pricing_stages(job), config))
-    schedule = Schedule(record, search, setup.heuristics)
-    separation = Separation(record, own_separators(job), setup.cuts)
-    search.oracles.interlude = schedule.run
-    presolve(job, record, search, schedule)
-    if _lacks_time_for_an_lp(record):
+    has_scips_heuristics = any(h.is_built_in and h.trait("asks_scip") for h in setup.heuristics)
+    if config.engine == "direct" and (config.scip or has_scips_heuristics):
+        asked = ", ".join([*config.scip, *["SCIP's heuristics"] * has_scips_heuristics])
+        notes.tell("engine", f"scip: {asked} can have no effect, as the engine is 'direct'")
+    users = *setup.oracles, *setup.branching, *setup.heuristics, *setup.cuts
+    takes_counts = all(plugin.trait("takes_counts") for plugin in users)
+    state = job.open_state(merging_of(job.problem) if takes_counts else None)
+    if given := job.starting_columns(state):
+        state.consider(given)
+    search = CoverSearch(state, pricing_stages(job), config)
+    plugins = CoverPlugins(search, setup.heuristics, setup.cuts, lazy_rows(job), setup.branching)
+    context, oracles = search.context, search.context.oracles
+    schedule, separation = Schedule(context, plugins.heuristics), Separation(context, plugins)
+    oracles.interlude = schedule.run
+    presolve(job, search, schedule)
+    rows = search.master.demand_rows
+    if rows > MANY_ROWS and state.budget.remaining < SECONDS_PER_ROW * rows:
         schedule.run_alone()
 
-    for scale in record.scales():
-        search.node = root = Node(record.problem)
-        seeds = [*(record.best or ()), *seeds, *single_items(record)]
+    for scale in state.scales():
+        if search.master.problem is not state.problem:
+            oracles.problem = CoverMaster(state)
+        context.node, context.solution = search.master.root(), None
+        payloads = [*map(Variant, [*(state.incumbent or ()), *given, *single_items(state)])]
         if config.warm_up and config.node_limit != 0:
-            seeds = warm_up(search.oracles, root, schedule, seeds) + seeds
-        if record.done or not scale.suits(record.scale):
+            aggregations = map(search.master.aggregation, coarsenings(state.problem))
+            payloads = warm_up(oracles, payloads, aggregations, schedule.run) + payloads
+        if state.done or not scale.suits(state.scale):
             continue
-        store = ColumnStore(record.problem)
-        search.columns = store.bins
-        relaxation = Relaxation(search.oracles, Formulation(store, scale), root)
-        tree = Tree(search, relaxation, schedule, separation, setup.branching, seeds)
-        with session(job.budget, config.scip, is_bare=not config.scip) as scip:
-            install(scip, tree)
-            scip.optimize()
-            tree.ledger.publish_bound()
-            record.stopped_by = record.stopped_by or scip.limit_reached()
-        seeds, search.oracles.centre = store.bins[::-1], None
-        search.show(None)
-    separation.audit()
-    return record.result()
-
-
-def _rows(record: Record) -> int:
-    return int(np.count_nonzero(demands_of(record.problem)))
-
-
-def _lacks_time_for_an_lp(record: Record) -> bool:
-    """Setting one up cannot be interrupted."""
-    rows = _rows(record)
-    return rows > MANY_ROWS and record.budget.remaining < SECONDS_PER_ROW * rows
+        tree = Tree(context, Formulation(search.master, scale), plugins, schedule, separation)
+        if config.engine == "scip":
+            search_with_scip(tree, payloads, has_scips_heuristics)
+        else:
+            search_directly(tree, payloads)
+        given, oracles.centre = [c.payload.bin for c in context.pool.columns[::-1]], None
+    plugins.audit()
+    return state.result()
 
 
 def pricing_stages(job: Job) -> Sequence[Plugin]:
@@ -87,32 +82,31 @@ def pricing_stages(job: Job) -> Sequence[Plugin]:
     return stages
 
 
-def own_separators(job: Job) -> list[Plugin]:
-    """The separators without which the problem's master is a relaxation. They get the oracles."""
+def lazy_rows(job: Job) -> list[Plugin]:
+    """Return the separators without which the master is a relaxation. They get the oracles."""
     entries = registry.entries("separator", job.problem.name)
     return [Plugin(entry.name, entry.load()(job.setup.oracles)) for entry in entries]
 
 
-def presolve(job: Job, record: Record, search: RunningSearch, schedule: Schedule) -> None:
-    """What can be had without an LP."""
-    if not demands_of(record.problem).any() or search.node.is_contradictory:
-        record.consider([])
-        record.prove(record.objective)
+def presolve(job: Job, search: CoverSearch, schedule: Schedule) -> None:
+    """Find the bounds and the solutions that can be had without an LP."""
+    state = search.state
+    if not search.master.demand_rows or search.node.is_contradictory:
+        state.consider([])
+        state.prove(state.objective)
         return
-    with record.timing("bound_seconds"):
+    with state.timing("bound_seconds"):
         for bound in job.setup.bounds:
-            if (value := search.ask("bound", bound, checked_bound)) is not None:
-                record.prove(value)
-    if record.bound < math.inf:
+            search.prove(search.ask("bound", bound, checked_bound))
+    if state.bound < math.inf:
         schedule.run()
-    if record.best is None and record.may_make_bins:
-        record.consider(trivial_packing(record.problem))
+    if state.incumbent is None and state.may_make_bins:
+        state.consider(trivial_packing(state.problem))
 
 
-def single_items(record: Record) -> list[Bin]:
-    """The bins of one item each, where they are few."""
-    problem = record.problem
-    if len(problem.types) > 1 or not record.may_make_bins or _rows(record) > MANY_ROWS:
+def single_items(state: PackingState) -> list[Bin]:
+    """Return the bins of one item each, where they are few."""
+    problem, needed = state.problem, np.flatnonzero(demands_of(state.problem))
+    if len(problem.types) > 1 or not state.may_make_bins or len(needed) > MANY_ROWS:
         return []
-    singles = (Bin((item,)) for item in np.flatnonzero(demands_of(problem)).tolist())
-    return [bin for bin in singles if problem.fits(bin)]
+    return [bin for bin in (Bin((item,)) for item in needed.tolist()) if problem.fits(bin)]

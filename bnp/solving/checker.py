@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp.master.pricing.stages import Stage
+from bnp.cover.stage import Stage
 from bnp.model.abilities import OpaqueBins, splits_items
 from bnp.model.bins import Bin
 from bnp.model.packing import PackingProblem

@@ -1,14 +1,15 @@
-"""What the compact models share: the record gets SCIP's solutions and its bound."""
+"""What the compact models share: the state gets SCIP's solutions and its bound."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from bnp.master.pricing.oracles import Oracles
-from bnp.master.record import Record, Scale
-from bnp.master.tree.schedule import Schedule
-from bnp.master.tree.search import RunningSearch
+from bnp.cover.plugins import CoverPlugins
+from bnp.cover.search import CoverSearch
+from bnp.cover.state import PackingState
+from bnp.master.problem.scale import Scale
+from bnp.master.search.schedule import Schedule
 from bnp.model.bins import Packing
 from bnp.model.result import Result
 from bnp.solving.branch_and_price import presolve
@@ -25,12 +26,13 @@ class Built(NamedTuple):
     decode: Callable[[Any], Packing | None]
 
 
-def started_record(job: Job) -> Record:
-    """A record after the config's bounds and start heuristics."""
-    record, config = job.open_record(), job.setup.config
-    search = RunningSearch(Oracles(record, job.setup.oracles, config))
-    presolve(job, record, search, Schedule(record, search, job.setup.heuristics))
-    return record
+def started_state(job: Job) -> PackingState:
+    """A state after the config's bounds and start heuristics."""
+    state = job.open_state()
+    search = CoverSearch(state, job.setup.oracles, job.setup.config)
+    heuristics = CoverPlugins(search, job.setup.heuristics).heuristics
+    presolve(job, search, Schedule(search.context, heuristics))
+    return state
 
 
 def require_small(items: int, bins: int) -> None:
@@ -52,20 +54,20 @@ class CompactModel(ABC):
 
     @staticmethod
     @abstractmethod
-    def build(scip: Session, record: Record) -> Built | None:
+    def build(scip: Session, state: PackingState) -> Built | None:
         """State the model, or give None if the budget expires first."""
 
     def __call__(self, job: Job) -> Result:
-        record = started_record(job)
-        for scale in record.scales():
+        state = started_state(job)
+        for scale in state.scales():
             with session(job.budget, scip_parameters(job, self._parameters)) as scip:
-                _solve_on_scale(scip, record, scale, self.build(scip, record))
-        return record.result()
+                _solve_on_scale(scip, state, scale, self.build(scip, state))
+        return state.result()
 
 
-def _solve_on_scale(scip: Session, record: Record, scale: Scale, built: Built | None) -> None:
+def _solve_on_scale(scip: Session, state: PackingState, scale: Scale, built: Built | None) -> None:
     model, seen = scip.model, math.inf
-    nodes_before = record.statistics.nodes
+    nodes_before = state.statistics.nodes
     if built is None:
         return
 
@@ -73,18 +75,18 @@ def _solve_on_scale(scip: Session, record: Record, scale: Scale, built: Built | 
         nonlocal seen
         if model.getNSols() and model.getSolObjVal(model.getBestSol()) < seen:
             seen = model.getSolObjVal(model.getBestSol())
-            record.consider(built.decode(model.getBestSol()))
-        record.statistics.nodes = nodes_before + model.getNNodes()
+            state.consider(built.decode(model.getBestSol()))
+        state.statistics.nodes = nodes_before + model.getNNodes()
         # On a scale that the best packing has outgrown, SCIP's bound says nothing.
-        if suits := scale.suits(record.scale):
-            record.prove(min(scip.safe_bound() * built.unit, record.objective))
-        record.report()
-        if record.done or not suits:
+        if suits := scale.suits(state.scale):
+            state.prove(min(scip.safe_bound() * built.unit, state.objective))
+        state.report()
+        if state.done or not suits:
             model.interruptSolve()
 
     scip.watch(observe)
-    with record.timing("lp_seconds"):
+    with state.timing("lp_seconds"):
         scip.optimize()
     if not scip.has_failed:
         observe()
-    record.stopped_by = scip.limit_reached()
+    state.stopped_by = scip.limit_reached()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp.master.record import Record
+from bnp.cover.state import PackingState
 from bnp.model.bins import Bin
 from bnp.model.inspection import require_valid_members
 from bnp.model.merging import Merging
@@ -27,19 +27,21 @@ class Job:
     listener: Callable[[Progress], None] | None = None
     columns: Iterable[Any] = ()
 
-    def open_record(self, merging: Merging | None = None) -> Record:
-        """The record of a packing solve, holding the starting solution if there is one."""
+    def open_state(self, merging: Merging | None = None) -> PackingState:
+        """The state of a packing solve, holding the starting solution if there is one."""
         require_valid_members(self.problem)
-        record = Record(self.problem, self.budget, self.setup.config.gap, self.listener, merging)
-        if record.may_make_bins or all(o.trait("attaches_no_data") for o in self.setup.oracles):
-            record.allow_plain_bins()
+        state = PackingState(
+            self.problem, self.budget, self.setup.config.gap, self.listener, merging
+        )
+        if state.may_make_bins or all(o.trait("attaches_no_data") for o in self.setup.oracles):
+            state.allow_plain_bins()
         if self.start is not None:
             with located("start"):
                 self.problem.check(start := as_packing(self.start))
-                record.offer(start)
-        return record
+                state.offer(start)
+        return state
 
-    def starting_columns(self, record: Record) -> list[Bin]:
+    def starting_columns(self, state: PackingState) -> list[Bin]:
         """The user's columns, checked."""
         with located("columns"):
             if not np.iterable(self.columns):
@@ -53,5 +55,5 @@ class Job:
                         raise InputError(
                             f"the items {list(bin.items)} are in conflict, or unneeded"
                         )
-        record.meet(bins)
-        return bins if record.merging is None else record.merging.merge(bins)
+        state.meet(bins)
+        return bins if state.merging is None else state.merging.merge(bins)

@@ -30,6 +30,7 @@ register_all(
     ("diving", "diving:Diving", "fix bins of the LP, with limited backtracking"),
     ("restricted-master", "restricted_master:RestrictedMaster", "the known columns as a MIP"),
     ("column-selection", "column_selection:ColumnSelection", "complete each new column greedily"),
+    ("scip", "scip:scips_own", "SCIP's own heuristics, on the engine `scip`"),
 )
 register("cut", "subset-row", "bnp.cuts.subset_row:SubsetRows", summary="on triples of items")
 register("preset", "plain", {"heuristics": [], "bounds": []}, summary="no heuristics or bounds")

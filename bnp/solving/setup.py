@@ -59,8 +59,14 @@ def complete(problem: type[Problem], keys: Mapping[str, Any]) -> Config:
     usual = Config(**(inherited if is_inherited else below)).oracle
     if any(oracle not in usual for oracle in oracles):
         below.pop("cuts", None)  # Only the default oracles are known to price the default cuts.
+    if "engine" not in above and _asks_for_scip(Config(**merged(below, above))):
+        below["engine"] = "scip"
     method = registry.find("method", Config(**merged(below, above)).method, problem.name)
     return Config(**merged(below, getattr(method, "defaults", {}), above))
+
+
+def _asks_for_scip(config: Config) -> bool:
+    return bool(config.scip) or "scip" in config.heuristics
 
 
 def without_family_plugins(problem: Problem, config: Config) -> Config:
@@ -131,6 +137,10 @@ def prepare(problem: type[Problem], config: Config) -> Setup:
 
         with located("scip"):
             checked_parameters(config.scip)
+    if config.tuning:
+        from bnp.solving.tuning import check_tuning
+
+        check_tuning(config)
     return setup
 
 

@@ -65,13 +65,13 @@ def relax(
 
     The arguments are those of `solve`. There are no cuts unless `cuts` is given.
     """
-    from bnp.solving.root import solve_root
+    from bnp.solving.root import relax_root
 
     _require_problem(problem)
     if not isinstance(problem, PackingProblem):
         raise InputError(f"{problem.name} has no master to relax")
     return _run(
-        lambda setup, budget: solve_root(Job(problem, setup, budget, columns=columns)),
+        lambda setup, budget: relax_root(Job(problem, setup, budget, columns=columns)),
         problem,
         _layered({"cuts": []}, config, keys),
     )

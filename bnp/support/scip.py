@@ -26,6 +26,7 @@ LIMITS: dict[str, Limit] = {
     "timelimit": "time_limit",
     "nodelimit": "node_limit",
     "totalnodelimit": "node_limit",
+    "stallnodelimit": "node_limit",
     "memlimit": "memory_limit",
 }
 
@@ -55,11 +56,8 @@ def without_dust(shares: Floats) -> Floats:
 class Session:
     """One SCIP model, solved within a budget."""
 
-    def __init__(
-        self, budget: Budget, parameters: Mapping[str, Any] | None = None, is_bare: bool = False
-    ) -> None:
-        """A bare model lacks SCIP's own plugins and their parameters, and starts far sooner."""
-        self.model: Any = Model(defaultPlugins=not is_bare)
+    def __init__(self, budget: Budget, parameters: Mapping[str, Any] | None = None) -> None:
+        self.model: Any = Model()
         self.budget = budget
         self.failure: BaseException | None = None
         """What a callback raised."""
@@ -126,19 +124,30 @@ def _library() -> ctypes.CDLL:
     return ctypes.CDLL(pyscipopt.scip.__file__)
 
 
+def removability() -> Callable[[Any], object]:
+    """Return a function that lets SCIP take a variable out of its LP when it has long been zero.
+
+    PySCIPOpt does not wrap that. Where the library hides the name, the function does nothing.
+    """
+    try:
+        set_removable = _library().SCIPvarSetRemovable
+    except (OSError, AttributeError):
+        return lambda variable: None
+    set_removable.argtypes = ctypes.c_void_p, ctypes.c_uint
+    return lambda variable: set_removable(variable.ptr(), 1)
+
+
 _open_sessions: list[Session] = []
 
 
 @contextmanager
-def session(
-    budget: Budget, parameters: Mapping[str, Any] | None = None, is_bare: bool = False
-) -> Iterator[Session]:
+def session(budget: Budget, parameters: Mapping[str, Any] | None = None) -> Iterator[Session]:
     """A session that is freed at the end: a model and its plugins form a cycle.
 
     SCIP prints errors through one hook for the whole process, which PySCIPOpt does not wrap. It is
     off while any session is open, on the systems where a library shows its dependencies' names.
     """
-    _open_sessions.append(opened := Session(budget, parameters, is_bare))
+    _open_sessions.append(opened := Session(budget, parameters))
     with suppress(OSError, AttributeError):
         _library().SCIPmessageSetErrorPrinting(None, None)
     try:

@@ -6,18 +6,14 @@ search can then pack with ease.
 """
 
 import math
-from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bnp.master.columns.formulation import Formulation
-from bnp.master.columns.store import ColumnStore
-from bnp.master.pricing.relaxation import Relaxation
-from bnp.master.record import Record
-from bnp.master.tree.search import RunningSearch
+from bnp.cover.search import CoverSearch
 from bnp.model.bins import Bin
-from bnp.model.decisions import Pack
-from bnp.model.node import Node
+from bnp.model.dive import Dive
+from bnp.model.packing import copies_left_out
 from bnp.model.plugin import takes_counts
 from bnp.problems.submodular.packing import SubmodularBinPacking
 from bnp.solving.branch_and_price import branch_and_price
@@ -42,66 +38,51 @@ class PooledDive:
         self.effort = effort
         self._care = 1.0
 
-    def __call__(self, search: RunningSearch) -> None:
-        is_due = search.best and search.columns and search.problem.variances.any()
+    def __call__(self, search: CoverSearch) -> None:
+        is_due = search.columns and search.state.incumbent and search.problem.variances.any()
         if is_due and LEAST_ITEMS <= search.problem.class_count() <= MOST_ITEMS:
-            if node := self._dive(search):
-                _finish(search, node, WORK_FOR_THE_REST * self._care**2)
+            if fixed := self._dive(search):
+                _finish(search, fixed, WORK_FOR_THE_REST * self._care**2)
             self._care *= 1.5
 
-    def _dive(self, search: RunningSearch) -> Node | None:
-        record = Record(search.problem, search.budget)
-        record.step, record.scale = 0, search.record.scale
-        oracles = search.oracles.cheap()
-        oracles.record = record
-        node, sizes = Node(search.problem), search.problem.divisible_sizes()
-        pools = search.problem.pools(min(round(FIRST_POOLS * self._care), MOST_POOLS))
-        formulation = Formulation(ColumnStore(node.problem), record.scale, pools)
-        relaxation = Relaxation(oracles, formulation, node)
-        relaxation.start(node, [*(search.record.best or ()), *search.columns])
-        while node.demands.sum() > ITEMS_LEFT and not search.done:
-            value = _nearly_solve(search, relaxation, FIRST_TOLERANCE / self._care**2)
-            if not search.could_improve(value):
-                return None
-            if not (packs := _largest_first(relaxation, sizes)):
+    def _dive(self, search: CoverSearch) -> Sequence[Bin]:
+        """Return bins that leave few items, or none if the dive cannot beat the incumbent."""
+        problem, sizes = search.problem, search.problem.divisible_sizes()
+        dive = search.dive_on_pools(problem.pools(min(round(FIRST_POOLS * self._care), MOST_POOLS)))
+        while copies_left_out(problem, dive.fixed).sum() > ITEMS_LEFT and not search.done:
+            is_enough = _tailing_off(search.objective - 1, FIRST_TOLERANCE / self._care**2)
+            if not dive.solve(is_enough) or not search.could_improve(dive.value):
+                return []
+            if not _fix_largest(dive, sizes):
                 break
-            node = node.child(packs)
-            relaxation.move_to(node, None)
-        return node
+        return dive.fixed
 
 
-def _largest_first(relaxation: Relaxation, sizes: Floats) -> list[Pack]:
-    """A few bins of the LP that share no item."""
-    weights, left = relaxation.lp.weights()[2], relaxation.node.demands.copy()
-    bins = [relaxation.store.bins[n] for n in relaxation.lp.columns[weights > 0.1].tolist()]
-    packs: list[Pack] = []
-    for bin in sorted(filter(len, bins), key=lambda bin: -sizes[list(bin.items)].max()):
-        copies = Counter(bin.items)
-        is_free = all(left[item] >= count for item, count in copies.items())
-        if is_free and len(packs) <= weights.sum() / BINS_PER_FIXING:
-            left[list(copies)] -= list(copies.values())
-            packs.append(Pack(bin, bin.items))
-    return packs
+def _fix_largest(dive: Dive, sizes: Floats) -> int:
+    """Fix a few bins of the LP, those with the largest items first, and return how many."""
+    bins, fixed = [bin for bin, weight in dive.lp if weight > 0.1 and bin.items], 0
+    most = sum(weight for _, weight in dive.lp) / BINS_PER_FIXING
+    for bin in sorted(bins, key=lambda bin: -sizes[list(bin.items)].max()):
+        fixed += dive.fix(bin) if fixed <= most else 0
+    return fixed
 
 
-def _nearly_solve(search: RunningSearch, relaxation: Relaxation, tolerance: float) -> float:
-    """Price until a few rounds gain only this share of the room that is to spare."""
-    budget, target = search.budget.portion(math.inf), search.objective - 1
+def _tailing_off(target: float, tolerance: float) -> Callable[[float], bool]:
+    """Return a test for when a few iterations gain only this share of the way to the target."""
     values: list[float] = []
 
-    def each_round() -> None:
-        values.append(relaxation.value)
-        rounds = ROUNDS if values[-1] < target else ROUNDS_BEFORE_GIVING_UP
-        gained = values[-rounds - 1] - values[-1] if len(values) > rounds else math.inf
-        if gained < tolerance * abs(target - values[-1]):
-            budget.end()
+    def is_enough(value: float) -> bool:
+        values.append(value)
+        rounds = ROUNDS if value < target else ROUNDS_BEFORE_GIVING_UP
+        gained = values[-rounds - 1] - value if len(values) > rounds else math.inf
+        return gained < tolerance * abs(target - value)
 
-    relaxation.solve(budget, each_round)
-    return relaxation.value_without_pricing(search.budget)
+    return is_enough
 
 
-def _finish(search: RunningSearch, node: Node, work: float) -> None:
-    problem, items = search.problem, np.arange(len(node.demands)).repeat(node.demands)
+def _finish(search: CoverSearch, fixed: Sequence[Bin], work: float) -> None:
+    problem = search.problem
+    items = np.arange(len(problem)).repeat(copies_left_out(problem, fixed))
     rest = SubmodularBinPacking(
         means=problem.means[items],
         variances=problem.variances[items],
@@ -113,4 +94,4 @@ def _finish(search: RunningSearch, node: Node, work: float) -> None:
     setup = prepare(type(rest), complete(type(rest), keys))
     result = branch_and_price(Job(rest, setup, search.budget.portion(work)))
     bins = [Bin(tuple(items[list(bin.items)])) for bin in result.bins or ()]
-    search.consider([*node.packed, *bins])
+    search.consider([*fixed, *bins])

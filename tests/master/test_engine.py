@@ -5,8 +5,7 @@ import pytest
 
 import bnp
 from bnp.cuts.subset_row import SubsetRows
-from bnp.master.pricing.volume import Volume
-from bnp.master.tree import warm_up
+from bnp.master.colgen.volume import Volume
 
 
 def assignment(items, bins, seed):
@@ -26,16 +25,14 @@ def assignment(items, bins, seed):
 def test_the_volume_algorithm_nears_the_lp_bound_without_an_lp(monkeypatch):
     problem, bounds, ascend = assignment(40, 4, seed=0), [], Volume.ascend
 
-    def watched(volume, each_step):
-        bins = ascend(volume, each_step)
-        bounds.append(volume._record.bound)
-        return bins
+    def watched(volume, *arguments):
+        columns = ascend(volume, *arguments)
+        bounds.append(volume._state.bound)
+        return columns
 
-    monkeypatch.setattr(warm_up, "LP_SHARE", 0.0)
+    keys = {"preset": "plain", "node_limit": 1, "tuning.volume.lp_share": 0.0}
     monkeypatch.setattr(Volume, "ascend", watched)
-    warm, cold = (
-        bnp.solve(problem, preset="plain", node_limit=1, warm_up=is_on) for is_on in (True, False)
-    )
+    warm, cold = (bnp.solve(problem, keys, warm_up=is_on) for is_on in (True, False))
     assert bounds == [pytest.approx(bnp.relax(problem).objective, abs=2)]
     assert warm.bound == cold.bound
     assert warm.statistics.columns < cold.statistics.columns / 2
@@ -49,20 +46,18 @@ def test_strong_branching_needs_fewer_nodes():
     assert strong.statistics.nodes < weak.statistics.nodes
 
 
-def test_a_heuristic_that_finds_nothing_is_called_ever_more_rarely(monkeypatch):
-    def calls():
+def test_a_heuristic_that_finds_nothing_is_called_ever_more_rarely():
+    def calls(keys):
         made = []
 
         def idle(search):
             made.append(search.budget.charge(1e6))
 
         problem = assignment(24, 5, seed=1)
-        bnp.solve(problem, heuristics=[idle], start=bnp.solve(problem), warm_up=False)
+        bnp.solve(problem, keys, heuristics=[idle], start=bnp.solve(problem), warm_up=False)
         return len(made)
 
-    backing_off = calls()
-    monkeypatch.setattr("bnp.master.tree.schedule.BACK_OFF", 1.0)
-    assert backing_off < calls() / 2
+    assert calls({}) < calls({"tuning.heuristics.back_off": 1.0}) / 2
 
 
 @pytest.mark.parametrize("keys", [{}, {"preset": "plain"}])
@@ -124,23 +119,23 @@ def test_bins_that_only_tie_with_the_best_packing_are_barred():
     assert result.statistics.nodes < 30
 
 
-def test_springs_spare_rounds_on_a_degenerate_lp(monkeypatch):
+def test_the_penalty_spares_iterations_on_a_degenerate_lp():
     """Far-apart clusters make the LP whole, so that most of its basis is at zero."""
 
-    def solved(seed):
+    def solved(seed, **keys):
         places = np.random.default_rng(seed).random(12) + 10 * (np.arange(12) // 4)
 
         def cost(bin):
             visited = [places.item(item) for item in bin.items]
             return 20 + max(visited) - min(visited) if len(bin) <= 4 else None
 
-        result = bnp.solve(bnp.Model(12, cost), preset="plain", columns_per_round=1)
+        result = bnp.solve(bnp.Model(12, cost), preset="plain", columns_per_round=1, **keys)
         assert result.status == "optimal"
         return result.objective, result.statistics.pricing_calls
 
     pulled_optima, pulled_calls = zip(*map(solved, range(3)))
-    monkeypatch.setattr("bnp.master.pricing.springs.STRENGTH", 0.0)
-    free_optima, free_calls = zip(*map(solved, range(3)))
+    others = ["smoothing", "boxstep"]
+    free_optima, free_calls = zip(*(solved(seed, stabilization=others) for seed in range(3)))
     assert pulled_optima == pytest.approx(free_optima)
     assert sum(pulled_calls) < 0.9 * sum(free_calls)
 
@@ -154,20 +149,18 @@ def test_a_pair_that_is_often_together_is_merged_in_bulk(monkeypatch):
     assert bulk.statistics.nodes < singly.statistics.nodes
 
 
-def test_cuts_that_gain_nothing_are_sought_ever_more_rarely(monkeypatch):
-    def calls():
+def test_cuts_that_gain_nothing_are_sought_ever_more_rarely():
+    def calls(keys):
         made, separate = [], SubsetRows(violation=1e-3)
 
         def counted(search):
             made.append(search.node)
             return separate(search)
 
-        bnp.solve(bnp.instances.uniform(80, capacity=1000), preset="plain", cuts=[counted])
+        bnp.solve(bnp.instances.uniform(80, capacity=1000), keys, preset="plain", cuts=[counted])
         return len(made)
 
-    resting = calls()
-    monkeypatch.setattr("bnp.master.tree.separation.LONGEST_REST", 0)
-    assert resting < calls() / 2
+    assert calls({}) < calls({"tuning.cuts.longest_pause": 0}) / 2
 
 
 def test_the_restricted_master_does_not_wait_on_a_cut_list_with_priced_bars(monkeypatch):

@@ -92,7 +92,7 @@ def test_a_subclass_with_its_own_oracle_does_not_inherit_the_cuts():
 
 
 def test_an_oracle_that_reads_only_the_items_prices_proves_nothing_on_merged_copies():
-    from bnp.master.pricing.stages import Stage
+    from bnp.cover.stage import Stage
     from bnp.model.node import Node
     from bnp.model.plugin import Plugin
 
@@ -100,8 +100,8 @@ def test_an_oracle_that_reads_only_the_items_prices_proves_nothing_on_merged_cop
         return bnp.Priced([], float(request.total(request.item_prices) @ request.limits))
 
     node = Node(bnp.Model([2, 2], lambda bin: 0), [bnp.Together(0, 1)])
-    rewards = dict.fromkeys(node.tags, -5.0)
-    request = bnp.Pricing(node, 0, np.ones(2), 0, bnp.Budget(), _tag_prices=rewards)
+    rewards = dict.fromkeys(node.counted_items, -5.0)
+    request = bnp.Pricing(node, 0, np.ones(2), 0, bnp.Budget(), _merged_prices=rewards)
     assert Stage(Plugin("by_items", by_items)).ask(request).bound >= 9
 
 
@@ -284,7 +284,12 @@ def test_reading_a_bin_as_merged_items_takes_bounded_work():
     pairs = [bnp.Together(item, item + 1) for item in range(0, 120, 2)]
     node = Node(bnp.Model([2] * 120, lambda bin: 0), pairs)
     request = bnp.Pricing(
-        node, 0, np.zeros(120), 0, bnp.Budget(), _tag_prices=dict.fromkeys(node.tags[::2], 1.0)
+        node,
+        0,
+        np.zeros(120),
+        0,
+        bnp.Budget(),
+        _merged_prices=dict.fromkeys(node.counted_items[::2], 1.0),
     )
     free_copies = [at for at, group in enumerate(request.groups) if len(group) == 1]
     assert request.value(request.bin(free_copies)) == 0  # It is the best of 2⁶⁰ readings.

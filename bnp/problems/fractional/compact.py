@@ -5,18 +5,18 @@ from typing import Any, ClassVar
 
 from pyscipopt import quicksum
 
-from bnp.master.record import Record
+from bnp.cover.state import PackingState
 from bnp.model.bins import Bin, Packing
 from bnp.solving.compact import Built, CompactModel, require_small
 from bnp.support.scip import FINEST_TOLERANCE, LOOSENING, OBJECTIVE_SIZE, Session, without_dust
 from bnp.support.tolerances import room
 
 
-def _build(scip: Session, record: Record) -> Built | None:
+def _build(scip: Session, state: PackingState) -> Built | None:
     model = scip.model
-    problem: Any = record.problem
+    problem: Any = state.problem
     require_small(len(problem), problem.most_bins)
-    unit = record.objective / OBJECTIVE_SIZE
+    unit = state.objective / OBJECTIVE_SIZE
     sizes = without_dust(problem.sizes / room(problem.capacity)).tolist()
     costs = (problem.split_costs / unit).tolist()
     shares, touches, used = [], [], []

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
-from bnp.master.record import Record
+from bnp.cover.state import PackingState
 from bnp.model.bins import Packing, bins_from_homes
 from bnp.model.oracle import Task
 from bnp.model.plugin import Plugin
@@ -62,44 +62,49 @@ class RowAndColumn:
         self._ordered_bins, self._overtime_bound = ordered_bins or overtime_bound, overtime_bound
 
     def __call__(self, job: Job) -> Result:
-        problem, record, last_gap = job.problem, job.open_record(), job.setup.config.gap
-        record.consider(problem.trivial_packing())
-        if not len(problem) or record.best is None:
-            record.prove(record.objective)
+        problem, state, last_gap = job.problem, job.open_state(), job.setup.config.gap
+        state.consider(problem.trivial_packing())
+        if not len(problem) or state.incumbent is None:
+            state.prove(state.objective)
         scenarios, gap = [Scenario(problem, problem.sizes)], max(self._first_gap, last_gap)
-        packing = record.best
-        while packing is not None and not record.done:
-            objective = record.objective
-            packing, paid = self._solve_master(job, record, scenarios, gap, packing)
+        packing = state.incumbent
+        while packing is not None and not state.done:
+            objective = state.objective
+            packing, paid = self._solve_master(job, state, scenarios, gap, packing)
             if packing is None:
                 break
-            with record.timing("pricing_seconds"):
+            with state.timing("pricing_seconds"):
                 growth = worst_growth(problem, packing, job.setup.oracles, job.budget)
-            record.statistics.pricing_calls += 1
+            state.statistics.pricing_calls += 1
             worst = Scenario(problem, problem.sizes + growth)
             known = max(sum(map(scenario.usage, packing)) for scenario in scenarios)
-            if sum(map(worst.usage, packing)) > max(paid, known) + 1e-3 * record.tolerance:
+            if sum(map(worst.usage, packing)) > max(paid, known) + 1e-3 * state.tolerance:
                 scenarios.append(worst)
-                record.statistics.rows += 1
+                state.statistics.rows += 1
             elif gap > last_gap:
                 gap = last_gap
-            elif record.objective >= objective / 2:  # Or else solve again on a finer scale.
+            elif state.objective >= objective / 2:  # Or else solve again on a finer scale.
                 break
-        return record.result()
+        return state.result()
 
     def _solve_master(
-        self, job: Job, record: Record, scenarios: Sequence[Scenario], gap: float, previous: Packing
+        self,
+        job: Job,
+        state: PackingState,
+        scenarios: Sequence[Scenario],
+        gap: float,
+        previous: Packing,
     ) -> tuple[Packing | None, float]:
         """A packing, and the θ that the model pays for it."""
         problem, limits = job.problem, scip_parameters(job, self._parameters)
-        types = problem.cheapest_types(problem.bin_range(record.objective + record.tolerance)[1])
+        types = problem.cheapest_types(problem.bin_range(state.objective + state.tolerance)[1])
         require_small(len(problem), len(types))
         if limits["limits/nodes"] >= 0:
-            limits["limits/nodes"] = max(limits["limits/nodes"] - record.statistics.nodes, 0)
+            limits["limits/nodes"] = max(limits["limits/nodes"] - state.statistics.nodes, 0)
         # Loads are counted in the largest length, and costs in the best objective so far. A rate
         # past SCIP's precision is lowered, which keeps the bound valid.
         length = max(problem.capacity, *(scenario.sizes.max() for scenario in scenarios))
-        unit = record.objective
+        unit = state.objective
         rates = np.minimum(problem.overtime_costs[types] * length / unit, STEEPEST_RATE)
         settings = {"limits/gap": gap, "numerics/feastol": FINEST_TOLERANCE}
         if is_mixed(rates, np.append(problem.capacity, [s.sizes for s in scenarios])):
@@ -132,21 +137,21 @@ class RowAndColumn:
                     sorted(previous, key=lambda bin: problem.overtime_costs[bin.type]),
                 )
             scip.watch()
-            with record.timing("lp_seconds"):
+            with state.timing("lp_seconds"):
                 scip.optimize()
             if scip.has_failed:
                 return None, math.inf
-            record.statistics.nodes += model.getNNodes()
-            record.stopped_by = scip.limit_reached()
+            state.statistics.nodes += model.getNNodes()
+            state.stopped_by = scip.limit_reached()
             # SCIP knows a load only to its epsilon, and each bin's error is paid at its rate.
             bound = (scip.safe_bound() / OBJECTIVE_SIZE - model.epsilon() * rates.sum()) * unit
             if not model.getNSols():
-                record.prove(min(bound, record.objective))
+                state.prove(min(bound, state.objective))
                 return None, math.inf
             homes_found = np.array([list(map(model.getVal, row)) for row in placed]).argmax(axis=0)
-            record.consider(packing := bins_from_homes(homes_found, types))
-            if record.objective >= unit / 100:
-                record.prove(min(bound, record.objective))
+            state.consider(packing := bins_from_homes(homes_found, types))
+            if state.objective >= unit / 100:
+                state.prove(min(bound, state.objective))
             return packing, model.getVal(theta) * unit
 
     def _strengthen(

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, cast
 import numpy as np
 from pyscipopt import quicksum
 
-from bnp.master.record import Record
+from bnp.cover.state import PackingState
 from bnp.model.bins import Bin, bins_from_homes
 from bnp.problems.submodular.cone import add_cone
 from bnp.problems.submodular.packing import SubmodularBinPacking
@@ -16,10 +16,10 @@ from bnp.support.lazy_cuts import LazyCuts
 from bnp.support.scip import Session
 
 
-def _build(scip: Session, record: Record) -> Built | None:
-    model, problem = scip.model, cast(SubmodularBinPacking, record.problem)
-    assert record.best is not None
-    size, bins = len(problem), len(record.best)
+def _build(scip: Session, state: PackingState) -> Built | None:
+    model, problem = scip.model, cast(SubmodularBinPacking, state.problem)
+    assert state.incumbent is not None
+    size, bins = len(problem), len(state.incumbent)
     require_small(size, bins)
     means, variances = problem.normalized()
     x = []
@@ -45,7 +45,7 @@ def _build(scip: Session, record: Record) -> Built | None:
         ]
 
     LazyCuts(scip, [variable for row in x for variable in row], cuts).install()
-    model.setObjlimit(record.cutoff)
+    model.setObjlimit(state.cutoff)
     return Built(
         1.0, lambda found: bins_from_homes(np.argmax([[found[v] for v in row] for row in x], 0))
     )

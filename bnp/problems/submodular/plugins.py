@@ -85,6 +85,7 @@ register("samples", "packings", f"{HERE}.samples:packings", problems=[PACKING])
 register("samples", "knapsacks", f"{HERE}.samples:knapsacks", problems=[KNAPSACK])
 
 AS_PUBLISHED = {
+    "engine": "scip",
     "heuristics": ["min-utilization"],
     "bounds": [],
     "branching": ["ryan-foster"],

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from bnp.master.columns.formulation import Formulation
-from bnp.master.columns.store import ColumnStore
-from bnp.master.pricing.oracles import Oracles
-from bnp.master.pricing.relaxation import Relaxation
-from bnp.master.record import Record
+from bnp.cover.search import CoverSearch
+from bnp.cover.state import PackingState
+from bnp.master.colgen.relaxation import Relaxation
+from bnp.master.lp.formulation import Formulation
 from bnp.model.alterations import reviewed
+from bnp.model.merged_items import Variant
 from bnp.model.merging import merging_of
-from bnp.model.node import Node
 from bnp.model.search import Search
 from bnp.problems.submodular.plain import BinPacking
 from bnp.solving.branch_and_price import single_items
@@ -33,11 +32,11 @@ def rounded_sizes(search: Search) -> float | None:
 
 def _lp_bound(problem: BinPacking, search: Search) -> float:
     setup = prepare(BinPacking, complete(BinPacking, {}))
-    record = Record(problem, search.budget.portion(MOST_WORK), merging=merging_of(problem))
-    oracles = Oracles(record, setup.oracles, setup.config)
-    oracles.start_from(problem.sizes / STEPS)
-    root = Node(record.problem)
-    relaxation = Relaxation(oracles, Formulation(ColumnStore(root.problem), record.scale), root)
-    relaxation.start(root, single_items(record))
-    relaxation.solve(record.budget)
+    state = PackingState(problem, search.budget.portion(MOST_WORK), merging=merging_of(problem))
+    own = CoverSearch(state, setup.oracles, setup.config)
+    own.suggest_prices(problem.sizes / STEPS)
+    root = own.master.root()
+    relaxation = Relaxation(own.context.oracles, Formulation(own.master, state.scale), root)
+    relaxation.start(root, map(Variant, single_items(state)))
+    relaxation.solve(state.budget)
     return relaxation.bound

@@ -1,0 +1,112 @@
+"""A set-cover oracle as an oracle of the master.
+
+The master minimises a pricing objective. A `bnp.Pricing` asks for its negative, a bin's value.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import cast
+
+from bnp.cover.master import CoverNode
+from bnp.cover.stage import Candidates, Stage
+from bnp.master.problem.columns import Column
+from bnp.master.problem.interface import Oracle, PricingRequest, PricingResult
+from bnp.master.problem.rows import LinearRow
+from bnp.model.merged_items import Variant
+from bnp.model.oracle import Pricing
+from bnp.model.plugin import Plugin
+from bnp.model.rows import is_hidden
+from bnp.support.errors import PluginError
+from bnp.support.workers import Workers
+
+
+class CoverOracle(Oracle):
+    def __init__(self, stage: Stage, workers: Workers, names: str) -> None:
+        """`names` are those of all stages, any of which may have offered a column."""
+        self.stage, self._workers, self._names = stage, workers, names
+
+    def price(self, request: PricingRequest) -> dict[int, PricingResult]:
+        node, questions = cast(CoverNode, request.node), _questions(request)
+        results = {}
+        for question, found in zip(questions, self.stage.ask_each(questions, self._workers)):
+            is_blind = found.best <= question.threshold < min(found.bound, 0)
+            if is_blind and request.needs_proof and not node.master.has_empty_columns:
+                further = self.stage.ask_without_empty_bin(question)
+                values, bound = found.values | further.values, min(found.bound, further.bound)
+                found = Candidates(values, bound, further.stopped_by)
+            results[question.bin_type] = _result(node, question, found)
+        return results
+
+    def check_stall(
+        self,
+        request: PricingRequest,
+        results: Mapping[int, PricingResult],
+        is_known: Callable[[Column], bool],
+    ) -> None:
+        """An oracle that proves nothing and offers what the master has is stuck, not finished."""
+        node = cast(CoverNode, request.node)
+        if self.stage.neglect:
+            raise PluginError(self.stage.neglect)
+        if any(map(is_hidden, node.decided_rows)):
+            return
+        for block, result in results.items():
+            threshold = request.duals.thresholds.item(block)
+            slack = 1e-6 * (abs(threshold) + node.master.state.scale.unit)
+            for column, objective in result.objectives.items():
+                if (
+                    result.bound < threshold - slack
+                    and result.best >= threshold
+                    and is_known(column)
+                ):
+                    items = list(column.payload.bin.items)
+                    raise PluginError(
+                        f"oracle {self._names} repeated the column {items}, "
+                        f"worth {-objective:g}: return only bins worth more than the threshold, "
+                        f"{0.0 - threshold:g}"
+                    )
+
+
+def cover_oracles(
+    plugins: Sequence[Plugin], has_empty_columns: bool, workers: Workers
+) -> list[CoverOracle]:
+    names = " or ".join(repr(plugin.name) for plugin in plugins)
+    return [CoverOracle(Stage(plugin, has_empty_columns), workers, names) for plugin in plugins]
+
+
+def _questions(request: PricingRequest) -> list[Pricing]:
+    """Return a `bnp.Pricing` for each bin type, with the node's rows and the cuts with a price."""
+    node, duals = cast(CoverNode, request.node), request.duals
+    master, packing = node.master, node.packing
+    priced = {row: price for row, price in master.row_prices(duals).items() if price}
+    pairs, hidden = [*(dict.fromkeys(packing.rows, 0.0) | priced).items()], []
+    if any(map(is_hidden, node.decided_rows)):
+        hidden = [(row, price) for row, price in pairs if price and is_hidden(row)]
+        pairs = [pair for pair in pairs if not is_hidden(pair[0])]
+    linear = ((row, y) for row, y in duals.rows.items() if y and isinstance(row, LinearRow))
+    merged_prices = {master.block.counted_by(row): -dual for row, dual in linear}
+    item_prices = master.item_prices(duals)
+    return [
+        Pricing(
+            packing,
+            block,
+            item_prices,
+            0.0 - threshold,
+            request.budget,
+            duals.cost_weight,
+            pairs,
+            exhaustive=False,
+            wanted=request.wanted or Pricing.wanted,
+            _merged_prices=merged_prices,
+            _hidden_prices=hidden,
+        )
+        for block, threshold in request.thresholds.items()
+    ]
+
+
+def _result(node: CoverNode, question: Pricing, found: Candidates) -> PricingResult:
+    packing, column_of, objectives = node.packing, node.master.block.column, {}
+    for bin, value in found.values.items():
+        variant = (
+            packing.best_variant(bin, question._merged_prices) if packing.counted_items else None
+        )
+        objectives[column_of(variant or Variant(bin))] = -value
+    return PricingResult(objectives, -max(found.bound, found.best), found.stopped_by)

@@ -1,0 +1,178 @@
+"""The `bnp.Search` that plugins are given: the master's search in terms of bins and prices."""
+
+import contextlib
+import copy
+from collections.abc import Callable, Iterable
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp.cover.children import checked_children
+from bnp.cover.dive import CoverDive
+from bnp.cover.master import CoverMaster, CoverNode
+from bnp.cover.oracle import cover_oracles
+from bnp.cover.state import PackingState
+from bnp.master.colgen.oracles import Oracles
+from bnp.master.colgen.relaxation import Relaxation
+from bnp.master.lp.formulation import Formulation
+from bnp.master.lp.integer import solve_over
+from bnp.master.search.context import SearchContext
+from bnp.model.bins import Bin, Packing
+from bnp.model.config import Config
+from bnp.model.decisions import Children
+from bnp.model.dive import Dive
+from bnp.model.merged_items import Variant
+from bnp.model.packing import as_packing
+from bnp.model.plugin import Plugin, checked_bound
+from bnp.model.pools import Pools
+from bnp.model.search import Search
+from bnp.support.arrays import Floats
+from bnp.support.errors import InputError, PluginFault
+from bnp.support.workers import Workers
+
+
+class CoverSearch(Search):
+    """It sets the master up for a state, and shows the plugins where the master stands."""
+
+    def __init__(self, state: PackingState, oracles: Iterable[Plugin], config: Config) -> None:
+        self.state, self.budget, self.workers = state, state.budget, Workers(config.threads)
+        self.rng = np.random.default_rng(config.seed)
+        master = CoverMaster(state)
+        self.stages = cover_oracles(list(oracles), master.has_empty_columns, self.workers)
+        self.context = SearchContext(Oracles(master, state, self.stages, config))
+        self.prices, self._bins = np.zeros(len(state.problem)), list[Bin]()
+        self._shown: tuple[object, ...] = (None,) * 3
+        self.refresh()
+
+    @property
+    def master(self) -> CoverMaster:
+        return cast(CoverMaster, self.context.oracles.problem)
+
+    def refresh(self) -> None:
+        """Bring the attributes that plugins read up to date."""
+        context, (solution, centre, pool) = self.context, self._shown
+        self._shown = context.solution, context.oracles.centre, context.pool
+        self.node, self.is_starting = cast(CoverNode, context.node).packing, context.is_starting
+        if context.pool is not pool:
+            self.columns = self._bins = []
+        self._bins += [column.payload.bin for column in context.pool.columns[len(self._bins) :]]
+        if context.oracles.centre is not centre and context.oracles.centre is not None:
+            self.prices = self.master.item_prices(context.oracles.centre)
+        if context.solution is None or context.lp is None:
+            self.lp = self.lp_groups = self.row_prices = ()
+        elif context.solution is not solution:
+            columns = context.lp.weighted_columns(context.solution)
+            self.lp = [(column.payload.bin, weight) for column, weight in columns]
+            self.lp_groups = [self.node.merged.groups_in(c.payload) or () for c, _ in columns]
+            self.row_prices = list(self.master.row_prices(context.solution.duals).items())
+
+    def ask(self, role: str, plugin: Plugin, check: Callable[[Any], Any] | None = None) -> Any:
+        """Run a plugin and check its reply. A user's gets copies, so that it can change nothing."""
+
+        def run(search: Search) -> Any:
+            reply = plugin.run(search)
+            return reply if check is None else check(reply)
+
+        self.refresh()
+        if plugin.is_built_in:
+            return Plugin(plugin.name, run).call(role, self)
+        originals = dict(vars(self))
+        for name in ("lp", "lp_groups", "row_prices", "columns", "prices"):
+            setattr(self, name, copy.copy(originals[name]))
+        try:
+            return Plugin(plugin.name, run).call(role, self)
+        finally:
+            vars(self).update(originals)
+
+    @property
+    def problem(self) -> Any:
+        return self.state.problem
+
+    @property
+    def best(self) -> Packing | None:
+        return None if (packing := self.state.packing) is None else list(packing)
+
+    @property
+    def objective(self) -> float:
+        return self.state.sign * self.state.objective
+
+    @property
+    def bound(self) -> float:
+        return self.state.sign * self.state.bound
+
+    @property
+    def done(self) -> bool:
+        return self.state.done
+
+    @property
+    def may_make_bins(self) -> bool:
+        return self.state.may_make_bins
+
+    @property
+    def seeks_packing(self) -> bool:
+        return self.context.seeks_incumbent
+
+    def could_improve(self, cost: float) -> bool:
+        return not self.state.closes(self.state.sign * cost)
+
+    def offer(self, bins: Iterable[Bin | Iterable[int]]) -> bool:
+        try:
+            return self.state.offer(as_packing(bins))
+        except InputError as error:
+            raise PluginFault(f"offered a bad packing: {error}") from None
+
+    def consider(self, bins: Packing | None) -> bool:
+        return self.state.consider(bins)
+
+    def prove(self, bound: float | None) -> None:
+        if (checked := checked_bound(bound)) is not None:
+            self.state.prove(self.state.sign * checked)
+
+    def strongest(self, candidates: Iterable[Children]) -> Children | None:
+        if not np.iterable(candidates):
+            raise PluginFault(f"gave the candidates {candidates!r:.60}, which is not a list")
+        return self.context.strongest(checked_children(own, self.node) for own in candidates)
+
+    def dive(self) -> Dive | None:
+        if self.context.solution is None:
+            return None
+        return CoverDive(self.context.private_relaxation(), self.state)
+
+    def dive_on_pools(self, pools: Pools) -> Dive:
+        """Return a dive from the root, on an LP in which each pool of items shares one row."""
+        unbounded = PackingState(self.problem, self.budget)  # No incumbent ends its pricing early.
+        unbounded.step, unbounded.scale = 0, self.state.scale
+        oracles, root = self.context.oracles.cheapest(), self.master.root()
+        oracles.state = unbounded
+        formulation = Formulation(self.master, unbounded.scale, self.master.aggregation(pools))
+        relaxation = Relaxation(oracles, formulation, root)
+        relaxation.start(root, map(Variant, [*(self.state.incumbent or ()), *self._bins]))
+        return CoverDive(relaxation, self.state)
+
+    def solve_over(self, bins: Iterable[Bin], nodes: int, seconds: float = 1e20) -> bool:
+        if (lp := self.context.lp) is None or self.context.solution is None:
+            return False
+        try:
+            listed = list(dict.fromkeys(bin.times(1) for bin in as_packing(bins)))
+            for bin in set(listed).difference(self._bins):
+                self.problem.check_bin(bin)
+        except InputError as error:
+            raise PluginFault(f"gave a bad column: {error}") from None
+        incumbent = [bin.times(1) for bin in self.state.incumbent or ()]
+        columns = (self.master.block.column(Variant(bin)) for bin in [*incumbent, *listed])
+        numbers = np.array([*dict.fromkeys(map(self.context.pool.add, columns))], np.int64)
+        limits = {"limits/nodes": nodes, "limits/time": min(seconds, self.budget.remaining, 1e20)}
+        return solve_over(lp, numbers, self.state, limits)
+
+    def suggest_prices(self, prices: ArrayLike, worth: ArrayLike | None = None) -> None:
+        most = None if worth is None else _numbers("worth", worth, len(self.problem.types))
+        items = _numbers("prices", prices, len(self.problem))
+        self.context.oracles.centre = self.master.duals_for(items, most)
+
+
+def _numbers(name: str, values: ArrayLike, size: int) -> Floats:
+    with contextlib.suppress(TypeError, ValueError):
+        if (array := np.array(values, np.float64)).shape == (size,) and np.isfinite(array).all():
+            return array
+    raise PluginFault(f"suggested the {name} {values!r:.60}, which are not {size} finite numbers")

@@ -1,0 +1,1 @@
+"""Column generation: pricing, the Lagrangian bound and stabilization. Begin at `iteration.py`."""

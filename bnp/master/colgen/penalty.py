@@ -1,0 +1,46 @@
+"""Penalty stabilization: the LP charges its duals for their distance from the stability centre.
+
+A degenerate LP has many optimal duals, and the simplex method gives the most extreme of them. Under
+a small penalty it gives the nearest. This only steers the search for columns, and proves nothing.
+Du Merle, Villeneuve, Desrosiers and Hansen, "Stabilized column generation".
+"""
+
+from dataclasses import dataclass
+
+from bnp.master.lp.bare import BareLP
+from bnp.master.problem.duals import Duals
+from bnp.master.problem.params import Params
+from bnp.support.validation import Positive
+
+
+@dataclass(frozen=True)
+class PenaltyParams(Params):
+    """How strongly the duals are drawn to the centre."""
+
+    section = "penalty"
+
+    slack: Positive = 0.05
+    """The LP may miss each demand row by about so much, at the centre's dual for each unit."""
+
+
+class Penalty:
+    """It serves one run of column generation, and must be released at its end."""
+
+    def __init__(self, lp: BareLP, params: PenaltyParams) -> None:
+        self._lp, self._params = lp, params
+        self._is_released = not lp.has_penalty
+        self._centre: Duals | None = None
+
+    def follow(self, centre: Duals | None) -> None:
+        """Penalise the distance from this centre, unless the penalty has been released."""
+        if not self._is_released and centre is not None:
+            if centre is not self._centre:
+                self._lp.centre_penalty(self._lp.formulation.demand_duals(centre))
+            self._lp.set_penalty(self._params.slack)
+            self._centre = centre
+
+    def release(self) -> bool:
+        """Turn the penalty off, so that the LP solves the true master. Return whether it was on."""
+        was_on, self._is_released = bool(self._lp.penalty), True
+        self._lp.set_penalty(0.0)
+        return was_on

@@ -1,0 +1,29 @@
+"""The base of the classes that hold the master's tuning numbers, each beside its user."""
+
+import functools
+from typing import Any, ClassVar, Self, cast
+
+from bnp.model.config import Config
+from bnp.support.errors import located
+from bnp.support.validation import checked_arguments, construct
+
+
+class Params:
+    """A subclass is a frozen dataclass. The config key `tuning.SECTION.FIELD` sets a field."""
+
+    section: ClassVar[str]
+
+    @classmethod
+    def of(cls, config: Config) -> Self:
+        """Return the defaults under the config's own values, which are checked."""
+        if not (given := config.tuning.get(cls.section)):
+            defaults: Self = _defaults(cast(Any, cls))
+            return defaults
+        with located(f"tuning.{cls.section}"):
+            params: Self = construct(cls, checked_arguments(cls, given), "key")
+            return params
+
+
+@functools.cache
+def _defaults(kind: type) -> Any:
+    return kind()

@@ -1,0 +1,170 @@
+"""The state of a solve: its incumbent, its dual bound, and the status that follows from them."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Generic, TypeVar
+
+from bnp.master.problem.scale import Scale
+from bnp.model.result import Milestone, Progress, Statistics, Status
+from bnp.support.budget import Budget
+from bnp.support.errors import InputError, PluginError
+from bnp.support.tolerances import optimality_tolerance
+
+Solution = TypeVar("Solution")
+
+
+class SolveState(ABC, Generic[Solution]):
+    """Only checked solutions and proven bounds get in, so the status never rests on a solver's.
+
+    All values here are to be minimised. `sign` is −1 where the user sees their negatives.
+    """
+
+    def __init__(
+        self,
+        budget: Budget,
+        scale: Scale,
+        gap: float = 0.0,
+        listener: Callable[[Progress], None] | None = None,
+        sign: int = 1,
+    ) -> None:
+        self.budget, self.scale, self.sign = budget, scale, sign
+        self.statistics = Statistics()
+        self.incumbent: Solution | None = None
+        self.objective = math.inf
+        """The incumbent's."""
+        self.bound = -math.inf
+        """The global dual bound."""
+        self.step = 0
+        """Every objective is a multiple of this; 0 if no such number is known."""
+        self.tolerance = 0.0
+        """How much better than the incumbent a solution must be to count."""
+        self.stopped_by: Status | None = None
+        self.lp_value, self.open_nodes = math.inf, 0
+        """For display only."""
+        self.history: list[Milestone] = []
+        self._typical_cost, self._gap, self._listener = scale.unit, gap, listener
+        self._timed_inside = 0.0
+
+    @abstractmethod
+    def evaluate(self, solution: Solution) -> float:
+        """Return a solution's objective by the problem itself. Raise `InputError` if infeasible."""
+
+    @abstractmethod
+    def _adopt(self, solution: Solution, objective: float) -> tuple[Solution, float, float]:
+        """Return a new incumbent as it is kept, its costs without their signs, and their number."""
+
+    def offer(self, solution: Solution) -> bool:
+        """Keep a solution if it is the best yet, and say so. Raise `InputError` if infeasible."""
+        if (objective := self.evaluate(solution)) >= self.objective:
+            return False
+        incumbent, paid, parts = self._adopt(solution, objective)
+        self.tolerance = optimality_tolerance(objective, paid, self._typical_cost)
+        self.rescale(paid, parts)
+        if self.incumbent is None:
+            self.statistics.first_objective = self.sign * objective
+        self.incumbent, self.objective = incumbent, objective
+        self._note_milestone()
+        return True
+
+    def consider(self, solution: Solution | None) -> bool:
+        """Offer a solution that may well be infeasible, and is then ignored."""
+        try:
+            return solution is not None and self.offer(solution)
+        except InputError:
+            return False
+
+    def prove(self, bound: float) -> None:
+        """Raise the global dual bound. This one must be proven."""
+        if (bound := self.rounded(bound)) > self.bound:
+            self.bound = bound
+            self._note_milestone()
+
+    def rescale(self, paid: float, parts: float) -> None:
+        """Suit the scale to a solution that pays this much in all, in so many parts."""
+        paid = max(paid, 1e6 * self.tolerance if paid < 1e3 * self.tolerance else 0.0)
+        self.scale = Scale(paid / max(float(parts), 1), 100 * paid)
+
+    def rounded(self, bound: float) -> float:
+        """Return a bound raised to the next possible objective, with room for rounding errors."""
+        if self.step and math.isfinite(bound):
+            return self.step * math.ceil((bound - 1e-7 - 1e-11 * abs(bound)) / self.step)
+        return bound
+
+    @property
+    def cutoff(self) -> float:
+        """Solutions that cost this much or more are no improvement."""
+        return self.objective - 0.5 * self.step
+
+    def closes(self, bound: float) -> bool:
+        """Return whether this bound rules out any improvement that counts."""
+        return self.rounded(bound) >= min(self.cutoff, self.objective - self.tolerance)
+
+    def suffices(self, bound: float) -> bool:
+        """Return whether this bound is within the gap that the user asked for."""
+        if self.incumbent is None or not self._gap:
+            return self.closes(bound)
+        is_near = self.objective - self.rounded(bound) <= self._gap * abs(self.objective)
+        return is_near or self.closes(bound)
+
+    @property
+    def done(self) -> bool:
+        """Whether the gap is closed, or a limit has been reached."""
+        return self.suffices(self.bound) or self.budget.expired or self.stopped_by is not None
+
+    def status(self) -> Status:
+        """Return how the solve has ended. Raise `PluginError` if a bound has proved false."""
+        if self.bound - self.objective > 10 * self.tolerance:
+            raise PluginError(
+                f"a bound or oracle proved {self.sign * self.bound}, yet a solution has the "
+                f"objective {self.sign * self.objective}"
+            )
+        if self.closes(self.bound):
+            return "infeasible" if self.incumbent is None else "optimal"
+        if self.budget.interrupted:
+            return "interrupted"
+        if self.suffices(self.bound):
+            return "gap_limit"
+        if self.budget.expired:
+            return "time_limit"
+        return self.stopped_by or ("unknown" if self.incumbent is None else "feasible")
+
+    @contextmanager
+    def timing(self, statistic: str) -> Iterator[None]:
+        """Add the time inside to a statistic, less the time of timings nested in it."""
+        began, outer = self.budget.elapsed, self._timed_inside
+        self._timed_inside = 0.0
+        try:
+            yield
+        finally:
+            whole = self.budget.elapsed - began
+            own = whole - self._timed_inside
+            setattr(self.statistics, statistic, getattr(self.statistics, statistic) + own)
+            self._timed_inside = outer + whole
+
+    def milestone(self) -> Milestone:
+        """Return the time, the objective and the bound, as the user sees them."""
+        bound = min(self.bound, self.objective)
+        return Milestone(self.budget.elapsed, self._shown(self.objective), self._shown(bound))
+
+    def report(self) -> None:
+        """Tell the listener, if there is one, how the solve stands."""
+        if self._listener is not None:
+            lp = self.sign * self.lp_value if self.lp_value < math.inf else None
+            counts = self.statistics.nodes, self.statistics.columns
+            self._listener(
+                Progress(*self.milestone(), *counts, lp, self.open_nodes, self.statistics)
+            )
+
+    def _shown(self, value: float) -> float | None:
+        if not math.isfinite(value):
+            return None
+        return round(self.sign * value) if self.step else self.sign * float(value) + 0.0
+
+    def _note_milestone(self) -> None:
+        self.history.append(self.milestone())
+        self.report()
+
+
+State = SolveState[Any]

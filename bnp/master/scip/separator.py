@@ -1,0 +1,16 @@
+"""The separator: pricing has ended, and the problem's separators look for violated cuts."""
+
+from typing import Any
+
+from pyscipopt import SCIP_RESULT, Sepa
+
+from bnp.master.scip.node import Plugin
+from bnp.support.scip import guarded
+
+
+class MasterSeparator(Plugin, Sepa):
+    @guarded(SCIP_RESULT.DIDNOTRUN)
+    def sepaexeclp(self) -> Any:
+        return {
+            "result": SCIP_RESULT.SEPARATED if self.focus.separate() else SCIP_RESULT.DIDNOTFIND
+        }

@@ -1,0 +1,78 @@
+"""Where the search stands, which is what heuristics, separators and branching rules look at."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from bnp.master.colgen.oracles import Oracles
+from bnp.master.colgen.relaxation import Relaxation
+from bnp.master.lp.restricted import LPSolution, RestrictedMaster
+from bnp.master.problem.interface import Decisions, TreeNode
+from bnp.master.problem.pool import ColumnPool
+from bnp.master.problem.rows import Row
+from bnp.master.search.strong import StrongBranching
+
+
+class SearchContext:
+    """The engine keeps this up to date."""
+
+    def __init__(self, oracles: Oracles) -> None:
+        self.oracles, self.state = oracles, oracles.state
+        self.node: TreeNode = oracles.problem.root()
+        self.bound = -math.inf
+        """The node's dual bound."""
+        self.pool = ColumnPool()
+        self.lp: RestrictedMaster | None = None
+        self.solution: LPSolution | None = None
+        """The node's LP solution, once column generation has ended."""
+        self.is_starting = True
+        """Whether this is the heuristics' first turn, before any LP."""
+        self.seeks_incumbent = self.state.incumbent is None
+        """True until a heuristic finds a solution or a node is closed. Bounds can wait so long."""
+        self.strong = StrongBranching(oracles)
+
+    def private_relaxation(self) -> Relaxation:
+        """Return a copy of the node's solved LP, which is priced by the first oracle alone."""
+        assert self.lp is not None and self.solution is not None
+        copy = Relaxation(self.oracles.cheapest(), self.lp.formulation, self.node)
+        copy.move_to(self.node, self.lp.basis(self.node.rows))
+        return copy
+
+    def strongest(self, candidates: Iterable[Sequence[Decisions]]) -> Sequence[Decisions] | None:
+        """Return the candidate that strong branching picks, or the first where that is off."""
+        if (
+            self.solution is None
+            or self.seeks_incumbent
+            or not self.oracles.config.strong_branching
+        ):
+            return next(iter(candidates), None)
+        assert self.lp is not None
+        return self.strong.choose(candidates, self.node, self.solution.value, self.lp)
+
+
+class Heuristic(NamedTuple):
+    name: str
+    run: Callable[[], object]
+    effort: float | None = None
+    """Its work as a share of the tree's, if that is not the usual one."""
+
+
+class Plugins(ABC):
+    """The problem's heuristics, separators and branching rules. They read a `SearchContext`."""
+
+    heuristics: Sequence[Heuristic] = ()
+    separators: Sequence[Callable[[], Sequence[Row]]] = ()
+    """Their cuts only tighten the LP."""
+    lazy_rows: Sequence[Callable[[], Sequence[Row]]] = ()
+    """Separators without which the master is a relaxation of the problem."""
+
+    @abstractmethod
+    def branch(self) -> Sequence[Decisions] | None:
+        """Return children that cover the node's solutions, or None if there is no way to split it.
+
+        No children means that the node holds no solution better than the incumbent.
+        """
+
+    def audit(self) -> None:  # noqa: B027
+        """Raise `PluginError` if the incumbent shows that a plugin has erred."""
