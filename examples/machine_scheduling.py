@@ -40,11 +40,11 @@ def best_schedules(request):
     def extend(chosen, value, busy, gains):
         nonlocal best
         net = gains - minute_price * ((busy + minutes - SHIFT).clip(0) - max(busy - SHIFT, 0))
-        hope, gains = net.clip(0).sum(), gains.copy()
+        upper_bound, gains = net.clip(0).sum(), gains.copy()
         for group in np.argsort(-net).tolist():
-            if net[group] <= 0 or value + hope <= best:
+            if net[group] <= 0 or value + upper_bound <= best:
                 return
-            hope, gains[group] = hope - net[group], -np.inf
+            upper_bound, gains[group] = upper_bound - net[group], -np.inf
             if value + net[group] > best:
                 best = value + net[group]
                 improving.append([*chosen, group])

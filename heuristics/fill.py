@@ -13,9 +13,9 @@ from bnp.model.packing import demands_of
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
+from bnp.support.conflicts import block_neighbours
 from bnp.support.jit import kernel, lean
 from bnp.support.loops import copy_into, first_at_least
-from bnp.support.rivals import block_rivals
 
 MOST_MISSES = 30_000_000
 """With very many items, a bin is closed after its share of so many that did not fit."""
@@ -27,14 +27,14 @@ class Pile(NamedTuple):
     uses: Floats
     lightness: Floats
     """The weight, negated."""
-    rivals: Adjacency
+    conflicts: Adjacency
     left: Ints
     onward: Ints
     """Leads past the items that are used up."""
     held: Ints
     """The items of the bin that is being filled, with their copies."""
     barred: Ints
-    """Per item, how many rivals it has in that bin."""
+    """Per item, how many conflicts it has in that bin."""
 
 
 @lean
@@ -59,7 +59,7 @@ def _fill(pile: Pile, full_rooms: Floats, units: Floats) -> int:
             copies = int(rooms[resource] / use) if use * copies > rooms[resource] else copies
         misses -= copies <= 0
         if copies > 0:
-            block_rivals(pile.barred, pile.rivals, item, 1)
+            block_neighbours(pile.barred, pile.conflicts, item, 1)
             copies = 1 if pile.barred[item] else copies
             weight = 1e-12
             for resource in range(len(rooms)):
@@ -70,7 +70,7 @@ def _fill(pile: Pile, full_rooms: Floats, units: Floats) -> int:
             item = max(item, first_at_least(pile.lightness, -weight) - 1)
         item = _next_left(pile.onward, item + 1)
     for at in range(length):
-        block_rivals(pile.barred, pile.rivals, pile.held[at, 0], -1)
+        block_neighbours(pile.barred, pile.conflicts, pile.held[at, 0], -1)
     return length
 
 
@@ -137,14 +137,14 @@ def first_fit_decreasing(search: Search) -> None:
     units = rooms.max(axis=0).clip(1e-200)
     lightness = -(uses / units).sum(axis=1)
     order = np.argsort(np.where(demands > 0, lightness, math.inf), kind="stable")
-    rivals = adjacency(len(order), np.argsort(order)[problem.conflicts])
+    conflicts = adjacency(len(order), np.argsort(order)[problem.conflicts])
     order = order[: np.count_nonzero(demands)]
     scratch = (
         np.arange(len(order) + 1),
         np.zeros((len(order) + 1, 2), np.int64),
         np.zeros_like(demands),
     )
-    pile = Pile(uses[order], lightness[order], rivals, demands[order], *scratch)
+    pile = Pile(uses[order], lightness[order], conflicts, demands[order], *scratch)
     costs = np.array([kind.fixed_cost for kind in problem.types], np.float64)
     stock = np.array([demands.sum() if kind.most is None else kind.most for kind in problem.types])
     patterns, contents = pack(pile, rooms, units, costs, stock)

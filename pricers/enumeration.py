@@ -47,10 +47,10 @@ class _Enumeration:
         gains = (np.maximum(prices, 0) * limits)[self._order]
         self._still_to_gain = np.cumsum(gains[::-1])[::-1].tolist()
         self._limits = limits.tolist()
-        self._rivals: list[set[int]] = [set() for _ in prices]
+        self._conflicts: list[set[int]] = [set() for _ in prices]
         for first, second in request.conflicts.tolist():
-            self._rivals[first].add(second)
-            self._rivals[second].add(first)
+            self._conflicts[first].add(second)
+            self._conflicts[second].add(first)
         self._best, self._work = request.threshold, 0.0
         self._improving: list[list[int]] = []
         self._postponed: list[tuple[list[int], int]] = [([], 0)]
@@ -79,7 +79,7 @@ class _Enumeration:
                 del chosen[-1:]
                 continue
             trail.append((position + 1, value))
-            if not self._rivals[group := order[position]].isdisjoint(chosen):
+            if not self._conflicts[group := order[position]].isdisjoint(chosen):
                 continue
             if not self._may_go_on(len(chosen)):
                 return False

@@ -105,7 +105,9 @@ class Exact:
         if len(chosen := patterns.best_pattern(items, path)):
             found.append(chosen)
         best = path.best_value.item(0)
-        return best, best if is_finished else max(best, patterns.hopes_of(items, tables).max())
+        return best, best if is_finished else max(
+            best, patterns.completion_bounds(items, tables).max()
+        )
 
 
 @takes_counts
@@ -122,11 +124,11 @@ class Quick(Exact):
         (items, ties, _), budget = knapsack, request.budget
         while True:
             tables, is_finest = self._tables(knapsack, budget)
-            began, hopes = budget.work, patterns.hopes_of(items, tables)
+            began, upper_bounds = budget.work, patterns.completion_bounds(items, tables)
             steps = int(FEW_STEPS + len(tables.cells) * CELL_WORK / STEP_WORK)
             steps_each = 1000 + 3 * min(items.limits.sum(), 10_000)
-            wanted = patterns.Harvest(best, self._columns, USES_PER_GROUP, steps_each, 2 * steps)
-            found, value, taken = patterns.harvest(items, tables, ties, hopes, wanted)
+            wanted = patterns.Quota(best, self._columns, USES_PER_GROUP, steps_each, 2 * steps)
+            found, value, taken = patterns.many_columns(items, tables, ties, upper_bounds, wanted)
             budget.charge(STEP_WORK * taken)
             greedy, greedy_value = patterns.greedy_pattern(items, ties)
             if (is_long := len(greedy) > MANY_PIECES) and greedy_value > best:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PLUGINS = {"pricers", "branching", "cuts", "heuristics", "instances"}
+PLUGINS = {"pricers", "bounding", "branching", "cuts", "heuristics", "instances"}
 GENERATORS = {
     "cutting": "cut_list",
     "submodular": "cloud",

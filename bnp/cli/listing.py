@@ -32,15 +32,19 @@ def list_names(
         "preset": "Presets",
         "family": "Families for `bnp generate`",
     }
-    for kind, title in titles.items():
+    sections = {title: registry.entries(kind, problem) for kind, title in titles.items()}
+    bounding = [e for e in sections["Heuristics"] if str(e.target).startswith("bnp.bounding.")]
+    sections["Heuristics"] = [e for e in sections["Heuristics"] if e not in bounding]
+    sections["Bounding methods, which a config lists under `heuristics`"] = bounding
+    for title, entries in sections.items():
         print(title)
         served: tuple[str, ...] = ()
-        for entry in sorted(registry.entries(kind, problem), key=lambda entry: entry.problems):
+        for entry in sorted(entries, key=lambda entry: entry.problems):
             if entry.problems != served:
                 served = entry.problems
                 print(f"  for {', '.join(served)}:")
             print(f"    {entry.name:<30} {entry.summary}")
-            if kind == "family":
+            if entry.kind == "family":
                 parameters = inspect.signature(entry.load()).parameters.values()
                 print("     ", *(f"--{p.name.replace('_', '-')} {p.default}" for p in parameters))
         print()

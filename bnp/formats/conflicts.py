@@ -25,10 +25,10 @@ def read_conflicts(source: Source) -> Problem:
         if len(row) < 2 or words.count(row[0], "id") != item + 1:
             raise InputError(f"line {row[0].line}: should begin with the id {item + 1} and a size")
         for word in row[2:]:
-            rival = words.count(word, "conflicts") - 1
-            if rival == item or not 0 <= rival < len(rows):
+            other = words.count(word, "conflicts") - 1
+            if other == item or not 0 <= other < len(rows):
                 raise InputError(f"line {word.line}, conflicts: {word.text} is no other item's id")
-            pairs.append((item, rival))
+            pairs.append((item, other))
     fields = {
         "capacity": words.number(header[1], "capacity"),
         "sizes": words.numbers([row[1] for row in rows], "sizes"),

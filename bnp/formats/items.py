@@ -59,14 +59,16 @@ def _build(source: Source, table: Table, reading: Reading, unit: units.Unit | No
     fields = _fields(table, columns, unit)
     if STD in fields:
         fields["variances"] = [std * std for std in listed(STD, fields.pop(STD), NonNegative)]
-    rivals = _rivals(table, columns[CONFLICTS], fields.get(NAMES)) if CONFLICTS in columns else None
+    pairs = (
+        _conflicts(table, columns[CONFLICTS], fields.get(NAMES)) if CONFLICTS in columns else None
+    )
     counts = listed("count", fields.pop(COUNTS), Whole) if COUNTS in fields else None
     if counts is not None and (issubclass(kind, Demands) or "copies" in kind.item_fields):
         fields["demands" if issubclass(kind, Demands) else "copies"], counts = counts, None
     elif counts is not None:
         fields = _expanded(fields, counts)
-    if rivals is not None:
-        fields[CONFLICTS] = _between_copies(rivals, counts or [1] * len(table.rows))
+    if pairs is not None:
+        fields[CONFLICTS] = _between_copies(pairs, counts or [1] * len(table.rows))
     for field in (fields.keys() - {NAMES}) & source.params.keys():
         raise InputError(f"{field}: is given both as a column and as a parameter")
     params = {key: _in_unit(key, value, unit) for key, value in source.params.items()}
@@ -112,7 +114,7 @@ def _in_unit(key: str, value: Any, unit: units.Unit | None) -> Any:
     return units.converted(value, unit, NumberReader((n for n, _ in terms), None, "."), key)
 
 
-def _rivals(table: Table, at: int, names: list[str] | None) -> list[tuple[int, int]]:
+def _conflicts(table: Table, at: int, names: list[str] | None) -> list[tuple[int, int]]:
     """A cell lists the names of other rows."""
     if names is None:
         raise InputError(f"column {table.header[at]!r}: needs a column of names to refer to")
@@ -126,7 +128,7 @@ def _rivals(table: Table, at: int, names: list[str] | None) -> list[tuple[int, i
         for name in _parts(cell, separator):
             if name not in rows:
                 raise InputError(f"{table.place(row, at)}: no item is called {name!r:.40}")
-            pairs += [(row, rival) for rival in rows[name]]
+            pairs += [(row, other) for other in rows[name]]
     return pairs
 
 

@@ -93,8 +93,8 @@ def _reading(
         return at is not None and at not in (*columns.values(), *given.values())
 
     def is_open(role: str) -> bool:
-        rivals = {STD: "variances", "variances": STD, COUNTS: "copies"}.get(role)
-        return not {role, rivals} & {*columns, *given}
+        alternative = {STD: "variances", "variances": STD, COUNTS: "copies"}.get(role)
+        return not {role, alternative} & {*columns, *given}
 
     for role in roles:
         if is_open(role) and (at := table.find(spellings(role))) is not None and is_free(at):

@@ -33,12 +33,12 @@ class State(NamedTuple):
     """Sizes are shares of the capacities. A last row of zeros stands for "no item" in a swap."""
 
     shares: Floats
-    rivals: Adjacency
+    conflicts: Adjacency
     homes: Ints
     loads: Floats
     weights: Floats
     clashes: Ints
-    """Per item and bin, its rivals there."""
+    """Per item and bin, its conflicts there."""
 
 
 @inline
@@ -53,13 +53,15 @@ def _excess(state: State, bin: int, gained: int, lost: int) -> float:
 
 @lean
 def put(state: State, item: int, bin: int) -> None:
-    rivals = state.rivals.neighbours[state.rivals.starts[item] : state.rivals.starts[item + 1]]
+    conflicts = state.conflicts.neighbours[
+        state.conflicts.starts[item] : state.conflicts.starts[item + 1]
+    ]
     for home, change in ((state.homes[item], -1), (bin, 1)):
         if home >= 0:
             for resource in range(state.shares.shape[1]):
                 state.loads[home, resource] += change * state.shares[item, resource]
-            for rival in rivals:
-                state.clashes[rival, home] += change
+            for neighbour in conflicts:
+                state.clashes[neighbour, home] += change
     state.homes[item] = bin
 
 
@@ -67,7 +69,7 @@ def put(state: State, item: int, bin: int) -> None:
 def _best_step(state: State, source: int, costs: Floats) -> tuple[int, int, int]:
     """An item of the bin, its partner and its target. The item is −1 if no step gains."""
     homes, clashes, nothing = state.homes, state.clashes, len(state.homes)
-    best, least, has_rivals = (-1, -1, -1), -1e-12, len(state.rivals.neighbours) > 0
+    best, least, has_conflicts = (-1, -1, -1), -1e-12, len(state.conflicts.neighbours) > 0
     clash_cost = CONFLICT * total(state.weights[source]) / state.weights.shape[1]
     for item in range(nothing):
         for partner in range(nothing + len(costs) if homes[item] == source else 0):
@@ -76,7 +78,7 @@ def _best_step(state: State, source: int, costs: Floats) -> tuple[int, int, int]
             if target == source:
                 continue
             rise = _excess(state, source, other, item) - costs[source] - costs[target]
-            if has_rivals:
+            if has_conflicts:
                 met = clashes[item, target] + clashes[other, source]
                 parted = clashes[item, source] + clashes[other, target]
                 rise += clash_cost * (met - parted)

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
+from bnp.problems.stochastic.week import Week, assess
 from bnp.support.arrays import Ints
 from bnp.support.jit import kernel
-
-from .week import Week, assess
 
 MOST_TYPES_TRIED = 200
 OPEN_BINS = 12

@@ -10,13 +10,13 @@ import numpy as np
 
 from bnp.model.search import Search
 from bnp.problems.stochastic.normal import NO_FUNCTION
+from bnp.problems.stochastic.week import Week, assess, packing_of, week_of
 from bnp.support.arrays import Ints
 from bnp.support.jit import kernel
 from bnp.support.loops import copy_into
 
 from ..annealing import Annealer, Stream, accepts, below, cooling, first_moves, new_stream
 from .greedy import MOST_TYPES_TRIED, greedy_homes
-from .week import Week, assess, packing_of, week_of
 
 MOVES_PER_ITEM, MOST_FIRST_MOVES = 3000, 1e6
 

@@ -25,7 +25,7 @@ MOST_TRIES = 50_000_000
 
 @kernel
 def pack_in_order(
-    means: Floats, variances: Floats, rivals: Adjacency, order: Ints, least_added: bool
+    means: Floats, variances: Floats, conflicts: Adjacency, order: Ints, least_added: bool
 ) -> Ints:
     """Each item's bin: the first that it fits, or the one where it adds the least load."""
     homes = np.full(len(means), -1)
@@ -33,8 +33,8 @@ def pack_in_order(
     barred_for = np.full(len(means) + 1, -1)
     bins = 0
     for item in order:
-        for rival in rivals.neighbours[rivals.starts[item] : rivals.starts[item + 1]]:
-            barred_for[homes[rival]] = item
+        for neighbour in conflicts.neighbours[conflicts.starts[item] : conflicts.starts[item + 1]]:
+            barred_for[homes[neighbour]] = item
         home, least = bins, math.inf
         for bin in range(max(0, bins - MOST_TRIES // len(order)), bins):
             margin = math.sqrt(bin_variances[bin] + variances[item])
@@ -53,9 +53,9 @@ def pack_in_order(
 
 def _offer(search: Search, order: Ints, least_added: bool) -> None:
     problem = search.problem
-    rivals = adjacency(len(problem), problem.conflicts)
+    conflicts = adjacency(len(problem), problem.conflicts)
     means, variances = problem.normalized()
-    search.offer(bins_from_homes(pack_in_order(means, variances, rivals, order, least_added)))
+    search.offer(bins_from_homes(pack_in_order(means, variances, conflicts, order, least_added)))
 
 
 def _has_many_sizes(problem: LinearBins) -> bool:

@@ -55,7 +55,7 @@ class Items(NamedTuple):
 
     means: Floats
     variances: Floats
-    rivals: Adjacency
+    conflicts: Adjacency
 
 
 @inline
@@ -68,9 +68,9 @@ def energy(load: float, penalty: float) -> float:
 @inline
 def clashes(items: Items, homes: Ints, item: int, bin: int, ignored: int) -> int:
     count = 0
-    for at in range(items.rivals.starts[item], items.rivals.starts[item + 1]):
-        rival = items.rivals.neighbours[at]
-        count += homes[rival] == bin and rival != ignored
+    for at in range(items.conflicts.starts[item], items.conflicts.starts[item + 1]):
+        neighbour = items.conflicts.neighbours[at]
+        count += homes[neighbour] == bin and neighbour != ignored
     return count
 
 
@@ -105,7 +105,7 @@ def anneal(
     for bin in range(bins):
         loads[bin] = bin_means[bin] + math.sqrt(bin_variances[bin])
         faults += loads[bin] > BRIM
-    has_conflicts = len(items.rivals.neighbours) > 0
+    has_conflicts = len(items.conflicts.neighbours) > 0
     reach_bits = int(math.log2(size)) + 1
     wait = 0
     for _ in range(moves):
@@ -189,7 +189,7 @@ class PackingSearch:
 
         hot, cold, penalty = RECIPES[self._failures % len(RECIPES)]
         penalties = np.full(bins, penalty)
-        slowness = 1 + len(items.rivals.neighbours) / len(order) / 8
+        slowness = 1 + len(items.conflicts.neighbours) / len(order) / 8
         moves = first_moves(FIRST_MOVES_PER_ITEM, len(order)) * 2.0 ** (
             self._failures // len(RECIPES)
         )

@@ -11,7 +11,7 @@ from bnp.support.arrays import Adjacency, Ints, adjacency
 from bnp.support.tolerances import ROUNDING
 
 from ..kernels.trail import advance, best_positions, new_trail
-from .residues import Kinds, Level, descend, hopes_of, residue_table
+from .residues import Kinds, Level, completion_bounds, descend, residue_table
 from .small_groups import NONE, USES_PER_KIND, small_groups
 
 MOST_LEVELS, MOST_CELLS = 6, 4_000_000
@@ -71,9 +71,9 @@ class GroupSearch:
         ]
         request.budget.charge(2e5 + 3e3 * len(order) + sum(table.size for table in self._tables))
         self._level_of = self._firsts.searchsorted(np.arange(len(order)), "right") - 1
-        self.hopes = np.concatenate(
+        self.upper_bounds = np.concatenate(
             [
-                hopes_of(self._kinds, level, table, np.flatnonzero(self._level_of == at))
+                completion_bounds(self._kinds, level, table, np.flatnonzero(self._level_of == at))
                 for at, (level, table) in enumerate(zip(self._levels, self._tables))
             ]
         )
@@ -89,14 +89,14 @@ class GroupSearch:
         is_finished = advance(run, steps, self._request.budget, 6.0)
         return best_positions(trail), trail.best_value.item(0), is_finished
 
-    def harvest(self, threshold: float) -> list[list[int]]:
+    def many_columns(self, threshold: float) -> list[list[int]]:
         """Good columns that differ much."""
         columns: list[list[int]] = []
-        for first in np.argsort(-self.hopes, kind="stable")[: 2 * MOST_COLUMNS].tolist():
-            hope = self.hopes[first]
-            if hope <= threshold or len(columns) == MOST_COLUMNS:
+        for first in np.argsort(-self.upper_bounds, kind="stable")[: 2 * MOST_COLUMNS].tolist():
+            upper_bound = self.upper_bounds[first]
+            if upper_bound <= threshold or len(columns) == MOST_COLUMNS:
                 break
-            for target in (hope - 0.01 * (hope - threshold), threshold):
+            for target in (upper_bound - 0.01 * (upper_bound - threshold), threshold):
                 if len(chosen := self.best_from(first, target, FEW_STEPS)[0]):
                     columns.append(self._order[chosen].tolist())
                     self.uses[chosen] += 1
@@ -108,13 +108,13 @@ class GroupSearch:
         """Better columns, and a bound. Unless the best one is asked for, the first will do."""
         columns: list[list[int]] = []
         request, bound, is_any_enough = self._request, best, not self._request.exhaustive
-        for first in np.argsort(-self.hopes, kind="stable").tolist():
-            steps, is_finished = 10.0 * FEW_STEPS, self.hopes[first] <= best
+        for first in np.argsort(-self.upper_bounds, kind="stable").tolist():
+            steps, is_finished = 10.0 * FEW_STEPS, self.upper_bounds[first] <= best
             while not (is_finished or request.budget.expired or (columns and is_any_enough)):
                 chosen, best, is_finished = self.best_from(first, best, steps)
                 columns += [self._order[chosen].tolist()] * bool(len(chosen))
                 steps *= 8
-            bound = max(bound, best if is_finished else self.hopes[first])
+            bound = max(bound, best if is_finished else self.upper_bounds[first])
         return columns, bound
 
     @property
@@ -146,8 +146,8 @@ def price_groups(request: Pricing) -> Priced:
     if not request.exhaustive and (found := _small_groups(request)).bins:
         return found
     search = GroupSearch(request)
-    columns = search.harvest(request.threshold)
-    found = request.reply(columns, float(search.hopes.max()) + search.noise)
+    columns = search.many_columns(request.threshold)
+    found = request.reply(columns, float(search.upper_bounds.max()) + search.noise)
     if found.bins and not request.exhaustive:
         return found
     best, bound = search.prove(request.threshold)

@@ -14,9 +14,9 @@ import numpy as np
 
 from bnp.problems.fractional.trees import MOST_ITEMS, cheapest_tree
 from bnp.support.arrays import Adjacency, Floats, Ints
+from bnp.support.conflicts import block_neighbours
 from bnp.support.jit import inline, interpreted_as, kernel, lean
 from bnp.support.loops import copy_into
-from bnp.support.rivals import block_rivals
 
 from ..kernels.trail import CURSOR, DEPTH, Trail, keep_as_best
 
@@ -24,12 +24,12 @@ PROFIT, SIZE, COPIES = range(3)
 
 
 class Kinds(NamedTuple):
-    """What a group is made of: items, or bundles of them. They come by rising split cost."""
+    """What a group is made of: items, or merged items. They come by rising split cost."""
 
     sizes: Ints
     limits: Ints
     members: Adjacency
-    rivals: Adjacency
+    conflicts: Adjacency
     item_sizes: Ints
     split_costs: Floats
 
@@ -142,15 +142,17 @@ def _value(kinds: Kinds, level: Level, trail: Trail, depth: int) -> tuple[float,
 
 
 @lean
-def _hope(kinds: Kinds, level: Level, table: Floats, kind: int, copies: int, size: int) -> float:
+def _completion_bound(
+    kinds: Kinds, level: Level, table: Floats, kind: int, copies: int, size: int
+) -> float:
     """What a group of this size can still add, with so many copies of its last kind."""
-    hope, profit = -math.inf, level.profits[kind]
+    upper_bound, profit = -math.inf, level.profits[kind]
     for more in range(kinds.limits[kind] - copies + 1):
         bucket = bucket_of(size + more * kinds.sizes[kind], level.capacity, table.shape[1])
-        if more * profit + table[kind, bucket] <= hope:
+        if more * profit + table[kind, bucket] <= upper_bound:
             break
-        hope = max(hope, more * profit + table[kind + 1, bucket])
-    return hope
+        upper_bound = max(upper_bound, more * profit + table[kind + 1, bucket])
+    return upper_bound
 
 
 @inline
@@ -166,18 +168,21 @@ def descend(kinds: Kinds, level: Level, table: Floats, first: int, trail: Trail,
     sizes, limits, profits, capacity = kinds.sizes, kinds.limits, level.profits, level.capacity
     while steps > 0:
         steps, size = steps - 1, int(sums[depth, SIZE])
-        hope = sums[depth, PROFIT] + table[kind, bucket_of(size, capacity, table.shape[1])]
-        if kind == len(sizes) or hope <= best_value[0] or (depth == 0 and kind > first):
+        upper_bound = sums[depth, PROFIT] + table[kind, bucket_of(size, capacity, table.shape[1])]
+        if kind == len(sizes) or upper_bound <= best_value[0] or (depth == 0 and kind > first):
             if depth == 0:
                 return steps + 1
             depth, kind = depth - 1, taken[depth - 1] + 1
-            block_rivals(blocked, kinds.rivals, kind - 1, -1)
+            block_neighbours(blocked, kinds.conflicts, kind - 1, -1)
             continue
         copies = 1 + int(sums[depth, COPIES] if depth and taken[depth - 1] == kind else 0)
         size, profit = size + sizes[kind], sums[depth, PROFIT] + profits[kind]
         is_open = not blocked[kind] and not _is_too_dear(level, size)
-        if is_open and profit + _hope(kinds, level, table, kind, copies, size) > best_value[0]:
-            block_rivals(blocked, kinds.rivals, kind, 1)
+        if (
+            is_open
+            and profit + _completion_bound(kinds, level, table, kind, copies, size) > best_value[0]
+        ):
+            block_neighbours(blocked, kinds.conflicts, kind, 1)
             taken[depth], depth, kind = kind, depth + 1, kind + (copies == limits[kind])
             sums[depth, PROFIT], sums[depth, SIZE], sums[depth, COPIES] = profit, size, copies
             value, spent = _value(kinds, level, trail, depth)
@@ -191,9 +196,11 @@ def descend(kinds: Kinds, level: Level, table: Floats, first: int, trail: Trail,
 
 
 @kernel
-def hopes_of(kinds: Kinds, level: Level, table: Floats, firsts: Ints) -> Floats:
+def completion_bounds(kinds: Kinds, level: Level, table: Floats, firsts: Ints) -> Floats:
     """For each of these kinds, a bound on the groups that begin with it."""
-    hopes = np.empty(len(firsts))
+    upper_bounds = np.empty(len(firsts))
     for at, kind in enumerate(firsts):
-        hopes[at] = level.profits[kind] + _hope(kinds, level, table, kind, 1, kinds.sizes[kind])
-    return hopes
+        upper_bounds[at] = level.profits[kind] + _completion_bound(
+            kinds, level, table, kind, 1, kinds.sizes[kind]
+        )
+    return upper_bounds

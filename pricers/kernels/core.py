@@ -115,7 +115,7 @@ class CoreSearch:
         states = States(np.array([weight]), np.array([profit]), np.zeros(1, np.int32))
         self._log: list[tuple[int, Indices]] = []
         self._first_ids = [1]
-        self._hopeful, self._counted_at = splittable, -math.inf
+        self._promising, self._counted_at = splittable, -math.inf
         unprobed = 0
         while (inside or outside) and len(states.ids):
             leaves = not outside or (bool(inside) and len(self._log) % 2 == 1)
@@ -138,7 +138,7 @@ class CoreSearch:
                 self._keep(self._selection(states.ids[fitting - 1]))
             if (unprobed := unprobed + len(states.ids)) > STATES_BETWEEN_PROBES:
                 unprobed = 0
-                self._probe(states, self._hopeful, critical)
+                self._probe(states, self._promising, critical)
                 if self._is_closed_by_counting():
                     return None
         value, item = self._complete(states, splittable, rates)
@@ -153,8 +153,10 @@ class CoreSearch:
         if self._problem.has_function or self._best == self._counted_at:
             return False
         self._counted_at = self._best
-        is_open, self._hopeful = still_open(self._problem, self._items, self._hopeful, self._target)
-        return not is_open and not len(self._hopeful)
+        is_open, self._promising = still_open(
+            self._problem, self._items, self._promising, self._target
+        )
+        return not is_open and not len(self._promising)
 
     def _require_room(self, states: int) -> None:
         self._budget.charge(5e3 + 10 * states)
@@ -211,16 +213,20 @@ class CoreSearch:
         free = capacity - states.weights
         best, culprit = self._target, -1
         for side, sign in ((~is_in, 1), (is_in, -1)):
-            hopeful = np.flatnonzero(sign * free > 0)
+            promising = np.flatnonzero(sign * free > 0)
             for index in np.flatnonzero(side)[
                 np.argsort(-sign * rates[side], kind="stable")
             ].tolist():
-                hopeful = hopeful[states.profits[hopeful] + rates[index] * free[hopeful] > best]
-                if not len(hopeful):
+                promising = promising[
+                    states.profits[promising] + rates[index] * free[promising] > best
+                ]
+                if not len(promising):
                     break
                 self._require_room(0)
-                totals = states.profits[hopeful] + self._gains(splittable[index], free[hopeful])[0]
+                totals = (
+                    states.profits[promising] + self._gains(splittable[index], free[promising])[0]
+                )
                 if totals.max() > best:
                     best, culprit = totals.max(), int(splittable[index])
-                    self._split(states, hopeful[totals.argmax()], splittable)
+                    self._split(states, promising[totals.argmax()], splittable)
         return best, culprit

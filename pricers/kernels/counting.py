@@ -66,7 +66,7 @@ def still_open(
     ends = np.stack((np.minimum(least, own), np.maximum(own - missing, 0)))
     earned = problem.split_profit(splittable, ends / own)
     others = priced(profits, weights, capacity, _needed(profits, target) - 1, price)[0]
-    hopeful = np.flatnonzero(others + (earned - price * ends).max(axis=0) > target)
+    promising = np.flatnonzero(others + (earned - price * ends).max(axis=0) > target)
 
     def may_win(at: int) -> bool:
         rest = items != splittable[at]
@@ -77,6 +77,6 @@ def still_open(
         )[0]
         return bool(total + (earned[:, at] - own_price * ends[:, at]).max() > target)
 
-    if len(hopeful) <= MOST_SPLITS_EXAMINED:
-        hopeful = np.fromiter(filter(may_win, hopeful.tolist()), np.int64)
-    return bound > target, splittable[hopeful]
+    if len(promising) <= MOST_SPLITS_EXAMINED:
+        promising = np.fromiter(filter(may_win, promising.tolist()), np.int64)
+    return bound > target, splittable[promising]

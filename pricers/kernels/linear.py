@@ -30,7 +30,7 @@ class Choice(NamedTuple):
     groups: Ints
     uses: Floats
     most_waste: Floats
-    rivals: Adjacency
+    conflicts: Adjacency
 
 
 class LinearKnapsacks:
@@ -63,7 +63,7 @@ class LinearKnapsacks:
             uses, rooms = np.column_stack((blended, uses))[order], np.append(1 + 1e-12, rooms)
             waste, is_whole = np.append(math.inf, waste), np.append(False, is_whole)
         items = Items(groups, profits, uses, limits, rooms, waste)
-        return Knapsack(items, Ties(choice.rivals, *_cuts(request, choice.of)), is_whole)
+        return Knapsack(items, Ties(choice.conflicts, *_cuts(request, choice.of)), is_whole)
 
     def _choice(self, request: Pricing) -> Choice:
         groups, known = request.node.groups(request.bin_type), self._choices.get(request.bin_type)
@@ -71,8 +71,8 @@ class LinearKnapsacks:
             uses = np.column_stack([groups.total(column) for column in self._uses.T])
             order = np.argsort(-uses[:, 0], kind="stable")
             order = order[(uses[order] <= self._rooms[request.bin_type]).all(axis=1)]
-            rivals = adjacency(len(uses), groups.conflicts)
-            known = Choice(groups, order, uses[order], self._most_waste(request), rivals)
+            conflicts = adjacency(len(uses), groups.conflicts)
+            known = Choice(groups, order, uses[order], self._most_waste(request), conflicts)
             self._choices[request.bin_type] = known
         return known
 

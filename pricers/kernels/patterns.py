@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.support.arrays import Adjacency, Floats, Ints
+from bnp.support.conflicts import block_neighbours
 from bnp.support.jit import called_both_ways, inline, kernel, lean
 from bnp.support.loops import copy_into
-from bnp.support.rivals import block_rivals
 
 from .completions import Completions, Items
 
@@ -26,7 +26,7 @@ TIE = 1e-13
 class Ties(NamedTuple):
     """What binds groups together, other than resources."""
 
-    rivals: Adjacency
+    conflicts: Adjacency
     cuts_of: Adjacency
     """A cut stands here once for each of its items in the group."""
     penalties: Floats
@@ -55,7 +55,7 @@ def new_path(items: Items, ties: Ties) -> Path:
         np.zeros((size, 2), np.int64),
         np.zeros(size + 1),
         left,
-        np.zeros(len(ties.rivals.starts), np.int64),
+        np.zeros(len(ties.conflicts.starts), np.int64),
         np.zeros(len(ties.penalties), np.int64),
         np.zeros(5, np.int64),
         np.zeros((size, 2), np.int64),
@@ -66,7 +66,7 @@ def new_path(items: Items, ties: Ties) -> Path:
 @inline
 def _bind(ties: Ties, blocked: Ints, hits: Ints, group: int, change: int) -> float:
     """Put a group in, or take it out. Gives the penalties that putting it in incurs."""
-    block_rivals(blocked, ties.rivals, group, change)
+    block_neighbours(blocked, ties.conflicts, group, change)
     penalty = 0.0
     for at in range(ties.cuts_of.starts[group], ties.cuts_of.starts[group + 1]):
         cut = ties.cuts_of.neighbours[at]
@@ -181,12 +181,12 @@ def best_pattern(items: Items, path: Path) -> Ints:
 
 
 @kernel
-def hopes_of(items: Items, tables: Completions) -> Floats:
+def completion_bounds(items: Items, tables: Completions) -> Floats:
     """Per item, a bound on the patterns in which it is the heaviest."""
-    hopes, empty_bin = np.empty(len(items.profits)), np.empty((1, len(items.rooms)))
+    upper_bounds, empty_bin = np.empty(len(items.profits)), np.empty((1, len(items.rooms)))
     copy_into(empty_bin[0], items.rooms)
     for item, limit in enumerate(items.limits):
-        hopes[item] = -math.inf
+        upper_bounds[item] = -math.inf
         for copies in range(1, _fitting(items.uses, item, empty_bin, 0, limit) + 1):
             rest = tables.rate * (items.rooms[0] - copies * items.uses[item, 0])
             rest += tables.surplus_from[item + 1]
@@ -195,8 +195,8 @@ def hopes_of(items: Items, tables: Completions) -> Floats:
                 rest = min(
                     rest, tables.cells[tables.starts[item + 1, resource] + int(left * scale)]
                 )
-            hopes[item] = max(hopes[item], copies * items.profits[item] + rest)
-    return hopes
+            upper_bounds[item] = max(upper_bounds[item], copies * items.profits[item] + rest)
+    return upper_bounds
 
 
 def greedy_pattern(items: Items, ties: Ties) -> tuple[Ints, float]:
@@ -222,7 +222,7 @@ def _fill_in_order(items: Items, ties: Ties, path: Path, order: Ints, copies: In
     return value
 
 
-class Harvest(NamedTuple):
+class Quota(NamedTuple):
     threshold: float
     patterns: int
     uses_per_group: int
@@ -230,8 +230,8 @@ class Harvest(NamedTuple):
     steps: int
 
 
-def harvest(
-    items: Items, tables: Completions, ties: Ties, hopes: Floats, wanted: Harvest
+def many_columns(
+    items: Items, tables: Completions, ties: Ties, upper_bounds: Floats, wanted: Quota
 ) -> tuple[list[Ints], float, int]:
     """Good patterns that differ much: one for each heaviest item, without the much used groups.
 
@@ -240,8 +240,8 @@ def harvest(
 
     Gives the best value and the steps taken too.
     """
-    path, firsts = new_path(items, ties), np.argsort(-hopes, kind="stable")
-    firsts = firsts[: np.count_nonzero(hopes > wanted.threshold)]
+    path, firsts = new_path(items, ties), np.argsort(-upper_bounds, kind="stable")
+    firsts = firsts[: np.count_nonzero(upper_bounds > wanted.threshold)]
     # A group is put aside once it has been used so often, which limits the entries.
     found = np.empty((wanted.uses_per_group * len(path.blocked), 3), np.int64)
     count, best, steps = _first_patterns(items, tables, ties, path, firsts, wanted, found)
@@ -257,7 +257,7 @@ def _first_patterns(
     ties: Ties,
     path: Path,
     firsts: Ints,
-    wanted: Harvest,
+    wanted: Quota,
     found: Ints,
 ) -> tuple[int, float, int]:
     """Fill `found` with lines of a pattern's number, a group and its copies. Count the lines."""

@@ -15,9 +15,9 @@ import numpy as np
 
 from bnp.support.arrays import Adjacency, Floats, Ints
 from bnp.support.budget import Budget
+from bnp.support.conflicts import block_neighbours
 from bnp.support.jit import inline, kernel, lean
 from bnp.support.loops import rising_order
-from bnp.support.rivals import block_rivals
 from bnp.support.tolerances import ROUNDING
 
 from .selection import Goal, Outcome
@@ -106,7 +106,9 @@ def _can_take(planes: Planes, sums: Floats, depth: int, at: int, target: float) 
 
 
 @lean
-def next_candidate(planes: Planes, rivals: Adjacency, trail: Trail, steps: int) -> tuple[bool, int]:
+def next_candidate(
+    planes: Planes, conflicts: Adjacency, trail: Trail, steps: int
+) -> tuple[bool, int]:
     """Go on to a selection that no plane rules out. Says if there is one, and the steps left."""
     depth, at, sums = trail.counters[DEPTH], trail.counters[CURSOR], trail.sums
     target = trail.best_value[0] * (1 + TIE)
@@ -120,11 +122,11 @@ def next_candidate(planes: Planes, rivals: Adjacency, trail: Trail, steps: int) 
             if depth == 0:
                 return False, steps
             depth -= 1
-            block_rivals(trail.blocked, rivals, planes.order[trail.taken[depth]], -1)
+            block_neighbours(trail.blocked, conflicts, planes.order[trail.taken[depth]], -1)
             at = trail.taken[depth] + 1
         elif trail.blocked[planes.order[at]] == 0 and _can_take(planes, sums, depth, at, target):
             trail.taken[depth] = at
-            block_rivals(trail.blocked, rivals, planes.order[at], 1)
+            block_neighbours(trail.blocked, conflicts, planes.order[at], 1)
             for total in range(sums.shape[1]):
                 sums[depth + 1, total] = sums[depth, total] + planes.data[at, total]
             depth, at, is_candidate = depth + 1, planes.next_group[at], True

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
+from bnp.support.conflicts import block_neighbours
 from bnp.support.jit import kernel, lean
-from bnp.support.rivals import block_rivals
 
 from .selection import Goal, Outcome
 from .trail import (
@@ -59,7 +59,7 @@ def completion_table(knapsack: WholeKnapsack) -> Floats:
 
 @lean
 def descend(
-    knapsack: WholeKnapsack, table: Floats, rivals: Adjacency, trail: Trail, steps: int
+    knapsack: WholeKnapsack, table: Floats, conflicts: Adjacency, trail: Trail, steps: int
 ) -> int:
     profits, weights, capacity = knapsack
     depth, item = trail.counters[DEPTH], trail.counters[CURSOR]
@@ -72,7 +72,7 @@ def descend(
                 return steps
             depth -= 1
             item = trail.taken[depth]
-            block_rivals(blocked, rivals, item, -1)
+            block_neighbours(blocked, conflicts, item, -1)
         elif blocked[item] == 0 and weights[item] <= left:
             profit += profits[item]
             left -= weights[item]
@@ -80,7 +80,7 @@ def descend(
                 trail.taken[depth] = item
                 depth += 1
                 sums[depth, PROFIT], sums[depth, USED] = profit, capacity - left
-                block_rivals(blocked, rivals, item, 1)
+                block_neighbours(blocked, conflicts, item, 1)
                 if profit > trail.best_value[0]:
                     keep_as_best(trail, depth, profit)
         item += 1
@@ -107,7 +107,7 @@ def search_table(
         order = order[np.isin(order, _without_spare_copies(knapsack))]
     size = len(order)
     ordered = knapsack._replace(profits=knapsack.profits[order], weights=knapsack.weights[order])
-    rivals = adjacency(size, np.argsort(order)[conflicts])
+    graph = adjacency(size, np.argsort(order)[conflicts])
     table = completion_table(ordered)
     goal.budget.charge(0.7 * table.size)
 
@@ -118,7 +118,7 @@ def search_table(
         trail = new_trail(size, 2, goal.threshold)
         trail.blocked[:] = used
         finished = advance(
-            functools.partial(descend, ordered, table, rivals, trail),
+            functools.partial(descend, ordered, table, graph, trail),
             STEPS_PER_EXTRA_COLUMN if selections else steps,
             goal.budget,
             step_work=5.0,

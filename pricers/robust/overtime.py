@@ -46,11 +46,11 @@ class Hinge(NamedTuple):
 
 @lean
 def descend(
-    offsets: Floats, rates: Floats, planes: Planes, rivals: Adjacency, trail: Trail, steps: int
+    offsets: Floats, rates: Floats, planes: Planes, conflicts: Adjacency, trail: Trail, steps: int
 ) -> int:
     """The resources are the hinges' loads, and last the prices."""
     while True:
-        is_candidate, steps = next_candidate(planes, rivals, trail, steps)
+        is_candidate, steps = next_candidate(planes, conflicts, trail, steps)
         if not is_candidate:
             return steps
         depth = trail.counters[DEPTH]
@@ -82,12 +82,12 @@ def _multipliers(prices: Floats, weights: Floats, offsets: Floats, rates: Floats
 
 
 class Regime(Region):
-    def __init__(self, prices: Floats, hinges: Sequence[Hinge], rivals: Adjacency) -> None:
+    def __init__(self, prices: Floats, hinges: Sequence[Hinge], conflicts: Adjacency) -> None:
         weights = np.column_stack([hinge.weights for hinge in hinges])
         # Loads are summed with rounding errors, which a dear overtime would magnify.
         self._offsets = np.array([h.offset + 10 * ROUNDING * (1 + abs(h.offset)) for h in hinges])
         self._rates = np.array([hinge.rate for hinge in hinges])
-        self._rivals = rivals
+        self._conflicts = conflicts
         best = _multipliers(prices, weights, self._offsets, self._rates)
         multipliers = np.minimum(np.outer(best, SLOPE_FACTORS), self._rates[:, None])
         reduced, constants = prices[:, None] - weights @ multipliers, self._offsets @ multipliers
@@ -100,7 +100,7 @@ class Regime(Region):
         return self._planes
 
     def descend(self, planes: Planes, trail: Trail, steps: int) -> int:
-        return descend(self._offsets, self._rates, planes, self._rivals, trail, steps)
+        return descend(self._offsets, self._rates, planes, self._conflicts, trail, steps)
 
 
 def _regimes(request: Pricing, kept: Ints) -> Iterator[list[Hinge]]:
@@ -145,8 +145,10 @@ def _price(request: Pricing, exact: bool) -> Priced:
         request.node.most_bins
     ):
         return Priced([], 0.0)
-    rivals = adjacency(len(kept), pairs_among(len(request.groups), request.conflicts, kept))
-    regimes = [Regime(request.prices[kept], hinges, rivals) for hinges in _regimes(request, kept)]
+    conflicts = adjacency(len(kept), pairs_among(len(request.groups), request.conflicts, kept))
+    regimes = [
+        Regime(request.prices[kept], hinges, conflicts) for hinges in _regimes(request, kept)
+    ]
     request.budget.charge(len(regimes) * (2e5 + 5e3 * len(kept)))
     search = RegionSearch(
         regimes, Goal(max(request.threshold, 0.0), request.budget, request.exhaustive)

@@ -24,13 +24,13 @@ class Interval(Region):
     def __init__(
         self,
         knapsack: Knapsack,
-        rivals: Adjacency,
+        conflicts: Adjacency,
         budget: Budget,
         low: float,
         high: float,
         splits: int = 0,
     ) -> None:
-        self._knapsack, self._rivals, self._budget = knapsack, rivals, budget
+        self._knapsack, self._conflicts, self._budget = knapsack, conflicts, budget
         self._low, self._high, self._splits = low, high, splits
         self.bound, self._slope, self._share = tangents.best_slope(knapsack, low, high)
         self._planes: Planes | None = None
@@ -44,7 +44,7 @@ class Interval(Region):
         return self._planes
 
     def descend(self, planes: Planes, trail: Trail, steps: int) -> int:
-        return tangents.descend(self._knapsack.terms, planes, self._rivals, trail, steps)
+        return tangents.descend(self._knapsack.terms, planes, self._conflicts, trail, steps)
 
     def parts(self, target: float) -> Sequence[Region]:
         low, high = self._low, self._high
@@ -53,7 +53,7 @@ class Interval(Region):
         is_wide = high - low > 0.4 * high and self._splits < 6
         if self._splits >= 14 or not (is_wide or secant_error > 0.2 * (self.bound - target)):
             return ()
-        shared, middle = (self._knapsack, self._rivals, self._budget), (low + high) / 2
+        shared, middle = (self._knapsack, self._conflicts, self._budget), (low + high) / 2
         halves = [
             Interval(*shared, *ends, self._splits + 1) for ends in ((low, middle), (middle, high))
         ]
@@ -67,8 +67,8 @@ def _search(knapsack: Knapsack, goal: Goal) -> RegionSearch:
     widest = math.sqrt(knapsack.variances.sum()) * (1 + 1e-12)
     if terms.beta > 0:
         widest = min(widest, terms.limit / terms.beta)
-    rivals = adjacency(len(knapsack.profits), knapsack.conflicts)
-    return RegionSearch([Interval(knapsack, rivals, goal.budget, 0.0, widest)], goal)
+    conflicts = adjacency(len(knapsack.profits), knapsack.conflicts)
+    return RegionSearch([Interval(knapsack, conflicts, goal.budget, 0.0, widest)], goal)
 
 
 class Exact(StochasticOracle):

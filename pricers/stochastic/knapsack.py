@@ -54,7 +54,7 @@ class Knapsack(NamedTuple):
 def _options(problem: StochasticKnapsack) -> tuple[Ints, Floats, Ints]:
     """Copies as items: the item, the amount and the group of each option.
 
-    As in the paper, 1 to u copies form a group. Many copies of an item that has no rivals are
+    As in the paper, 1 to u copies form a group. Many copies of an item that has no conflicts are
     split into powers of two instead.
     """
     if problem.groups is None and (problem.copies == 1).all():

@@ -103,9 +103,9 @@ def planes_around(
 
 
 @kernel
-def descend(terms: Terms, planes: Planes, rivals: Adjacency, trail: Trail, steps: int) -> int:
+def descend(terms: Terms, planes: Planes, conflicts: Adjacency, trail: Trail, steps: int) -> int:
     while True:
-        is_candidate, steps = next_candidate(planes, rivals, trail, steps)
+        is_candidate, steps = next_candidate(planes, conflicts, trail, steps)
         if not is_candidate:
             return steps
         depth = trail.counters[DEPTH]

@@ -34,8 +34,8 @@ class Interval:
         self.low, self.high = low, high
         self._size = len(knapsack.profits)
         self._budget = goal.budget
-        self._rivals = adjacency(self._size, knapsack.conflicts)
-        self._items = linearize(knapsack, self._rivals, low, high)
+        self._conflicts = adjacency(self._size, knapsack.conflicts)
+        self._items = linearize(knapsack, self._conflicts, low, high)
         self.bound = interval_bound(self._items)
         self._trail: Trail | None = None
         goal.budget.charge(3e4 + 100 * self._size)
@@ -48,7 +48,7 @@ class Interval:
         """Whether it finished, and the best value and selection above `threshold`, if any."""
         trail = self._trail = self._trail or new_trail(self._size, 4, threshold)
         trail.best_value[0] = threshold
-        run = functools.partial(descend, self._items, self._rivals, trail)
+        run = functools.partial(descend, self._items, self._conflicts, trail)
         finished = advance(run, steps, self._budget)
         value = float(trail.best_value[0])
         return (

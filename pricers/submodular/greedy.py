@@ -8,15 +8,15 @@ import math
 import numpy as np
 
 from bnp.support.arrays import Adjacency, Ints, adjacency
+from bnp.support.conflicts import block_neighbours
 from bnp.support.jit import kernel
-from bnp.support.rivals import block_rivals
 
 from ..kernels.selection import Goal, Outcome
 from .knapsack import Knapsack, SubmodularOracle
 
 
 @kernel
-def best_fit_greedy(knapsack: Knapsack, rivals: Adjacency, first: int) -> Ints:
+def best_fit_greedy(knapsack: Knapsack, conflicts: Adjacency, first: int) -> Ints:
     """Take `first`, then always the item with the most profit per added load."""
     size = len(knapsack.profits)
     blocked, chosen = np.zeros(size, np.int64), np.empty(size, np.int64)
@@ -25,7 +25,7 @@ def best_fit_greedy(knapsack: Knapsack, rivals: Adjacency, first: int) -> Ints:
         chosen[count] = item
         count += 1
         blocked[item] += 1
-        block_rivals(blocked, rivals, item, 1)
+        block_neighbours(blocked, conflicts, item, 1)
         mean += knapsack.means[item]
         variance += knapsack.variances[item]
         load, best_ratio, item = mean + math.sqrt(variance), -1.0, -1
@@ -41,10 +41,10 @@ def best_fit_greedy(knapsack: Knapsack, rivals: Adjacency, first: int) -> Ints:
 def fixing_greedy(knapsack: Knapsack, goal: Goal) -> Ints:
     """The best of the greedy bins that start from each item."""
     size = len(knapsack.profits)
-    rivals = adjacency(size, knapsack.conflicts)
+    conflicts = adjacency(size, knapsack.conflicts)
     best = np.arange(0)
     for first in range(size):
-        chosen = best_fit_greedy(knapsack, rivals, first)
+        chosen = best_fit_greedy(knapsack, conflicts, first)
         goal.budget.charge(1e4 + 3 * size * len(chosen))
         if knapsack.profits[chosen].sum() > knapsack.profits[best].sum():
             best = chosen

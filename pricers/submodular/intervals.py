@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.support.arrays import Adjacency, Flags, Floats, Ints
+from bnp.support.conflicts import block_neighbours
 from bnp.support.jit import inline, kernel, lean
 from bnp.support.loops import rising_order
-from bnp.support.rivals import block_rivals
 
 from ..kernels.trail import CURSOR, DEPTH, Trail, keep_as_best
 from .knapsack import Knapsack
@@ -40,7 +40,7 @@ class Linearized(NamedTuple):
 
 
 @kernel
-def linearize(knapsack: Knapsack, rivals: Adjacency, low: float, high: float) -> Linearized:
+def linearize(knapsack: Knapsack, conflicts: Adjacency, low: float, high: float) -> Linearized:
     slope = 1 / (low + high) if high > 0 else 0.0
     most_variance = high * high * (1 + 1e-12)
     capacity = (knapsack.room - low * high * slope) * (1 + 1e-14)
@@ -63,7 +63,7 @@ def linearize(knapsack: Knapsack, rivals: Adjacency, low: float, high: float) ->
         data[at, MEAN], data[at, VARIANCE] = knapsack.means[item], knapsack.variances[item]
         profit_before[at + 1] = profit_before[at] + data[at, PROFIT]
         weight_before[at + 1] = weight_before[at] + data[at, WEIGHT]
-        if at > 0 and rivals.starts[order[at - 1]] == rivals.starts[order[at - 1] + 1]:
+        if at > 0 and conflicts.starts[order[at - 1]] == conflicts.starts[order[at - 1] + 1]:
             repeats[at] = True
             for trait in range(4):
                 repeats[at] &= data[at, trait] == data[at - 1, trait]
@@ -108,7 +108,7 @@ def interval_bound(items: Linearized) -> float:
 
 
 @lean
-def descend(items: Linearized, rivals: Adjacency, trail: Trail, steps: int) -> int:
+def descend(items: Linearized, conflicts: Adjacency, trail: Trail, steps: int) -> int:
     depth, at = trail.counters[DEPTH], trail.counters[CURSOR]
     sums, blocked, data = trail.sums, trail.blocked, items.data
     while steps > 0:
@@ -127,7 +127,7 @@ def descend(items: Linearized, rivals: Adjacency, trail: Trail, steps: int) -> i
                 for total in range(4):
                     sums[depth + 1, total] = sums[depth, total] + data[at, total]
                 depth += 1
-                block_rivals(blocked, rivals, items.order[at], 1)
+                block_neighbours(blocked, conflicts, items.order[at], 1)
                 if sums[depth, PROFIT] > trail.best_value[0]:
                     keep_as_best(trail, depth, sums[depth, PROFIT])
         if is_dead_end:
@@ -135,7 +135,7 @@ def descend(items: Linearized, rivals: Adjacency, trail: Trail, steps: int) -> i
                 return steps
             depth -= 1
             at = trail.taken[depth]
-            block_rivals(blocked, rivals, items.order[at], -1)
+            block_neighbours(blocked, conflicts, items.order[at], -1)
             while items.repeats[at + 1]:
                 at += 1
         at += 1

@@ -69,7 +69,7 @@ def test_threads_give_the_same_optimum_and_one_repeats_exactly(keys):
 
 
 def test_threads_that_share_the_knapsacks_of_a_step_reach_the_same_bounds(monkeypatch):
-    monkeypatch.setattr("bnp.heuristics.stochastic.knapsacks.LEAST_SHARED_WORK", 0)
+    monkeypatch.setattr("bnp.bounding.stochastic.knapsacks.LEAST_SHARED_WORK", 0)
     problem = assignment(30, 5, seed=3)
     alone, shared = (bnp.solve(problem, heuristics=["target-search"], threads=n) for n in (1, 3))
     assert (shared.status, shared.objective) == ("optimal", alone.objective)

@@ -84,6 +84,6 @@ def test_the_auction_comes_near_the_lp_bound_from_both_sides():
 
 
 def test_the_auctions_bound_sees_the_items_that_a_bin_does_not_watch(monkeypatch):
-    monkeypatch.setattr("bnp.heuristics.stochastic.bids.MOST_WATCHED", 6)
+    monkeypatch.setattr("bnp.bounding.stochastic.bids.MOST_WATCHED", 6)
     problem = bnp.instances.surgery_week(40, 8)
     assert auctioned(problem).bound <= bnp.relax(problem).objective

@@ -39,8 +39,13 @@ register_all(
     "bnp.heuristics",
     BOTH,
     ("greedy", "fill:first_fit_decreasing", "first fit decreasing, by patterns"),
-    ("exact-fits", "exact_fits:exact_fits", "fix the bins that a packing without waste can have"),
     ("local-search", "cutting.local_search:Squeeze", "remove a bin and swap the excess away"),
+)
+register_all(
+    "heuristic",
+    "bnp.bounding",
+    BOTH,
+    ("exact-fits", "exact_fits:exact_fits", "fix the bins that a packing without waste can have"),
 )
 register_all("bound", HERE, BOTH, ("sizes", "linear:size_bound", "the total of the sizes"))
 register_all(

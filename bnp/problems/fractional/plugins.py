@@ -55,6 +55,11 @@ register_all(
     "bnp.heuristics.fractional",
     [PACKING],
     ("chains", "chains:Chains", "anneal groups of items that are cut end to end"),
+)
+register_all(
+    "heuristic",
+    "bnp.bounding.fractional",
+    [PACKING],
     ("regroup", "regroup:regroup", "solve for the groups on a master of their own"),
 )
 register_all(

@@ -49,6 +49,11 @@ register_all(
     "bnp.heuristics.robust",
     [PACKING],
     ("local-search", "local_search:OvertimeSearch", "longest first, then anneal the worst case"),
+)
+register_all(
+    "heuristic",
+    "bnp.bounding.robust",
+    [PACKING],
     ("load-search", "load_search:LoadSearch", "an exact search by loads, for few bins"),
 )
 register_all(

@@ -32,7 +32,7 @@ def _best_attack(
 ) -> Flags:
     """A state is the budget spent, the gain, and the last of its attacks in `attacks`."""
     states, attacks, best, left = [(0.0, 0.0, -1)], [(0, 0)][:0], 0.0, budget
-    for bin, cost in enumerate(costs):  # A greedy attack, so that few states look hopeful.
+    for bin, cost in enumerate(costs):  # A greedy attack, so that few states look promising.
         extra = min(most[bin], left)
         if cost * extra > losses[bin]:
             best, left = best + cost * extra - losses[bin], left - extra
@@ -50,9 +50,9 @@ def _best_attack(
             else:
                 spent, gain, last = states[plain]
             plain, attacked, best = plain + (not is_new), attacked + is_new, max(best, gain)
-            is_hopeful = gain + best_rates[bin + 1] * max(budget - spent, 0.0) >= best
+            is_promising = gain + best_rates[bin + 1] * max(budget - spent, 0.0) >= best
             # Spending more must gain more; and a unit left unspent never earns more than `cost`.
-            if is_hopeful and (not merged or gain > merged[-1][1]):
+            if is_promising and (not merged or gain > merged[-1][1]):
                 while merged and gain * (1 + 4e-16) - merged[-1][1] >= cost * (
                     spent - merged[-1][0]
                 ):

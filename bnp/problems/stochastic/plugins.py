@@ -36,6 +36,11 @@ register_all(
     "bnp.heuristics.stochastic",
     [PACKING],
     ("local-search", "local_search:AssignmentSearch", "anneal moves and swaps between days"),
+)
+register_all(
+    "heuristic",
+    "bnp.bounding.stochastic",
+    [PACKING],
     ("auction", "auction:Auction", "bins bid for items, for a plan and a bound on large weeks"),
     (
         "target-search",

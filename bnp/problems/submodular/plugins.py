@@ -61,7 +61,7 @@ register_all(
 )
 register_all(
     "heuristic",
-    "bnp.heuristics",
+    "bnp.bounding",
     [PLAIN],
     ("exact-fits", "exact_fits:exact_fits", "fix the bins that a packing without waste can have"),
 )

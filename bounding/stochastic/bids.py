@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.problems.stochastic.tangents import plane
+from bnp.problems.stochastic.week import Week, terms_at
 from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.jit import inline, kernel, lean
 from bnp.support.loops import first_at_least, positions, rising_order
 
 from .best_day import Effort, Offer, search_interval, value_of
-from .week import Week, terms_at
 
 BIDDING = Effort(items=32, steps=150)
 MOST_WATCHED = 256

@@ -18,6 +18,7 @@ from pydantic import Field
 
 from bnp.model.search import Search
 from bnp.problems.stochastic.normal import NO_FUNCTION
+from bnp.problems.stochastic.week import packing_of, week_of
 from bnp.support.arrays import Floats
 from bnp.support.tolerances import ROUNDING
 from bnp.support.validation import Positive
@@ -25,7 +26,6 @@ from bnp.support.validation import Positive
 from .best_day import Effort
 from .bids import bid, most_profit, no_bids, watch
 from .target_search import as_assignment
-from .week import packing_of, week_of
 
 LEAPS = np.array([-1, 1, -1, 1, -1, 1, -2, 2, -3, 3])
 """How far from its own interval a bin may try another."""

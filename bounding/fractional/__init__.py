@@ -1,0 +1,1 @@
+"""A bounding method for bin packing with fragmentation."""

@@ -1,0 +1,1 @@
+"""A bounding method for robust extensible bin packing."""

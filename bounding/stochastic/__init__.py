@@ -1,0 +1,1 @@
+"""Bounding methods for stochastic assignment."""
