@@ -23,7 +23,7 @@ import bnp
 from bnp.model import registry
 
 TESTS = Path(__file__).parent
-FOLDERS = ["methods", "pricers", "problems", "master"]
+FOLDERS = ["methods", "pricers", "problems", "master", "solving/test_trust.py"]
 KINDS = ["oracle", "heuristic", "bound", "branching", "cut", "separator"]
 PARTS = [
     ("pwl", "bnp.pricers.submodular.pwl:PiecewiseLinear.constrain"),
@@ -52,7 +52,7 @@ def gut(kind, target):
     def idle(*arguments, **options):
         return idle_oracle(*arguments) if kind == "oracle" else None
 
-    idle.__dict__ |= getattr(owner, name).__dict__
+    idle.__dict__ |= getattr(owner, name).__dict__ | {"asks_scip": False}
     setattr(owner, name, idle)
 
 

@@ -4,7 +4,8 @@
     python tests/hunt.py --cases 1000 --medium
 
 A case is a family and a seed. It is solved by the default config, which must prove it, and by one
-other, which may refuse or stop short but must claim nothing false.
+other, which may refuse or stop short but must claim nothing false. The seed also picks the
+engine.
 """
 
 import argparse
@@ -13,6 +14,7 @@ import functools
 import itertools
 import math
 import os
+import random
 import sys
 import tempfile
 import time
@@ -35,6 +37,7 @@ ULPS = Fraction(1, 2**51)
 SECONDS = 60
 SECONDS_FOR_OTHERS = SECONDS_FOR_MEDIUM = 2
 PLAIN = {"preset": "plain"}
+ENGINES = ["scip", "direct"]
 
 
 def oracles(*names, **options):
@@ -212,7 +215,7 @@ def captured_output():
             printed.extend(file.read().decode(errors="replace").splitlines())
 
 
-def try_config(family, problem, fields, optimum, config):
+def try_config(family, problem, fields, optimum, config, engine):
     """How the solve ended, and its fault if it has one."""
     must_prove = not config or FAMILIES[family].always_proves
     must_prove &= not (isinstance(problem, Listed) and problem.may_stay_open())
@@ -221,7 +224,7 @@ def try_config(family, problem, fields, optimum, config):
             warnings.simplefilter("ignore", bnp.InputWarning)
             own = problem.config() if isinstance(problem, Listed) else {}
             seconds = SECONDS if must_prove else SECONDS_FOR_OTHERS
-            result = bnp.solve(problem, own | config, time_limit=seconds)
+            result = bnp.solve(problem, own | config, time_limit=seconds, engine=engine)
     except bnp.InputError as error:
         return "refused", None if config else f"refused: {error}"
     except Exception as error:
@@ -242,15 +245,19 @@ def try_config(family, problem, fields, optimum, config):
     return result.status, f"printed: {printed[0]}" if printed else None
 
 
-def outcomes(family, seed, configs):
+def outcomes(family, seed, configs, engine=None):
     """Each config with how it ended and its fault."""
     fields = fields_of(family, seed)
     optimum = optimum_of(family, fields)
+    engine = engine or random.Random(seed).choice(ENGINES)
     try:
         problem = FAMILIES[family].kind(**fields)
     except bnp.InputError as error:
         return [({}, "refused", None if optimum == math.inf else f"refused: {error}")]
-    return [(config, *try_config(family, problem, fields, optimum, config)) for config in configs]
+    return [
+        (config, *try_config(family, problem, fields, optimum, config, engine))
+        for config in configs
+    ]
 
 
 def _case(families, number):
@@ -265,7 +272,8 @@ def medium_case(number):
     kind = own_problems.ListedByColumn if family == "model" else FAMILIES[family].kind
     problem, config = kind(**fields), {} if number // len(medium.FAMILIES) % 2 else PLAIN
     own = problem.config() if family == "model" else {}
-    result = bnp.solve(problem, own | config, time_limit=SECONDS_FOR_MEDIUM)
+    engine = random.Random(number).choice(ENGINES)
+    result = bnp.solve(problem, own | config, time_limit=SECONDS_FOR_MEDIUM, engine=engine)
     bound = math.inf if result.status == "infeasible" else result.bound
     is_false = (bound is not None and bound > most + 1e-6) or (
         result.objective is not None and result.objective < least - 1e-6

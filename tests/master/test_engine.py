@@ -39,11 +39,15 @@ def test_the_volume_algorithm_nears_the_lp_bound_without_an_lp(monkeypatch):
 
 
 def test_strong_branching_needs_fewer_nodes():
-    problem = assignment(24, 5, seed=1)
-    keys = {"preset": "plain", "start": bnp.solve(problem)}
-    strong, weak = (bnp.solve(problem, **keys, strong_branching=is_on) for is_on in (True, False))
-    assert (strong.status, weak.status) == ("optimal", "optimal")
-    assert strong.statistics.nodes < weak.statistics.nodes
+    def nodes(seed):
+        problem = assignment(24, 5, seed)
+        keys = {"preset": "plain", "start": bnp.solve(problem), "tuning.strong-branching.effort": 99}
+        strong, weak = (bnp.solve(problem, **keys, strong_branching=on) for on in (True, False))
+        assert (strong.status, weak.status) == ("optimal", "optimal")
+        return strong.statistics.nodes, weak.statistics.nodes
+
+    strong, weak = np.sum([nodes(seed) for seed in range(3)], axis=0)
+    assert strong < 0.9 * weak
 
 
 def test_a_heuristic_that_finds_nothing_is_called_ever_more_rarely():
@@ -175,8 +179,8 @@ def test_the_restricted_master_does_not_wait_on_a_cut_list_with_priced_bars(monk
         kerf=5,
         trim=20,
     )
-    at_once = bnp.solve(problem)
+    keys = {"heuristics": ["greedy", "restricted-master"], "node_limit": 1}
+    at_once = bnp.solve(problem, keys)
     monkeypatch.setattr("bnp.heuristics.restricted_master._may_wait", lambda search: True)
-    waiting = bnp.solve(problem)
-    assert (at_once.status, at_once.objective) == ("optimal", waiting.objective)
-    assert at_once.statistics.nodes < waiting.statistics.nodes / 2
+    waiting = bnp.solve(problem, keys)
+    assert at_once.objective - at_once.bound < (waiting.objective - waiting.bound) / 2

@@ -92,7 +92,8 @@ def _stabilized_start(tree: Tree, payloads: Sequence[Any]) -> list[int]:
     relaxation = Relaxation(tree.oracles, tree.formulation, root)
     relaxation.start(root, payloads, tree.open_nodes.current.bound)
     generate_columns(tree, relaxation)
-    lp = relaxation.lp
+    tree.lp_solved(lp := relaxation.lp, relaxation.solution)
+    tree.context.solution = None
     columns: list[int] = (lp.basis(()).columns if relaxation.solution else lp.open_columns).tolist()
     return columns
 
