@@ -33,7 +33,7 @@ class Config(BaseModel):
     gap: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.0
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
     threads: Annotated[int, Field(ge=0, le=1024)] = 1
-    engine: Literal["scip", "direct"] = "direct"
+    engine: Literal["scip", "direct"] = "scip"
     smoothing: bool = True
     stabilization: Annotated[list[Stabilization], BeforeValidator(_as_list)] = [
         *get_args(Stabilization)

@@ -41,7 +41,11 @@ def test_the_volume_algorithm_nears_the_lp_bound_without_an_lp(monkeypatch):
 def test_strong_branching_needs_fewer_nodes():
     def nodes(seed):
         problem = assignment(24, 5, seed)
-        keys = {"preset": "plain", "start": bnp.solve(problem), "tuning.strong-branching.effort": 99}
+        keys = {
+            "preset": "plain",
+            "start": bnp.solve(problem),
+            "tuning.strong-branching.effort": 99,
+        }
         strong, weak = (bnp.solve(problem, **keys, strong_branching=on) for on in (True, False))
         assert (strong.status, weak.status) == ("optimal", "optimal")
         return strong.statistics.nodes, weak.statistics.nodes

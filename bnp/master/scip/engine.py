@@ -7,11 +7,12 @@ from typing import Any
 from pyscipopt import SCIP_PARAMSETTING
 
 from bnp.master.colgen.relaxation import Relaxation, first_columns
+from bnp.master.lp.restricted import BASIC
 from bnp.master.problem.state import State
 from bnp.master.scip import heuristic
 from bnp.master.scip.branchrule import MasterBranchrule
 from bnp.master.scip.decisions import Decisions
-from bnp.master.scip.node import FocusNode
+from bnp.master.scip.node import FocusNode, Start
 from bnp.master.scip.nodesel import MasterNodesel
 from bnp.master.scip.pricer import MasterPricer
 from bnp.master.scip.separator import MasterSeparator
@@ -63,14 +64,14 @@ def search_with_scip(tree: Tree, payloads: Sequence[Any], has_scips_heuristics: 
     if (root := tree.enter(tree.open_nodes.current)) is None:
         return
     if config.warm_up and (config.stabilizes("penalty") or config.stabilizes("boxstep")):
-        columns = _stabilized_start(tree, payloads)
+        start = _stabilized_start(tree, payloads)
     else:
-        columns = first_columns(tree.formulation, root, payloads, tree.oracles)
+        start = Start(first_columns(tree.formulation, root, payloads, tree.oracles), [])
     if not tree.is_node_open:
         tree.branch()
         return
     with session(state.budget, _users_parameters(config.scip)) as scip:
-        focus = FocusNode(scip, tree, columns)
+        focus = FocusNode(scip, tree, start)
         _include_plugins(focus, has_scips_heuristics)
         with state.timing("lp_seconds"):
             scip.optimize()
@@ -83,7 +84,7 @@ def search_with_scip(tree: Tree, payloads: Sequence[Any], has_scips_heuristics: 
         search_directly(tree, [column.payload for column in tree.formulation.pool.columns[::-1]])
 
 
-def _stabilized_start(tree: Tree, payloads: Sequence[Any]) -> list[int]:
+def _stabilized_start(tree: Tree, payloads: Sequence[Any]) -> Start:
     """Return the columns that solve the root on a bare LP.
 
     The boxstep and the penalty change the costs of an LP's variables, which SCIP does not allow.
@@ -94,8 +95,12 @@ def _stabilized_start(tree: Tree, payloads: Sequence[Any]) -> list[int]:
     generate_columns(tree, relaxation)
     tree.lp_solved(lp := relaxation.lp, relaxation.solution)
     tree.context.solution = None
-    columns: list[int] = (lp.basis(()).columns if relaxation.solution else lp.open_columns).tolist()
-    return columns
+    if relaxation.solution is None:
+        return Start(lp.open_columns.tolist(), [])
+    columns, _, states, _ = lp.basis(())
+    assert states is not None
+    is_basic = states[len(states) - len(columns) :] == BASIC
+    return Start(columns[is_basic].tolist(), columns[~is_basic].tolist())
 
 
 def _users_parameters(parameters: dict[str, Any]) -> dict[str, Any]:

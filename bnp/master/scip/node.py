@@ -1,7 +1,7 @@
 """The node that SCIP is at: the steps of `Tree`, in the order in which SCIP's callbacks come."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyscipopt import SCIP_RESULT
 
@@ -9,7 +9,7 @@ from bnp.master.colgen.iteration import ColumnGeneration, PoolWindow, PricingPar
 from bnp.master.colgen.relaxation import pooled
 from bnp.master.lp.restricted import LPParams
 from bnp.master.problem.rows import Row
-from bnp.master.scip.model import Inheritance, ScipMaster
+from bnp.master.scip.model import INFINITY, Inheritance, ScipMaster
 from bnp.master.search.open_nodes import OpenNode
 from bnp.master.search.tree import Tree
 from bnp.support.scip import Session
@@ -18,17 +18,24 @@ ROOT = 1
 """SCIP's number for it."""
 
 
-class FocusNode:
-    """All plugins share this. The tree must have entered its root, which gets these columns."""
+class Start(NamedTuple):
+    """The root's columns. SCIP takes no basis, but finds one soon if it gets its columns first."""
 
-    def __init__(self, session: Session, tree: Tree, first_columns: list[int]) -> None:
+    first: list[int]
+    further: list[int]
+
+
+class FocusNode:
+    """All plugins share this. The tree must have entered its root."""
+
+    def __init__(self, session: Session, tree: Tree, start: Start) -> None:
         self.session, self.tree, self._model = session, tree, session.model
         self.master = ScipMaster(self._model, tree.formulation, LPParams.of(tree.oracles.config))
         self.separator: Any = None
         self.open_nodes: dict[int, OpenNode] = {ROOT: tree.open_nodes.current}
         """By SCIP's numbers."""
         self._inheritances: dict[int, Inheritance] = {}
-        self._first_columns = first_columns
+        self._first_columns, self._further_columns = start
         self._number = 0
         self._is_active = False
         """Whether the tree has entered the node, and has not yet finished it."""
@@ -81,6 +88,10 @@ class FocusNode:
         tree, master, state = self.tree, self.master, self.tree.state
         if not self.enter():
             return {"result": SCIP_RESULT.SUCCESS, "stopearly": True}
+        if self._further_columns:
+            master.add_columns(self._further_columns)
+            self._further_columns = []
+            return {"result": SCIP_RESULT.SUCCESS}
         current = tree.open_nodes.current
         if self._generation is None:
             self._generation = ColumnGeneration(
@@ -101,10 +112,16 @@ class FocusNode:
             )
             self.store_incumbent()
         self.stop_if_over()
-        # Unless pricing stops early, SCIP takes the LP value for a bound, proven or not.
-        proven = state.rounded(current.bound) - tree.formulation.root.constant
-        lowerbound = min(max(proven / master.cost_unit, -1e20), 1e20)
-        return {"result": SCIP_RESULT.SUCCESS, "lowerbound": lowerbound, "stopearly": not columns}
+        # Unless pricing stops early, SCIP takes the LP value for a bound, proven or not. But if it
+        # does, SCIP stores no basis for the children.
+        proven = state.rounded(current.bound)
+        is_proven = generation.value <= proven + max(state.tolerance, 1e-7 * state.scale.unit)
+        lowerbound = (proven - tree.formulation.root.constant) / master.cost_unit
+        return {
+            "result": SCIP_RESULT.SUCCESS,
+            "lowerbound": min(max(lowerbound, -INFINITY), INFINITY),
+            "stopearly": not columns and not (is_proven and generation.outcome == "optimal"),
+        }
 
     def separate(self) -> bool:
         """Add cuts for the LP's solution, if it has not had them. Return whether there are any."""

@@ -1,7 +1,7 @@
 """The pricer: SCIP has solved the restricted master, and asks for improving columns.
 
-The reply always carries the node's proven bound. Without new columns it says `stopearly`, since
-SCIP would otherwise take the LP's value for a bound even where no oracle has proven it.
+The reply always carries the node's proven bound. Where pricing ends with that bound below the LP's
+value, it says `stopearly`, since SCIP would otherwise take the value for a bound.
 """
 
 from typing import Any
