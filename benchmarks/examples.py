@@ -40,6 +40,7 @@ def main():
     parser.add_argument("--customers", type=int, nargs="+", default=[25, 50, 100])
     parser.add_argument("--only", default="*", help="a pattern of instance names")
     parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--engine", choices=["scip", "direct"], default="scip")
     options = parser.parse_args()
     folder = Path(os.environ["BNP_DATA"]) / options.set
     rows = csv.DictReader((folder / "optima.csv").read_text().splitlines())
@@ -48,7 +49,7 @@ def main():
     for name, problem, config, optimum in globals()[options.set](folder, known, options):
         if not proven:  # The example's own kernels compile on the clock.
             bnp.solve(problem, config, node_limit=1)
-        result = bnp.solve(problem, config, time_limit=options.seconds)
+        result = bnp.solve(problem, config, time_limit=options.seconds, engine=options.engine)
         proven.append(result.status == "optimal")
         is_wrong = (result.bound or 0) > optimum or (result.objective or optimum) < optimum
         statistics = result.statistics

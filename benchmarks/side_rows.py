@@ -3,7 +3,7 @@
 python benchmarks/side_rows.py [--rows 200] [--engine scip]
 
 Each row limits how many routes meet a random set of customers. The solve is profiled, and the time
-on rows is that of all functions of bnp that compute, look up or multiply their coefficients, without
+on rows is that of all functions of bnp that compute or multiply their coefficients, without
 the model's own usage functions. The profiler slows those, and leaves the LP as it is.
 """
 
@@ -60,9 +60,7 @@ def main():
         elif file == "~" or "numpy" in file:  # Built-in functions count for their callers.
             is_row_file = (c[0].endswith(ROW_FILES + ROW_FILES_OF_THE_MASTER) for c in callers)
             on_rows += sum(times[3] for times, is_so in zip(callers.values(), is_row_file) if is_so)
-    print(result, result.statistics, sep="\n")
     print(f"rows {on_rows:.2f} s, LP {result.statistics.lp_seconds:.2f} s")
-    pstats.Stats(profile).sort_stats("tottime").print_stats(22)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ PACKING, KNAPSACK = "stochastic-assignment", "stochastic-knapsack"
 DEFAULTS = {
     "oracle": ["quick", "default"],
     "heuristics": ["local-search", "target-search", "auction", "diving", "restricted-master"],
+    "engine": "direct",  # These LPs need the penalty at every node.
 }
 
 register(
