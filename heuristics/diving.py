@@ -1,7 +1,7 @@
 """Diving with limited backtracking.
 
 Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa, "Primal heuristics for branch and price: the assets
-of diving methods". It uses public names alone, and so is a pattern for a dive of your own.
+of diving methods". It steers the master by `bnp.Dive` alone, as a dive of your own can.
 """
 
 import math

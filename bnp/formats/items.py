@@ -59,9 +59,7 @@ def _build(source: Source, table: Table, reading: Reading, unit: units.Unit | No
     fields = _fields(table, columns, unit)
     if STD in fields:
         fields["variances"] = [std * std for std in listed(STD, fields.pop(STD), NonNegative)]
-    pairs = (
-        _conflicts(table, columns[CONFLICTS], fields.get(NAMES)) if CONFLICTS in columns else None
-    )
+    pairs = _pairs(table, columns[CONFLICTS], fields.get(NAMES)) if CONFLICTS in columns else None
     counts = listed("count", fields.pop(COUNTS), Whole) if COUNTS in fields else None
     if counts is not None and (issubclass(kind, Demands) or "copies" in kind.item_fields):
         fields["demands" if issubclass(kind, Demands) else "copies"], counts = counts, None
@@ -114,7 +112,7 @@ def _in_unit(key: str, value: Any, unit: units.Unit | None) -> Any:
     return units.converted(value, unit, NumberReader((n for n, _ in terms), None, "."), key)
 
 
-def _conflicts(table: Table, at: int, names: list[str] | None) -> list[tuple[int, int]]:
+def _pairs(table: Table, at: int, names: list[str] | None) -> list[tuple[int, int]]:
     """A cell lists the names of other rows."""
     if names is None:
         raise InputError(f"column {table.header[at]!r}: needs a column of names to refer to")

@@ -1,9 +1,11 @@
 """SCIP's parameters, log and heuristics act on the real master."""
 
 import pytest
+from pyscipopt import SCIP_NODETYPE
 
 import bnp
 from bnp.master.scip import engine
+from bnp.master.scip.model import ScipMaster
 
 PROBLEM = bnp.instances.surgery_week(20, 5)
 PLAIN = {"preset": "plain"}
@@ -61,6 +63,19 @@ def test_scip_searches_the_whole_tree_itself(problem, monkeypatch):
     result = bnp.solve(problem, PLAIN, engine="scip", warm_up=False)
     assert result.status == "optimal"
     assert result.statistics.nodes > 1
+
+
+def test_scip_keeps_the_basis_of_each_parent(monkeypatch):
+    kinds, solve = set(), ScipMaster.solve
+
+    def watched(master, budget):
+        if parent := master.model.getCurrentNode().getParent():
+            kinds.add(parent.getType())
+        return solve(master, budget)
+
+    monkeypatch.setattr(ScipMaster, "solve", watched)
+    bnp.solve(bnp.instances.vectors(30), PLAIN, engine="scip")
+    assert kinds == {SCIP_NODETYPE.FORK}
 
 
 def test_a_node_whose_lp_scip_gives_up_is_not_lost(optimum):

@@ -64,10 +64,8 @@ class Formulation:
             for side in (node.lower, node.upper)
         )
         upper[: self.demand_rows * is_covering] = math.inf
-        least, most = (
-            np.append(node.least, node.least_columns),
-            np.append(node.most, node.most_columns),
-        )
+        least = np.append(node.least, node.least_columns)
+        most = np.append(node.most, node.most_columns)
         if self._blocks == 1:
             least, most = least.max(keepdims=True), most.min(keepdims=True)
         # Without a lower side of 0, the dual of a convexity row cannot be positive for no reason.
@@ -171,10 +169,8 @@ class Formulation:
             for variable, coefficient in row.master_terms:
                 credits.setdefault(variable, {})[row] = dual * coefficient
         for variable, by_row in credits.items():
-            cost, credit = (
-                weight * self.problem.variables.costs.item(variable),
-                sum(by_row.values()),
-            )
+            cost = weight * self.problem.variables.costs.item(variable)
+            credit = sum(by_row.values())
             if self.root.variable_upper[variable] == math.inf and credit > cost >= 0:
                 duals.update({row: duals[row] * cost / credit for row in by_row})
 

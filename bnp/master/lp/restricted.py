@@ -1,5 +1,6 @@
 """What column generation needs of a restricted master, be it SCIP's LP or a bare one."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -124,6 +125,4 @@ class RestrictedMaster(ABC):
         stays = states != BASIC
         stays[:first] = True
         stays[first:] |= np.array([row in lasting or row.is_cost for row in self.rows], bool)
-        return tuple(row for row, is_kept in zip(self.rows, stays[first:]) if is_kept), states[
-            stays
-        ]
+        return tuple(itertools.compress(self.rows, stays[first:])), states[stays]

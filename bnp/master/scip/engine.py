@@ -85,7 +85,7 @@ def search_with_scip(tree: Tree, payloads: Sequence[Any], has_scips_heuristics: 
 
 
 def _stabilized_start(tree: Tree, payloads: Sequence[Any]) -> Start:
-    """Return the columns that solve the root on a bare LP.
+    """Solve the root on a bare LP, and return its best columns.
 
     The boxstep and the penalty change the costs of an LP's variables, which SCIP does not allow.
     """

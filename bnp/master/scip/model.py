@@ -290,11 +290,8 @@ class ScipMaster(RestrictedMaster):
         units, used = self.formulation.variable_units, weights > 1e-7
         variables = np.fromiter(map(read, self._others[: len(units)]), np.float64) * units
         numbers, owners = np.unique(self._numbers.array()[places[used]], return_inverse=True)
-        return (
-            numbers,
-            np.bincount(owners, weights[used], len(numbers)).astype(np.float64),
-            variables,
-        )
+        totals = np.bincount(owners, weights[used], len(numbers)).astype(np.float64)
+        return numbers, totals, variables
 
     def solution(self, value: float, duals: Duals) -> LPSolution:
         """Return the solution of SCIP's LP, which must be optimal."""

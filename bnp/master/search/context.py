@@ -29,7 +29,7 @@ class SearchContext:
         self.is_starting = True
         """Whether this is the heuristics' first turn, before any LP."""
         self.seeks_incumbent = self.state.incumbent is None
-        """True until a heuristic finds a solution or a node is closed. Bounds can wait so long."""
+        """Until a heuristic finds a solution or a node is closed, the tree only dives for one."""
         self.strong = StrongBranching(oracles)
 
     def private_relaxation(self) -> Relaxation:

@@ -76,11 +76,8 @@ class OpenNodes:
                 break
             heapq.heappop(self._by_bound)
         # A node's bound speaks only of the solutions below the cutoff.
-        bounds = [
-            self._state.cutoff,
-            self._least_closed,
-            *(bound for bound, _ in self._by_bound[:1]),
-        ]
+        bounds = [self._state.cutoff, self._least_closed]
+        bounds += [bound for bound, _ in self._by_bound[:1]]
         if self.current.number in self.nodes:
             bounds.append(self.current.bound)
         self._state.open_nodes = len(self.nodes)

@@ -32,10 +32,8 @@ def solve_root(context: SearchContext, plugins: Plugins, payloads: Sequence[Any]
 def _solve_on_scale(
     context: SearchContext, plugins: Plugins, formulation: Formulation, payloads: Sequence[Any]
 ) -> Relaxation:
-    budget, relaxation = (
-        context.state.budget,
-        Relaxation(context.oracles, formulation, formulation.root),
-    )
+    budget = context.state.budget
+    relaxation = Relaxation(context.oracles, formulation, formulation.root)
     context.pool, context.node, context.lp = formulation.pool, formulation.root, relaxation.lp
     relaxation.start(formulation.root, payloads)
     # Covering converges faster, and has the same value. But its solution may exceed the demands.
