@@ -1,4 +1,4 @@
-"""A primal heuristic as SCIP calls it: between rounds of pricing, and after a node's LP."""
+"""A primal heuristic as SCIP calls it: between pricing iterations, and after a node's LP."""
 
 from typing import Any
 
