@@ -33,19 +33,24 @@ SWITCHES = st.fixed_dictionaries(
 )
 
 
+def assert_true_claims(family, seed, keys, engine):
+    ((_, ending, fault),) = hunt.outcomes(family, seed, [hunt.PLAIN | keys], engine)
+    assert fault is None
+    assert ending != "refused" or hunt.outcomes(family, seed, [{}])[0][1] == "refused"
+
+
 @on_each_engine
 @pytest.mark.parametrize("family", FAMILIES)
 @settings(max_examples=settings.default.max_examples // 3)
 @given(seed=st.integers(0, 2**32), switches=SWITCHES)
 def test_the_claims_agree_with_enumeration(engine, family, seed, switches):
-    ((_, _, fault),) = hunt.outcomes(family, seed, [hunt.PLAIN | switches], engine)
-    assert fault is None
+    assert_true_claims(family, seed, switches, engine)
 
 
 POOR_TUNING = {
     "lp": {"columns_per_row": 1, "spare_columns": 0, "artificial_cost": 1e-3, "column_age": 0},
     "pricing": {"tolerance": 0.1, "pool_size": 1, "pool_shortlist": 1, "first_allowance": 1e3},
-    "smoothing": {"first_factor": 1, "most_factor": 1, "plain_iterations": 0},
+    "smoothing": {"first_factor": 0.999, "most_factor": 0.999, "plain_iterations": 0},
     "penalty": {"slack": 100},
     "boxstep": {"first_width": 1e-6},
     "volume": {"least_blocks": 1, "lp_share": 0, "most_steps": 2},
@@ -61,9 +66,7 @@ POOR_TUNING = {
 @given(seed=st.integers(0, 2**32), sections=st.sets(st.sampled_from(sorted(POOR_TUNING))))
 def test_poor_tuning_makes_no_claim_false(engine, family, seed, sections):
     tuning = {section: POOR_TUNING[section] for section in sections}
-    ((_, ending, fault),) = hunt.outcomes(family, seed, [hunt.PLAIN | {"tuning": tuning}], engine)
-    assert fault is None
-    assert ending != "refused" or hunt.outcomes(family, seed, [{}])[0][1] == "refused"
+    assert_true_claims(family, seed, {"tuning": tuning}, engine)
 
 
 @on_each_engine
