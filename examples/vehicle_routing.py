@@ -12,6 +12,7 @@ import itertools
 import sys
 from collections import Counter
 from pathlib import Path
+from time import monotonic
 from typing import NamedTuple
 
 import numba
@@ -135,7 +136,14 @@ def is_dominated(labels, label_costs, new, old, cut_words, penalties, is_exact):
 
 
 @numba.njit(cache=True)
-def cheapest_routes(network, costs, cuts_of, penalties, limit, is_exact, most_labels):
+def is_past(deadline):
+    with numba.objmode(now="float64"):
+        now = monotonic()
+    return now > deadline
+
+
+@numba.njit(cache=True)
+def cheapest_routes(network, costs, cuts_of, penalties, limit, is_exact, most_labels, deadline):
     """Labels that reach the depot for less than `limit`, the cheapest first; and if that is all.
 
     Labels are extended in order of time. One is dropped if another at its place can do all that it
@@ -154,6 +162,8 @@ def cheapest_routes(network, costs, cuts_of, penalties, limit, is_exact, most_la
     for now in range(len(queues)):
         while queues[now] >= 0 and count + depot < most_labels:
             label = queues[now]
+            if label % 2000 == 1999 and is_past(deadline):
+                most_labels = 0  # This ends the search, as an incomplete one.
             here, queues[now] = labels[label, PLACE], labels[label, NEXT]
             if is_dominated(labels, label_costs, label, kept[here], cut_words, by_bit, is_exact):
                 continue
@@ -203,6 +213,7 @@ class Labeling:
                 -request.threshold,
                 self.is_exact,
                 self.most_labels,
+                monotonic() + request.budget.remaining,
             )
             request.budget.charge(1e6 + 3e3 * len(labels))
             routes = [route_of(labels, end) for end in ends[:MOST_ROUTES].tolist()]
