@@ -40,7 +40,6 @@ from bnp.support.arrays import Flags, Floats, Ints
 
 MOST_VARIANTS = 4
 """The most variants of one bin to add unasked. After branching it can have very many."""
-FREE = (-math.inf, math.inf)
 
 
 def _unit_vectors(has_entry: Flags, indices: Ints) -> SparseVectors:
@@ -179,12 +178,12 @@ class CoverNode(TreeNode):
         packing, merged = self.packing, self.packing.merged
         if isinstance(row, core.LinearRow):
             if (group := merged.counted.get(self.master.block.counted_by(row))) is None:
-                return FREE
+                return core.FREE
             copies = merged.copies.item(group)
             return (copies if merged.bars(group, SKIPPED) else 0), copies
         own, most_bins = cast(Row, row.key), packing.most_bins + packing.packed_bins
         if isinstance(own, ExcessRow) and own.max_bins is not None and most_bins > own.max_bins:
-            return FREE
+            return core.FREE
         used = math.fsum(usage_of(own, bin.times(1)) * bin.count for bin in packing.packed)
         return row.lower - used, row.upper - used
 

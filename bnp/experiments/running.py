@@ -10,9 +10,10 @@ from bnp.experiments.backends import run_locally
 from bnp.experiments.cluster import run_on_dask
 from bnp.experiments.plan import Run, plan
 from bnp.experiments.progress import progress_bar
-from bnp.experiments.shipping import PLUGIN_KEYS, environment
+from bnp.experiments.shipping import environment
 from bnp.experiments.store import Row, Store, load
 from bnp.formats.structured import read_toml
+from bnp.model.registry import PLUGIN_KEYS
 from bnp.support.errors import located
 from bnp.support.validation import PositiveWhole, checked
 

@@ -11,14 +11,7 @@ import cloudpickle
 
 from bnp.experiments.fingerprints import fingerprint, is_built_in
 from bnp.model import registry
-
-PLUGIN_KEYS: dict[str, registry.Kind] = {
-    "oracle": "oracle",
-    "branching": "branching",
-    "heuristics": "heuristic",
-    "bounds": "bound",
-    "cuts": "cut",
-}
+from bnp.model.registry import PLUGIN_KEYS
 
 
 def describe_plugins(

@@ -24,6 +24,14 @@ Kind: TypeAlias = Literal[
     "view",
     "samples",
 ]
+PLUGIN_KEYS: dict[str, Kind] = {
+    "oracle": "oracle",
+    "branching": "branching",
+    "heuristics": "heuristic",
+    "bounds": "bound",
+    "cuts": "cut",
+}
+"""The config keys that list plugins, each with their kind."""
 
 
 @dataclass(frozen=True)

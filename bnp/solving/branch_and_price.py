@@ -70,7 +70,7 @@ def branch_and_price(job: Job) -> Result:
             search_with_scip(tree, payloads, has_scips_heuristics)
         else:
             search_directly(tree, payloads)
-        given, oracles.centre = [c.payload.bin for c in context.pool.columns[::-1]], None
+        given, oracles.centre = [variant.bin for variant in context.pool.payloads()], None
     plugins.audit()
     return state.result()
 

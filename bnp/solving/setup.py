@@ -16,14 +16,6 @@ from bnp.support import notes
 from bnp.support.errors import InputError, located, unknown
 from bnp.support.validation import checked_arguments, construct, require_keywords
 
-PLUGIN_KEYS: dict[registry.Kind, str] = {
-    "oracle": "oracle",
-    "branching": "branching",
-    "heuristic": "heuristics",
-    "bound": "bounds",
-    "cut": "cuts",
-}
-
 
 @dataclass(frozen=True)
 class Setup:
@@ -79,7 +71,7 @@ def without_family_plugins(problem: Problem, config: Config) -> Config:
     cause = f"this {base.__name__} has its own {changes}"
     usual, generic = complete(base, {}), Config()
     keys: dict[str, Any] = {}
-    for kind, key in PLUGIN_KEYS.items():
+    for key, kind in registry.PLUGIN_KEYS.items():
         listed = getattr(config, key)
         kept = [plugin for plugin in listed if not _is_of_family(kind, plugin, base.name)]
         keys[key] = getattr(generic, key) if listed == getattr(usual, key) else kept
@@ -145,7 +137,7 @@ def prepare(problem: type[Problem], config: Config) -> Setup:
 
 
 def _check_option_owners(setup: Setup, problem: str) -> None:
-    kinds: list[registry.Kind] = ["method", *PLUGIN_KEYS]
+    kinds: list[registry.Kind] = ["method", *registry.PLUGIN_KEYS.values()]
     known = {plugin.name for plugin in setup.plugins}
     known.update(entry.name for kind in kinds for entry in registry.entries(kind, problem))
     for name in setup.config.options:

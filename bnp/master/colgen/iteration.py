@@ -18,12 +18,10 @@ from bnp.master.problem import work
 from bnp.master.problem.columns import Column, matrix_of
 from bnp.master.problem.duals import Duals
 from bnp.master.problem.interface import PricingRequest, TreeNode
-from bnp.master.problem.params import Params
+from bnp.master.problem.params import Count, Params
 from bnp.support.arrays import Floats, Ints
 from bnp.support.budget import Budget
 from bnp.support.validation import Positive, Probability
-
-Count = Annotated[int, Field(ge=1)]
 
 
 @dataclass(frozen=True)

@@ -10,17 +10,15 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from bnp.master.colgen.lagrangian import LagrangianBound
 from bnp.master.colgen.oracles import Oracles
 from bnp.master.problem.columns import Column, transposed
 from bnp.master.problem.duals import Duals
 from bnp.master.problem.interface import PricingRequest, TreeNode
-from bnp.master.problem.params import Params
+from bnp.master.problem.params import Count, Params
 from bnp.support.arrays import Floats
 from bnp.support.validation import NonNegative, Positive, Probability
 
@@ -31,15 +29,15 @@ class VolumeParams(Params):
 
     section = "volume"
 
-    least_blocks: Annotated[int, Field(ge=1)] = 3
+    least_blocks: Count = 3
     lp_share: NonNegative = 0.65
     """It prices far more often, so it takes over only if the LP has this share of the work."""
-    most_steps: Annotated[int, Field(ge=1)] = 600
+    most_steps: Count = 600
     memory: Probability = 0.85
     """The weight of the earlier direction in the next."""
     growth: Positive = 1.3
     """After a step that raises the bound at once, the aim grows by this factor."""
-    patience: Annotated[int, Field(ge=1)] = 8
+    patience: Count = 8
     """After so many steps without a better bound, the aim is halved."""
     least_aim: Positive = 2e-4
     """It ends once a step aims at less than this share of the bound."""

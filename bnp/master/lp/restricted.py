@@ -15,7 +15,7 @@ from bnp.master.lp.formulation import Formulation
 from bnp.master.problem import work
 from bnp.master.problem.duals import Duals
 from bnp.master.problem.interface import WeightedColumns
-from bnp.master.problem.params import Params
+from bnp.master.problem.params import Count, Params
 from bnp.master.problem.rows import Row
 from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.budget import Budget
@@ -33,7 +33,7 @@ class LPParams(Params):
 
     section = "lp"
 
-    columns_per_row: Annotated[int, Field(ge=1)] = 3
+    columns_per_row: Count = 3
     """So many columns are kept for each row. At twice as many, a bare LP drops the rest."""
     spare_columns: Annotated[int, Field(ge=0)] = 30
     """So many more are kept, whatever the number of rows."""

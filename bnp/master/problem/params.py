@@ -1,11 +1,15 @@
 """The base of the classes that hold the master's tuning numbers, each beside its user."""
 
 import functools
-from typing import Any, ClassVar, Self, cast
+from typing import Annotated, Any, ClassVar, Self, cast
+
+from pydantic import Field
 
 from bnp.model.config import Config
 from bnp.support.errors import located
 from bnp.support.validation import checked_arguments, construct
+
+Count = Annotated[int, Field(ge=1)]
 
 
 class Params:

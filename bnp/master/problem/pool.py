@@ -47,6 +47,10 @@ class ColumnPool:
     def find(self, column: Column) -> int | None:
         return self._numbers.get(column)
 
+    def payloads(self) -> list[Any]:
+        """Return the columns' payloads, the newest first, to start another LP from."""
+        return [column.payload for column in reversed(self.columns)]
+
     def add(self, column: Column) -> int:
         """Return the number of a column, which is stored if it is new."""
         number = self._numbers.setdefault(column, len(self.columns))

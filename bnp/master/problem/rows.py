@@ -1,6 +1,7 @@
 """The rows that branching and separation add to the master."""
 
 import functools
+import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -17,6 +18,8 @@ from bnp.master.problem.columns import (
 )
 from bnp.support.arrays import Floats, Ints
 
+FREE = (-math.inf, math.inf)
+"""The sides of a row that asks nothing."""
 Terms: TypeAlias = tuple[tuple[int, float], ...]
 """Pairs of a variable's number and its coefficient."""
 

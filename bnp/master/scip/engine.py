@@ -81,7 +81,7 @@ def search_with_scip(tree: Tree, payloads: Sequence[Any], has_scips_heuristics: 
         tree.context.lp = tree.context.solution = None
     # SCIP drops a node whose LP fails, or that is infeasible by its tolerances but not by proof.
     if not tree.is_over:
-        search_directly(tree, [column.payload for column in tree.formulation.pool.columns[::-1]])
+        search_directly(tree, tree.formulation.pool.payloads())
 
 
 def _stabilized_start(tree: Tree, payloads: Sequence[Any]) -> Start:

@@ -7,13 +7,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from bnp.master.problem.params import Params
+from bnp.master.problem.params import Count, Params
 from bnp.master.problem.rows import Row, coefficients
 from bnp.master.search.context import Plugins, SearchContext
 from bnp.support.arrays import Flags
 from bnp.support.validation import Positive
-
-Count = Annotated[int, Field(ge=1)]
 
 
 @dataclass(frozen=True)

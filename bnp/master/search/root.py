@@ -25,7 +25,7 @@ def solve_root(context: SearchContext, plugins: Plugins, payloads: Sequence[Any]
         suggest_scale(state, formulation, relaxation.solution)
         if scale.suits(state.scale):
             break
-        payloads, oracles.centre = [c.payload for c in formulation.pool.columns[::-1]], None
+        payloads, oracles.centre = formulation.pool.payloads(), None
     return relaxation
 
 

@@ -10,20 +10,16 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Annotated
-
-from pydantic import Field
 
 from bnp.master.colgen.oracles import Oracles
 from bnp.master.colgen.relaxation import Relaxation
 from bnp.master.lp.restricted import RestrictedMaster
 from bnp.master.problem.interface import Decisions, TreeNode
-from bnp.master.problem.params import Params
+from bnp.master.problem.params import Count, Params
+from bnp.master.problem.rows import FREE
 from bnp.support.validation import Positive
 
-FREE = (-math.inf, math.inf)
 Children = Sequence[Decisions]
-Count = Annotated[int, Field(ge=1)]
 
 
 @dataclass(frozen=True)

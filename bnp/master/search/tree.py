@@ -107,18 +107,12 @@ class Tree:
             # Where only the number of columns costs, rounding a fractional LP is all but hopeless.
             is_whole = (abs(solution.weights - solution.weights.round()) < 1e-6).all()
             if is_root or is_whole or not problem.counts_columns:
-                self.round_lp()
+                columns = lp.weighted_columns(solution)
+                self.state.consider(problem.solution_from(columns, solution.variables))
             if is_root:
                 suggest_scale(self.state, self.formulation, solution)
         self.open_nodes.publish_bound()
         return solution is not None and self.is_node_open
-
-    def round_lp(self) -> None:
-        """Consider the solution nearest to the LP's, if the LP has one."""
-        lp, solution = self.context.lp, self.context.solution
-        if lp is not None and solution is not None:
-            columns = lp.weighted_columns(solution)
-            self.state.consider(self.oracles.problem.solution_from(columns, solution.variables))
 
     def cuts(self) -> list[Row]:
         """Return the rows to add to the solved LP. There are none if it is time to branch."""
