@@ -1,4 +1,4 @@
-"""Branch-and-price for packing problems, on SCIP plugins.
+"""Branch-and-price for any column generation model, on SCIP plugins.
 
 The names in `__all__` here, and in `bnp.instances`, `bnp.experiments` and `bnp.learn`, are the
 public interface. Everything else is private. This file alone knows all the parts, and joins them.
@@ -23,10 +23,14 @@ registry.install(
     "bnp.problems.fractional.plugins",
     "bnp.problems.robust.plugins",
     "bnp.problems.cutting.plugins",
+    "bnp.problems.decomposition.plugins",
 )
 
 if TYPE_CHECKING:
     from bnp import experiments as experiments
+    from bnp.blocks.decomposition import Block as Block
+    from bnp.blocks.decomposition import Decomposition as Decomposition
+    from bnp.blocks.pricing import BlockPricing as BlockPricing
     from bnp.formats.files import read as read
     from bnp.formats.files import read_all as read_all
     from bnp.formats.files import write as write
@@ -46,6 +50,7 @@ if TYPE_CHECKING:
     from bnp.model.oracle import Task as Task
     from bnp.model.packing import PackingProblem as PackingProblem
     from bnp.model.registry import register as register
+    from bnp.model.result import BlockColumn as BlockColumn
     from bnp.model.result import Progress as Progress
     from bnp.model.result import Relaxed as Relaxed
     from bnp.model.result import Result as Result
@@ -73,6 +78,8 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `bnp --help` loads neither NumPy nor SCIP.
 _EXPORTS = {
+    "blocks.decomposition": ["Block", "Decomposition"],
+    "blocks.pricing": ["BlockPricing"],
     "formats.files": ["read", "read_all", "write"],
     "model.bins": ["Bin", "BinType"],
     "model.config": ["Config"],
@@ -82,7 +89,7 @@ _EXPORTS = {
     "model.oracle": ["Answer", "Priced", "Pricing", "Task"],
     "model.packing": ["PackingProblem"],
     "model.registry": ["register"],
-    "model.result": ["Progress", "Relaxed", "Result"],
+    "model.result": ["BlockColumn", "Progress", "Relaxed", "Result"],
     "model.rows": ["Row"],
     "model.search": ["Search"],
     "problems.cutting.stock": ["CuttingStock"],

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from bnp.model.abilities import splits_items
-from bnp.model.bins import Bin, is_whole
+from bnp.model.bins import Bin
 from bnp.model.dive import Dive
 from bnp.model.plugin import takes_counts
 from bnp.model.search import Search
@@ -52,7 +52,7 @@ class Diving:
         alternatives: list[Alternative] = []
         while dive.solve() and search.could_improve(dive.value):
             saved = dive.save() if discrepancies < self._discrepancies else None
-            if is_whole(dive.lp) or (last := _fix_some(search, dive)) is None:
+            if dive.is_whole or (last := _fix_some(search, dive)) is None:
                 dive.offer()
                 break
             alternatives += [(saved, last, discrepancies)] * (saved is not None)

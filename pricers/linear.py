@@ -5,7 +5,7 @@ fill and coarse ones prune little, so their fineness follows what the searches t
 """
 
 import functools
-from typing import Annotated
+from typing import Annotated, Protocol
 
 import numpy as np
 from pydantic import Field
@@ -30,6 +30,16 @@ MANY_PIECES = 40
 """With more in a bin, finer tables prune little."""
 
 
+class Effort(Protocol):
+    """What a search needs to know of a request."""
+
+    @property
+    def budget(self) -> Budget: ...
+
+    @property
+    def exhaustive(self) -> bool: ...
+
+
 @takes_counts
 class Exact:
     """The best pattern, with a proof."""
@@ -45,15 +55,16 @@ class Exact:
         knapsack, threshold = self._knapsacks.of(request), max(request.threshold, 0.0)
         if not len(knapsack.items.groups):
             return Priced([], threshold)
-        found, bound = self._search(knapsack, threshold, request)
+        found, bound = self.search(knapsack, threshold, request)
         # The kernels allow for their own rounding, so at the very brim a bin may not fit.
         bins = filter(request.problem.fits, (request.bin(chosen.tolist()) for chosen in found))
         return Priced(list(bins), bound * (1 + 2 * patterns.TIE))
 
-    def _search(
-        self, knapsack: Knapsack, best: float, request: Pricing
-    ) -> tuple[list[Ints], float]:
-        """Start again under finer tables, whenever a search has cost as much as those would."""
+    def search(self, knapsack: Knapsack, best: float, request: Effort) -> tuple[list[Ints], float]:
+        """Return patterns that earn more than `best`, and a bound on what any earns.
+
+        It starts again under finer tables, whenever a search has cost as much as those would.
+        """
         found: list[Ints] = []
 
         def is_served() -> bool:
@@ -118,9 +129,7 @@ class Quick(Exact):
         super().__init__()
         self._columns = columns
 
-    def _search(
-        self, knapsack: Knapsack, best: float, request: Pricing
-    ) -> tuple[list[Ints], float]:
+    def search(self, knapsack: Knapsack, best: float, request: Effort) -> tuple[list[Ints], float]:
         (items, ties, _), budget = knapsack, request.budget
         while True:
             tables, is_finest = self._tables(knapsack, budget)

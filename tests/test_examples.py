@@ -17,6 +17,10 @@ EXPECTED = {
     "custom_rule_and_heuristic.py": "optimal",
     "machine_scheduling.py": "optimal 7905",
     "vehicle_routing.py": "optimal 252.3 long",
+    "lot_sizing.py": "optimal 3510.00",
+    "nurse_rostering.py": "optimal: penalty 2,",
+    "p_median.py": "optimal: objective 608,",
+    "submodular_cones.py": "optimal: objective 4,",
     "surgery.py": "chance-constrained",
 }
 

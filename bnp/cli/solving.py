@@ -15,7 +15,8 @@ from bnp.support.errors import InputError, located, printable
 File = Annotated[
     Path,
     Argument(
-        help="An instance: JSON, a table of items, a benchmark file, or - for standard input."
+        help="An instance: JSON, a table of items, a model (.lp, .mps, .cip), a benchmark file, "
+        "or - for standard input."
     ),
 ]
 ProblemName = Annotated[str | None, Option(help="The problem, where the file does not say.")]
@@ -56,7 +57,7 @@ def solve(
     start: Annotated[Path | None, Option(help="A result file to start from.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[
-        Path | None, Option(help="Write the result: .xlsx, .html, .csv or .json.")
+        Path | None, Option(help="Write the result: .xlsx, .html, .csv or .json; .sol for a model.")
     ] = None,
     plot: Annotated[Path | None, Option(help="Draw the result: .png, .svg or .pdf.")] = None,
     quiet: Annotated[bool, Option("--quiet", help="Show no progress.")] = False,
@@ -76,8 +77,7 @@ def solve(
     from bnp.support.disk import require_writable
     from bnp.views.canvas import require_picture_format
     from bnp.views.plot import plot as draw
-    from bnp.views.results import require_result_format
-    from bnp.views.summary import summary
+    from bnp.views.results import ResultView, require_result_format
 
     stored = {} if config is None else read_toml(config)
     with located(config):
@@ -100,7 +100,7 @@ def solve(
                 "--relax: gives no packing, so takes no --start or --plot, and writes JSON"
             )
         raise typer.Exit(_relax(model, keys, as_json, out))
-    first = None if start is None else _stored_solution(start)[0]
+    first = None if start is None else _stored_solution(start, model)[0]
 
     result = solve_problem(model, keys, start=first, progress="log" if log else not quiet)
 
@@ -113,7 +113,7 @@ def solve(
         print(
             json.dumps(result.to_dict(), allow_nan=False)
             if as_json
-            else summary(model, result, is_whole=not is_saved)
+            else ResultView(model, result).text(is_whole=not is_saved)
         )
     if plot is not None:
         draw(model, result, plot)
@@ -122,26 +122,40 @@ def solve(
 
 def _relax(model: Any, keys: dict[str, Any], as_json: bool, out: Path | None) -> int:
     """Gives the exit code."""
+    from bnp.blocks.decomposition import Decomposition
     from bnp.solving.solve import relax
     from bnp.support.disk import write_atomically
     from bnp.views.summary import relaxed_summary
+    from bnp.views.values import relaxed_text
 
     lp = relax(model, keys)
     text = json.dumps(lp.to_dict(), allow_nan=False)
-    print(text if as_json else printable(relaxed_summary(model, lp)))
+    shown = relaxed_text(lp) if isinstance(model, Decomposition) else relaxed_summary(model, lp)
+    print(text if as_json else printable(shown))
     if out is not None:
         write_atomically(out, text + "\n")
     return 130 if lp.status == "interrupted" else int(lp.objective is None)
 
 
-def _stored_solution(path: Path) -> tuple[Any, Any]:
+def _stored_solution(path: Path, model: Any) -> tuple[Any, Any]:
     """The solution in a result file, and the objective that it claims."""
+    from bnp.blocks.decomposition import Decomposition
+    from bnp.formats.sol import read_sol
     from bnp.formats.structured import read_json, require_version
+    from bnp.formats.text import decode
     from bnp.model.result import FORMAT_VERSION
+    from bnp.support.disk import read_bytes
 
+    if isinstance(model, Decomposition) and path.suffix.lower() == ".sol":
+        with located(path):
+            return read_sol(decode(read_bytes(path)))
     content = read_json(path)
     with located(path):
         require_version(content, FORMAT_VERSION)
+        if isinstance(model, Decomposition):
+            if not isinstance(content.get("values"), dict):
+                raise InputError("holds no solution: it needs a table `values`")
+            return content, content.get("objective")
         solution = content.get("x", content.get("bins"))
         if not isinstance(solution, list):
             raise InputError("holds no solution: it needs a list `bins` or `x`")
@@ -165,14 +179,14 @@ def check(
 
     reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
     model = _read(file, param, column, problem=problem, format=format, **reading)
-    solution, claimed = _stored_solution(result)
+    solution, claimed = _stored_solution(result, model)
     with located(result):
         solution = as_packing(solution) if isinstance(model, PackingProblem) else solution
     try:
         objective = model.check(solution)
         is_number = isinstance(claimed, int | float)
         if claimed is not None and not (
-            is_number and math.isclose(claimed, objective, rel_tol=1e-6)
+            is_number and math.isclose(claimed, objective, rel_tol=1e-6, abs_tol=1e-12)
         ):
             raise InputError(f"it claims the objective {claimed!r}, but has {objective:.12g}")
     except InputError as error:

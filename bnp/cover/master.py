@@ -229,6 +229,10 @@ class CoverNode(TreeNode):
         bins = dict.fromkeys(column.payload.bin for column in columns)
         return self.columns_for(Variant(bin) for bin in bins if members.issubset(bin.items))
 
+    def met_rows(self) -> Flags:
+        is_met: Flags = (self.lower == 0) & (self.upper == 0)
+        return is_met
+
     def empty_column(self, block: int) -> Column | None:
         if not self.master.has_empty_columns or self.packing.required.get(block):
             return None

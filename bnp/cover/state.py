@@ -113,12 +113,9 @@ class PackingState(SolveState[Packing]):
         return kept, paid(problem, solution, objective), parts
 
     def scales(self) -> Iterator[Scale]:
-        """Yield the scale for a search, and another each time that a new incumbent outgrows it."""
-        while not self.done:
+        for scale in super().scales():
             self.problem = without_never_costs(self.problem, self.objective)
-            yield (scale := self.scale)
-            if scale.suits(self.scale):
-                return
+            yield scale
 
     @collector_paused()
     def result(self) -> Result:

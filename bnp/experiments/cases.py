@@ -15,8 +15,10 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import cloudpickle
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from bnp.blocks.decomposition import Decomposition
 from bnp.experiments.fingerprints import fingerprint
 from bnp.formats.layouts import parse
 from bnp.formats.numbers import Mark
@@ -60,6 +62,9 @@ class FilePattern(BaseModel):
 
 
 def _case(name: str, group: str, problem: Problem) -> Case:
+    if type(problem) is Decomposition:
+        digest = _digest_of_model(problem)
+        return Case(name, group, digest, digest, problem)
     # A user's class may hold data that its constructor's arguments do not show.
     with contextlib.suppress(InputError):
         if is_as_shipped(problem):
@@ -73,6 +78,22 @@ def _case(name: str, group: str, problem: Problem) -> Case:
         del (stated := copy.copy(problem))._checksums
     pickled = hashlib.sha256(cloudpickle.dumps(stated)).hexdigest()
     return Case(name, group, fingerprint(stated, digits=64), pickled, problem)
+
+
+def _digest_of_model(problem: Decomposition) -> str:
+    """It rests on the model's data alone, so that runs keep their keys in later releases."""
+    program, content = problem._structure.program, hashlib.sha256()
+    blocks = problem._structure.blocks
+    arrays = [program.costs, program.lower, program.upper, program.is_integer, *program.rows]
+    arrays += [program.row_lower, program.row_upper]
+    for array in arrays + [own for block in blocks for own in (block.constraints, block.variables)]:
+        content.update(np.append(len(array), array).astype("<f8").tobytes())
+    oracles = [
+        b.oracle if isinstance(b.oracle, str | None) else fingerprint(b.oracle) for b in blocks
+    ]
+    rest = problem._sign, problem._structure.offset, program.names, program.others, oracles
+    content.update(json.dumps([*rest, [(own.least, own.most) for own in blocks]]).encode())
+    return content.hexdigest()
 
 
 def cases_of(entry: Any, folder: Path, position: int) -> Iterator[Case]:

@@ -1,12 +1,15 @@
 """`bnp.read` and `bnp.write`."""
 
+import gzip
 import io
 import logging
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
+from bnp.blocks.decomposition import Decomposition
 from bnp.formats.bpplib import bpplib_text
 from bnp.formats.cbp import cbp_text
 from bnp.formats.frames import frame_grid
@@ -16,7 +19,7 @@ from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
 from bnp.formats.structured import instance_json
 from bnp.model.problem import Problem
-from bnp.support.disk import read_bytes, read_stream, write_atomically
+from bnp.support.disk import read_bytes, read_stream, require_writable, write_atomically
 from bnp.support.errors import InputError, located, unknown
 
 Readable: TypeAlias = str | os.PathLike[str] | IO[Any] | Any
@@ -92,11 +95,27 @@ def read(
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write an instance in the format that the path's ending names.
 
-    That is JSON or NumPy's `.npz`; or `.cbp` or BPPLIB (`.txt`) where nothing would be lost.
+    That is JSON or NumPy's `.npz`; or `.cbp` or BPPLIB (`.txt`) where nothing would be lost. A
+    decomposition is written as `.lp`, `.mps` or `.cip`, perhaps with `.gz`, and a `.dec` beside it.
     """
+    if isinstance(problem, Decomposition):
+        _write_decomposition(problem, Path(path))
+        return
     with located(path):
         content = _content(problem, Path(path).suffix.lower())
     write_atomically(Path(path), content)
+
+
+def _write_decomposition(problem: Decomposition, path: Path) -> None:
+    from bnp.formats.mip_writer import model_and_dec
+
+    with located(path):
+        if not (name := re.fullmatch(r"(?is)(.+)\.(lp|mps|cip)(\.gz)?", path.name)):
+            raise InputError("a decomposition is written as .lp, .mps or .cip")
+        model, dec = model_and_dec(problem, name[2].lower())
+    require_writable(beside := path.with_name(f"{name[1]}.dec"))
+    write_atomically(path, gzip.compress(model.encode(), mtime=0) if name[3] else model)
+    write_atomically(beside, dec)
 
 
 def _content(problem: Problem, suffix: str) -> str | memoryview:

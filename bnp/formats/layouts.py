@@ -45,9 +45,8 @@ def parse(source: Source) -> dict[str, Problem]:
     content = reader(source) if is_built_in else _by_own_reader(name, reader, source)
     problems = dict(content) if isinstance(content, Mapping) else {"": content}
     for part, problem in problems.items() if name != "table" else ():
-        source.remarks[part] = (
-            f"read {len(problem):,} items as {problem.name}, in the layout {name}"
-        )
+        remark = f"read {len(problem):,} items as {problem.name}, in the layout {name}"
+        source.remarks.setdefault(part, remark)
     return problems
 
 
@@ -59,6 +58,10 @@ def _recognised(source: Source) -> str:
     for name in own:
         if suffix == f".{name.lower().removeprefix('.')}":
             return name
+    if model := re.search(r"\.(lp|mps|cip)(\.gz)?$", source.name.lower()):
+        return model[1]
+    if suffix == ".dec":
+        raise InputError("names the blocks of a model; give the .lp, .mps or .cip file itself")
     if suffix == ".npz" or (source.content[:2] == b"PK" and b".npy" in source.content[:200]):
         return "npz"
     if is_workbook(source.content):

@@ -22,3 +22,12 @@ register_all(
     ("orlib-assignment", "orlibrary:read_assignment", "generalized assignment"),
     ("size-list", "size_list:read_size_list", "n, then a size a line, for robust packing"),
 )
+register_all(
+    "format",
+    "bnp.formats",
+    (),
+    ("lp", "mip:read_lp", "a model in CPLEX's LP format, with its blocks in a .dec file"),
+    ("mps", "mip:read_mps", "the same in the MPS format"),
+    ("cip", "mip:read_cip", "the same in SCIP's own format, which holds any constraint"),
+    is_reserved=False,
+)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
-from bnp.model.bins import Bin, WeightedBins
+from bnp.model.bins import Bin, WeightedBins, is_whole
 
 
 class Dive(ABC):
@@ -21,6 +21,11 @@ class Dive(ABC):
     @abstractmethod
     def fixed(self) -> Sequence[Bin]:
         """The bins that are fixed, each with its count."""
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether nothing in the last solution is fractional."""
+        return is_whole(self.lp)
 
     @abstractmethod
     def solve(self, is_enough: Callable[[float], bool] | None = None) -> bool:

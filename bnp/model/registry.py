@@ -3,7 +3,7 @@
 import functools
 import importlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias, get_args
 
 from bnp.support.errors import InputError, unknown
@@ -44,9 +44,14 @@ class Entry:
     """The problems that it serves; empty for all."""
     summary: str
     defaults: Mapping[str, Any] | None = None
+    except_for: tuple[str, ...] = ()
+    """The problems that it does not serve, though it serves all others."""
+    is_reserved: bool = True
+    """If not, a user may take the name, as programs older than this plugin may have done."""
 
     def serves(self, problem: str | None) -> bool:
-        return problem is None or not self.problems or problem in self.problems
+        is_listed = problem is None or not self.problems or problem in self.problems
+        return is_listed and problem not in self.except_for
 
     def load(self) -> Any:
         return load(self.target) if isinstance(self.target, str) else self.target
@@ -77,24 +82,28 @@ def register(
     if kind not in get_args(Kind):
         raise unknown("kind of plugin", kind, get_args(Kind))
     served = (problems,) if isinstance(problems, str) else tuple(problems)
-    entry = Entry(kind, name, target, served, summary, defaults)
-    for other in entries(kind):
-        overlaps = not served or any(map(other.serves, served))
-        if other.name == name and overlaps:
-            if (other.target, other.problems, other.defaults) == (target, served, defaults):
+    add(Entry(kind, name, target, served, summary, defaults))
+
+
+def add(entry: Entry) -> None:
+    """Register an entry, unless its name is reserved for the problems that it serves."""
+    for other in entries(entry.kind):
+        overlaps = not entry.problems or any(map(other.serves, entry.problems))
+        if other.name == entry.name and overlaps and other.is_reserved:
+            if replace(other, summary=entry.summary) == entry:
                 return
             if _installed is None or any(other is fixed for fixed in _installed):
-                raise InputError(f"the {kind} {name!r} is already registered")
+                raise InputError(f"the {entry.kind} {entry.name!r} is already registered")
             _entries[:] = [kept for kept in _entries if kept is not other]
     _entries.append(entry)
 
 
 def register_all(
-    kind: Kind, package: str, problems: Iterable[str], *rows: tuple[str, str, str]
+    kind: Kind, package: str, problems: Iterable[str], *rows: tuple[str, str, str], **fields: Any
 ) -> None:
-    """`register` each row of a name, a "module:object" within the package, and a summary."""
+    """Register each row of a name, a "module:object" within the package, and a summary."""
     for name, target, summary in rows:
-        register(kind, name, f"{package}.{target}", problems=problems, summary=summary)
+        add(Entry(kind, name, f"{package}.{target}", tuple(problems), summary, **fields))
 
 
 def install(*modules: str) -> None:
@@ -122,7 +131,9 @@ def entries(kind: Kind, problem: str | None = None) -> list[Entry]:
 
 def built_in_names(kind: Kind) -> set[str]:
     _discover()
-    return {entry.name for entry in _built_in if entry.kind == kind}
+    taken = {entry.name for entry in _entries[len(_built_in) :] if entry.kind == kind}
+    own = (entry for entry in _built_in if entry.kind == kind)
+    return {entry.name for entry in own if entry.is_reserved or entry.name not in taken}
 
 
 def find(kind: Kind, name: str, problem: str | None = None) -> Any:

@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from bnp.model import registry
-from bnp.model.bins import Bin, WeightedBins
+from bnp.model.bins import Bin
 from bnp.model.problem import Problem
 from bnp.model.rows import Row
 
@@ -45,6 +45,17 @@ class Milestone(NamedTuple):
     seconds: float
     objective: float | None
     bound: float | None
+
+
+@dataclass(frozen=True)
+class BlockColumn:
+    """A column of a decomposition: the values of one block's variables, by name."""
+
+    block: int
+    """The block's place in the list of blocks."""
+    values: Mapping[str, float]
+    count: float = 1
+    """How many copies of the block have these values."""
 
 
 @dataclass
@@ -111,6 +122,10 @@ class Result:
     history: Sequence[Milestone] = field(default=(), repr=False)
     notes: Sequence[str] = field(default=(), repr=False)
     """What the solve warned of, such as what kept it from a proof."""
+    values: Mapping[str, float] | None = field(default=None, repr=False)
+    """Of a decomposition: the value of each variable, by name."""
+    columns: Sequence[BlockColumn] | None = field(default=None, repr=False)
+    """Of a decomposition: the chosen columns."""
 
     @property
     def gap(self) -> float | None:
@@ -144,7 +159,6 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""
-        bins = None if self.bins is None else [_bin_to_dict(bin) for bin in self.bins]
         content: dict[str, Any] = _finite(
             {
                 "version": FORMAT_VERSION,
@@ -153,7 +167,7 @@ class Result:
                 "bound": self.bound,
                 "gap": self.gap,
                 "seconds": self.seconds,
-                **({"bins": bins} if self.x is None else {"x": self.x}),
+                **self._solution_to_dict(),
                 **self.details,
                 "statistics": dataclasses.asdict(self.statistics),
                 "history": self.history,
@@ -161,6 +175,14 @@ class Result:
             }
         )
         return content
+
+    def _solution_to_dict(self) -> dict[str, Any]:
+        if self.values is not None:
+            columns = [_column_to_dict(own) | {"count": own.count} for own in self.columns or ()]
+            return {"values": _without_zeros(self.values), "columns": columns}
+        if self.x is not None:
+            return {"x": self.x}
+        return {"bins": None if self.bins is None else [_bin_to_dict(bin) for bin in self.bins]}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -177,9 +199,14 @@ class Relaxed:
     """The dual value of each item."""
     row_prices: Sequence[tuple[Row, float]] = ()
     """Each row with its price. A bin is worth price·usage less."""
-    columns: WeightedBins = ()
+    columns: Sequence[tuple[Any, float]] = ()
+    """Each bin, or each column of a decomposition, with its weight."""
     statistics: Statistics = field(default_factory=Statistics, repr=False)
     notes: Sequence[str] = field(default=(), repr=False)
+    duals: Mapping[str, float] = field(default_factory=dict, repr=False)
+    """Of a decomposition: for each linking constraint, how the objective changes with its side."""
+    values: Mapping[str, float] | None = field(default=None, repr=False)
+    """Of a decomposition: the value of each variable, by name."""
 
     def to_dict(self) -> dict[str, Any]:
         """The LP's solution as strict JSON data."""
@@ -187,13 +214,16 @@ class Relaxed:
             {"key": _as_json(row.key), "least": row.least, "most": row.most, "price": price}
             for row, price in self.row_prices
         ]
+        own: dict[str, Any] = {"prices": self.prices, "row_prices": rows}
+        if self.values is not None:
+            own = {"duals": self.duals, "values": _without_zeros(self.values)}
+        as_dict: Any = _bin_to_dict if self.values is None else _column_to_dict
         content: dict[str, Any] = _finite(
             {
                 "version": FORMAT_VERSION,
                 **{key: getattr(self, key) for key in ("status", "objective", "bound", "seconds")},
-                "prices": self.prices,
-                "row_prices": rows,
-                "columns": [_bin_to_dict(bin) | {"weight": w} for bin, w in self.columns],
+                **own,
+                "columns": [as_dict(column) | {"weight": w} for column, w in self.columns],
                 "statistics": dataclasses.asdict(self.statistics),
             }
         )
@@ -204,6 +234,14 @@ def _bin_to_dict(bin: Bin) -> dict[str, Any]:
     shares = {} if bin.shares is None else {"shares": bin.shares}
     data = {} if bin.data is None else {"data": _as_json(bin.data)}
     return {"type": bin.type, "items": bin.items, **shares, **data, **bin.details}
+
+
+def _column_to_dict(column: BlockColumn) -> dict[str, Any]:
+    return {"block": column.block, "values": _without_zeros(column.values)}
+
+
+def _without_zeros(values: Mapping[str, float]) -> dict[str, float]:
+    return {name: value for name, value in values.items() if value}
 
 
 def _as_json(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from bnp.model.packing import PackingProblem, demands_of
 from bnp.model.plugin import Plugin, checked_bound
 from bnp.model.result import Result
 from bnp.solving.job import Job
+from bnp.solving.setup import Setup
 from bnp.support import notes
 from bnp.support.errors import InputError
 
@@ -36,10 +38,7 @@ def branch_and_price(job: Job) -> Result:
     if not isinstance(job.problem, PackingProblem):
         raise InputError(f"method: branch-and-price does not solve {job.problem.name}")
     setup, config = job.setup, job.setup.config
-    has_scips_heuristics = any(h.is_built_in and h.trait("asks_scip") for h in setup.heuristics)
-    if config.engine == "direct" and (config.scip or has_scips_heuristics):
-        asked = ", ".join([*config.scip, *["SCIP's heuristics"] * has_scips_heuristics])
-        notes.tell("engine", f"scip: {asked} can have no effect, as the engine is 'direct'")
+    has_scips_heuristics = asks_for_scips_heuristics(setup)
     users = *setup.oracles, *setup.branching, *setup.heuristics, *setup.cuts
     takes_counts = all(plugin.trait("takes_counts") for plugin in users)
     state = job.open_state(merging_of(job.problem) if takes_counts else None)
@@ -66,13 +65,28 @@ def branch_and_price(job: Job) -> Result:
         if state.done or not scale.suits(state.scale):
             continue
         tree = Tree(context, Formulation(search.master, scale), plugins, schedule, separation)
-        if config.engine == "scip":
-            search_with_scip(tree, payloads, has_scips_heuristics)
-        else:
-            search_directly(tree, payloads)
+        search_tree(tree, payloads, has_scips_heuristics)
         given, oracles.centre = [variant.bin for variant in context.pool.payloads()], None
     plugins.audit()
     return state.result()
+
+
+def asks_for_scips_heuristics(setup: Setup) -> bool:
+    """Return whether the config lists them, and warn if it asks anything of SCIP in vain."""
+    config = setup.config
+    is_listed = any(h.is_built_in and h.trait("asks_scip") for h in setup.heuristics)
+    if config.engine == "direct" and (config.scip or is_listed):
+        asked = ", ".join([*config.scip, *["SCIP's heuristics"] * is_listed])
+        notes.tell("engine", f"scip: {asked} can have no effect, as the engine is 'direct'")
+    return is_listed
+
+
+def search_tree(tree: Tree, payloads: Sequence[Any], has_scips_heuristics: bool) -> None:
+    """Search the tree on the config's engine, from the columns of the first payloads."""
+    if tree.oracles.config.engine == "scip":
+        search_with_scip(tree, payloads, has_scips_heuristics)
+    else:
+        search_directly(tree, payloads)
 
 
 def pricing_stages(job: Job) -> Sequence[Plugin]:

@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from bnp.blocks.decomposition import Decomposition
 from bnp.cover.stage import Stage
 from bnp.model.abilities import OpaqueBins, splits_items
 from bnp.model.bins import Bin
 from bnp.model.packing import PackingProblem
 from bnp.model.plugin import Plugin
+from bnp.model.problem import Problem
 from bnp.solving.setup import build_plugin
 from bnp.solving.trials import Trial, Variants, random_trial
 from bnp.support.errors import InputError, PluginError
@@ -27,7 +29,7 @@ FIRST_LOOKS = 8
 
 def check_oracle(
     oracle: Any,
-    problems: PackingProblem | Iterable[PackingProblem],
+    problems: PackingProblem | Decomposition | Iterable[PackingProblem] | Iterable[Decomposition],
     *,
     exact: bool = True,
     trials: int = 200,
@@ -46,10 +48,18 @@ def check_oracle(
     `data(bin)` lists the data that a bin with those items may carry. By default, that is what the
     oracle is seen to attach, and every order of the items if it attaches orders. With `pairs` the
     trials have Ryan-Foster decisions, and with `subset_rows` those cuts.
+
+    For a decomposition, each trial gives one block random costs and bounds, and SCIP solves it too.
     """
-    pool = [problems] if isinstance(problems, PackingProblem) else list(problems)
+    pool: list[Any] = [problems] if isinstance(problems, Problem) else list(problems)
+    if pool and all(isinstance(problem, Decomposition) for problem in pool):
+        from bnp.solving.block_checker import check_block_oracle
+
+        return check_block_oracle(oracle, pool, exact, trials, seed, options or {})
     if not pool or not all(isinstance(p, PackingProblem) and not splits_items(p) for p in pool):
-        raise InputError("problems: expected packing problems whose items stay whole")
+        raise InputError(
+            "problems: expected decompositions, or packing problems whose items stay whole"
+        )
     rng, exams = np.random.default_rng(seed), []
     for problem in pool:
         plugin = build_plugin("oracle", oracle, problem.name, lambda _: options or {})

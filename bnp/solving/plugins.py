@@ -1,8 +1,11 @@
-"""The plugins that serve any problem. Like a user's, they are imported only when used."""
+"""The plugins that serve any problem of items. Like a user's, they are imported only when used."""
 
-from bnp.model.registry import register, register_all
+import functools
+
+from bnp.model import registry
 
 ANY = ()
+register_all = functools.partial(registry.register_all, except_for=("decomposition",))
 
 register_all(
     "method",
@@ -11,7 +14,9 @@ register_all(
     ("branch-and-price", "branch_and_price:branch_and_price", "the set-cover master"),
     ("knapsack", "knapsack:solve_knapsack", "run the oracles on a knapsack problem"),
 )
-register("oracle", "enumeration", "bnp.pricers.enumeration:enumerate_bins", summary="try every bin")
+register_all(
+    "oracle", "bnp.pricers", ANY, ("enumeration", "enumeration:enumerate_bins", "try every bin")
+)
 register_all(
     "branching",
     "bnp.branching",
@@ -32,5 +37,7 @@ register_all(
     ("column-selection", "column_selection:ColumnSelection", "complete each new column greedily"),
     ("scip", "scip:scips_own", "SCIP's own heuristics, on the engine `scip`"),
 )
-register("cut", "subset-row", "bnp.cuts.subset_row:SubsetRows", summary="on triples of items")
-register("preset", "plain", {"heuristics": [], "bounds": []}, summary="no heuristics or bounds")
+register_all("cut", "bnp.cuts", ANY, ("subset-row", "subset_row:SubsetRows", "on triples of items"))
+registry.register(
+    "preset", "plain", {"heuristics": [], "bounds": []}, summary="no heuristics or bounds"
+)

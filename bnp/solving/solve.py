@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypeVar
 
+from bnp.blocks.decomposition import Decomposition
 from bnp.model import registry
 from bnp.model.alterations import alterations, reviewed
 from bnp.model.config import Config, merged, nested
@@ -35,17 +36,17 @@ def solve(
     """Solve a problem.
 
     `keys` are config keys, such as `time_limit=60`, and override `config`. `start` is a solution
-    to begin from: bins as lists of items, a knapsack's `x`, or an earlier result. `columns` are
-    bins for the master to begin with. `progress` is True for a display on standard error, "log"
-    for a log of the search there, or a function that is told of each step.
+    to begin from: bins as lists of items, a knapsack's `x`, a decomposition's values by name, or an
+    earlier result. `columns` are for the master to begin with. `progress` is True for a display on
+    standard error, "log" for a log of the search there, or a function that is told of each step.
     """
     if progress is True or isinstance(progress, str):
         with registry.find("view", "progress" if progress is True else progress)() as show:
             return solve(problem, config, start=start, columns=columns, progress=show, **keys)
-    if isinstance(start, Result):
+    if isinstance(start, Result) and start.values is None:
         start = start.bins if start.x is None else start.x
     _require_problem(problem)
-    if columns is not None and not isinstance(problem, PackingProblem):
+    if columns is not None and not isinstance(problem, PackingProblem | Decomposition):
         raise InputError(f"columns: {problem.name} has no master to give them to")
 
     def run(setup: Setup, budget: Budget) -> Result:
@@ -59,16 +60,22 @@ def solve(
 
 
 def relax(
-    problem: PackingProblem, config: Keys = None, *, columns: Iterable[Any] = (), **keys: Any
+    problem: PackingProblem | Decomposition,
+    config: Keys = None,
+    *,
+    columns: Iterable[Any] = (),
+    **keys: Any,
 ) -> Relaxed:
-    """Solve the root LP over all columns, for its value, its prices and its bins' weights.
+    """Solve the root LP over all columns, for its value, its duals and its columns' weights.
 
     The arguments are those of `solve`. There are no cuts unless `cuts` is given.
     """
-    from bnp.solving.root import relax_root
-
     _require_problem(problem)
-    if not isinstance(problem, PackingProblem):
+    if isinstance(problem, Decomposition):
+        from bnp.solving.decomposed import relax_root
+    elif isinstance(problem, PackingProblem):
+        from bnp.solving.root import relax_root
+    else:
         raise InputError(f"{problem.name} has no master to relax")
     return _run(
         lambda setup, budget: relax_root(Job(problem, setup, budget, columns=columns)),

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, TypeAlias, TypeVar, cast
 import numpy as np
 import pyscipopt.scip
 from pydantic import AfterValidator
-from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr, Model
 
 from bnp.support.arrays import Floats
 from bnp.support.budget import Budget
@@ -77,10 +77,21 @@ class Session:
 
     def optimize(self) -> None:
         """Solve, and raise what a callback raised."""
-        self.model.setParam("limits/time", min(self.budget.remaining, self._seconds))
+        self._run(self.model.optimize, self.budget.remaining)
+
+    def resume(self, nodes: int) -> None:
+        """Solve so many more nodes of a new or a paused search. Other threads may run meanwhile."""
+        model = self.model
+        is_new = model.getStage() == SCIP_STAGE.PROBLEM
+        seconds, done = (0, 0) if is_new else (model.getSolvingTime(), model.getNTotalNodes())
+        model.setParam("limits/totalnodes", done + nodes)
+        self._run(model.optimizeNogil, seconds + self.budget.remaining)
+
+    def _run(self, optimize: Callable[[], None], seconds: float) -> None:
+        self.model.setParam("limits/time", min(seconds, self._seconds))
         set_parameters(self.model, self._parameters)
         try:
-            self.model.optimize()
+            optimize()
         except Exception:  # PySCIPOpt has no narrower type for SCIP's errors.
             self.has_failed = True
         if self.failure is not None:

@@ -34,9 +34,10 @@ def _text(value: str) -> str:
     return html.escape(printable(value))
 
 
-def _table(rows: Sequence[Row], drawings: Sequence[str] = ()) -> str:
+def table(rows: Sequence[Row], drawings: Sequence[str] = ()) -> str:
     titles = list(dict.fromkeys(key for row in rows for key in row))
     kinds = {"items": ' class="text wide"', "name": ' class="text"', "data": ' class="text"'}
+    kinds["values"] = kinds["items"]
     header = "".join(f"<th{kinds.get(title, '')}>{_text(title)}</th>" for title in titles)
     parts = [f"<table><thead><tr>{header}</tr></thead>"]
     for at, row in enumerate(rows):
@@ -46,35 +47,40 @@ def _table(rows: Sequence[Row], drawings: Sequence[str] = ()) -> str:
     return "\n".join([*parts, "</table>"]) if rows else ""
 
 
-def _paragraphs(plan: Plan, most_names: int | None) -> str:
-    said = "".join(f"<p>{_text(line)}</p>" for line in plan.sentences(most_names))
-    return f'{said}<p class="quiet">{_text(plan.verdict)}</p>'
+def paragraphs(sentences: Sequence[str], verdict: str) -> str:
+    said = "".join(f"<p>{_text(line)}</p>" for line in sentences)
+    return f'{said}<p class="quiet">{_text(verdict)}</p>'
 
 
-def _more(count: int) -> str:
+def document(title: str, parts: Sequence[str]) -> str:
+    head = [
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{_text(title)}</title><style>{STYLE}</style><h1>{_text(title)}</h1>",
+    ]
+    return "\n".join([*head, *parts, "</html>\n"])
+
+
+def more(count: int) -> str:
     return f"<p>{more_text(count)}</p>" * (count > 0)
 
 
 def fragment(plan: Plan) -> str:
-    rows, more = plan.main_rows(MOST_LINES, MOST_PIECES)
-    return f"<div>{_paragraphs(plan, MOST_PIECES)}{_table(rows)}{_more(more)}</div>"
+    rows, hidden = plan.main_rows(MOST_LINES, MOST_PIECES)
+    said = paragraphs(plan.sentences(MOST_PIECES), plan.verdict)
+    return f"<div>{said}{table(rows)}{more(hidden)}</div>"
 
 
 def page(plan: Plan, title: str) -> str:
-    rows, more = plan.main_rows(MOST_ROWS)
+    rows, hidden = plan.main_rows(MOST_ROWS)
     items, drawings = plan.item_rows(with_sizes=True), _drawings(plan, plan.patterns()[:MOST_ROWS])
-    parts = [
-        '<!doctype html><html lang="en"><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{_text(title)}</title><style>{STYLE}</style><h1>{_text(title)}</h1>",
-        _paragraphs(plan, None),
-    ]
+    parts = [paragraphs(plan.sentences(None), plan.verdict)]
     if not drawings and plan.problem is not None:
         drawn = base64.b64encode(picture(plan.problem, plan.result, ".png")).decode()
         parts.append(f'<img alt="The solution" src="data:image/png;base64,{drawn}">')
     if rows:
         heading = "Taken" if not plan.bins else "Cutting patterns" if plan.is_cut_list else "Bins"
-        parts += [f"<h2>{heading}</h2>", _table(rows, drawings), _more(more)]
+        parts += [f"<h2>{heading}</h2>", table(rows, drawings), more(hidden)]
     if drawings and isinstance(plan.problem, PackingProblem):
         has_margin = any(plan.profiles(bin)[0][1] for bin in plan.bins[:MOST_ROWS])
         margin = f"Grey: {margin_label(plan.problem)}. " * (
@@ -84,8 +90,8 @@ def page(plan: Plan, title: str) -> str:
     if plan.bins:
         idle = {key for key in ("type", "share") if len({row[key] for row in items}) == 1}
         shown = [{k: v for k, v in row.items() if k not in idle} for row in items[:MOST_ROWS]]
-        parts += ["<h2>Items</h2>", _table(shown), _more(len(items) - MOST_ROWS)]
-    return "\n".join([*parts, "</html>\n"])
+        parts += ["<h2>Items</h2>", table(shown), more(len(items) - MOST_ROWS)]
+    return document(title, parts)
 
 
 def _drawings(plan: Plan, patterns: Sequence[Pattern]) -> list[str]:

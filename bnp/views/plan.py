@@ -207,15 +207,16 @@ class Plan:
 
     @property
     def verdict(self) -> str:
-        result = self.result
-        return (
-            f"{result.status}: objective {figure(result.objective)}, bound {figure(result.bound)}, "
-            f"gap {percent(result.gap)}, {_without_compiling(result):.2f} s"
-        )
+        return verdict(self.result)
 
 
-def _without_compiling(result: Result) -> float:
-    return max(result.seconds - result.statistics.compile_seconds, 0.0)
+def verdict(result: Result) -> str:
+    """Return the last line of a summary. Its time is without that of compiling."""
+    seconds = max(result.seconds - result.statistics.compile_seconds, 0.0)
+    return (
+        f"{result.status}: objective {figure(result.objective)}, bound {figure(result.bound)}, "
+        f"gap {percent(result.gap)}, {seconds:.2f} s"
+    )
 
 
 def _title(key: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from bnp.blocks.decomposition import Decomposition
 from bnp.model.bins import Bin, Packing
 from bnp.model.figures import margin_label, profiles
 from bnp.model.packing import PackingProblem
@@ -24,7 +25,8 @@ def plot(problem: Problem, result: Result, path: str | os.PathLike[str]) -> None
     """Draw a result to a .png, .svg or .pdf file.
 
     Each bin is a stack of its items, under a line at its capacity. Items carry their names where
-    there is room. A knapsack has a bar for each item. Below are both bounds over time.
+    there is room. A knapsack has a bar for each item, and a decomposition for each variable. Below
+    are both bounds over time.
     """
     require_picture_format(path := Path(path))
     write_atomically(path, picture(problem, result, path.suffix))
@@ -45,6 +47,10 @@ def picture(problem: Problem, result: Result, suffix: str) -> bytes:
             if isinstance(problem, PackingProblem):
                 _draw_bins(panel, problem, bins, dimension)
                 panel.set_ylabel(f"dimension {dimension}" if dimensions > 1 else f"load{unit}")
+            elif isinstance(problem, Decomposition):
+                values = [*(result.values or {}).values()]
+                panel.vlines(range(len(values)), 0, values, color=LINE_COLOUR)
+                panel.set(xlabel="variable", ylabel="value")
             else:
                 panel.bar(range(len(problem)), result.x, color=LINE_COLOUR)
                 panel.set(xlabel="item", ylabel="amount taken")
@@ -55,9 +61,8 @@ def picture(problem: Problem, result: Result, suffix: str) -> bytes:
         for panel in panels[:-1]:
             panel.set_xlabel("")
         objective = "" if result.objective is None else f", objective {result.objective:.7g}"
-        top.set_title(
-            f"{problem.name}, {len(problem)} items: {result.status}{objective}", loc="left"
-        )
+        size = f"{len(problem)} {'variables' if isinstance(problem, Decomposition) else 'items'}"
+        top.set_title(f"{problem.name}, {size}: {result.status}{objective}", loc="left")
         end = result.seconds - result.statistics.compile_seconds
         lines = draw_bounds(bottom, result.history, end, (LINE_COLOUR, CAPACITY_COLOUR))
         zoom_to_the_end(bottom, [result.history])

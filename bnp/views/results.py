@@ -3,14 +3,16 @@
 import json
 from pathlib import Path
 
+from bnp.blocks.decomposition import Decomposition
 from bnp.model.problem import Problem
 from bnp.model.result import Result
 from bnp.support.disk import write_atomically
 from bnp.support.errors import InputError, located
 from bnp.views.page import fragment, page
 from bnp.views.plan import Plan, Row
-from bnp.views.sheets import assignment_csv, workbook
+from bnp.views.sheets import marked_csv, workbook
 from bnp.views.summary import summary
+from bnp.views.values import Values
 
 
 def require_result_format(path: Path) -> None:
@@ -20,16 +22,18 @@ def require_result_format(path: Path) -> None:
 
 class ResultView:
     def __init__(self, problem: Problem | None, result: Result) -> None:
-        self._plan = Plan(problem, result)
+        has_values = isinstance(problem, Decomposition) or result.values is not None
+        self._forms = (Values if has_values else _Packing)(problem, result)
+        self._result = result
 
-    def text(self) -> str:
-        return summary(self._plan.problem, self._plan.result)
+    def text(self, is_whole: bool = False) -> str:
+        return self._forms.text(is_whole)
 
     def html(self) -> str:
-        return fragment(self._plan)
+        return self._forms.fragment()
 
     def rows(self) -> list[Row]:
-        return self._plan.item_rows()
+        return self._forms.rows()
 
     def write(self, path: Path) -> None:
         require_result_format(path)
@@ -40,9 +44,36 @@ class ResultView:
     def _content(self, path: Path) -> str | bytes:
         match path.suffix.lower():
             case ".csv":
-                return assignment_csv(self._plan)
+                return self._forms.csv()
             case ".xlsx":
-                return workbook(self._plan)
+                return self._forms.workbook()
             case ".html" | ".htm":
-                return page(self._plan, path.stem)
-        return json.dumps(self._plan.result.to_dict(), allow_nan=False) + "\n"
+                return self._forms.page(path.stem)
+            case ".sol" if isinstance(self._forms, Values):
+                return self._forms.sol()
+        return json.dumps(self._result.to_dict(), allow_nan=False) + "\n"
+
+
+class _Packing:
+    """The forms of a packing, or of a knapsack's solution."""
+
+    def __init__(self, problem: Problem | None, result: Result) -> None:
+        self._plan = Plan(problem, result)
+
+    def text(self, is_whole: bool) -> str:
+        return summary(self._plan.problem, self._plan.result, is_whole)
+
+    def fragment(self) -> str:
+        return fragment(self._plan)
+
+    def page(self, title: str) -> str:
+        return page(self._plan, title)
+
+    def rows(self) -> list[Row]:
+        return self._plan.item_rows()
+
+    def csv(self) -> str:
+        return marked_csv(self._plan.item_columns(), self.rows())
+
+    def workbook(self) -> bytes:
+        return workbook(self._plan)

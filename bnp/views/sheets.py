@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from bnp.support.errors import InputError
@@ -26,24 +26,30 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def assignment_csv(plan: Plan) -> str:
-    text = csv_text(plan.item_columns(), (row.values() for row in plan.item_rows()))
+def marked_csv(header: Sequence[str], rows: Iterable[Row]) -> str:
+    text = csv_text(header, (row.values() for row in rows))
     return "\ufeff" * (not text.isascii()) + text  # The mark makes spreadsheets read it as UTF-8.
 
 
 def workbook(plan: Plan) -> bytes:
-    """A sheet of bins, one of items, and a summary. No text becomes a formula, link or number."""
-    import xlsxwriter
-
+    """Return a workbook with a sheet of bins, one of items, and a summary."""
     singles = [Pattern(bin, [at], bin.count) for at, bin in enumerate(plan.bins)]
     summary = [{"summary": line} for line in (*plan.sentences(), plan.verdict)]
     tables = {"bins": plan.bin_rows(singles), "items": plan.item_rows(True), "summary": summary}
+    if not tables["bins"] and plan.result.x is not None:
+        del tables["bins"]
+    return workbook_of(tables)
+
+
+def workbook_of(tables: Mapping[str, Sequence[Row]]) -> bytes:
+    """Return a workbook with a sheet for each table. No text becomes a formula, link or number."""
+    import xlsxwriter
+
     with xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True}) as book:
         for name, rows in tables.items():
             if len(rows) >= MOST_ROWS:
                 raise InputError(f"a sheet cannot hold {len(rows):,} rows; write .csv")
-            if rows or name != "bins" or plan.result.x is None:
-                _add_sheet(book, name, rows)
+            _add_sheet(book, name, rows)
     return content.getvalue()
 
 

@@ -27,11 +27,11 @@ def summary(problem: Problem | None, result: Result, is_whole: bool = False) -> 
     if not more and any(row["items"].endswith(" more") for row in rows):
         lines.append("Some bins hold more: write all with --out plan.xlsx, or with result.write")
     return "\n".join(
-        [*lines, *map(one_line, plan.sentences(most_pieces)), *_compiling(result), plan.verdict]
+        [*lines, *map(one_line, plan.sentences(most_pieces)), *compiling(result), plan.verdict]
     )
 
 
-def _compiling(result: Result | Relaxed) -> list[str]:
+def compiling(result: Result | Relaxed) -> list[str]:
     """Loading kernels from the cache takes a moment on every run, which is not worth a line."""
     seconds = result.statistics.compile_seconds
     line = (
@@ -76,7 +76,7 @@ def _kind(bin: Bin) -> str:
     return f" (type {bin.type})" if bin.type else ""
 
 
-def _shortened(lines: list[str]) -> list[str]:
+def shortened(lines: list[str]) -> list[str]:
     if len(lines) > MOST_LINES:
         lines[MOST_LINES:] = [f"... and {len(lines) - MOST_LINES} more: see --json or --out"]
     return lines
@@ -86,8 +86,10 @@ def relaxed_summary(problem: Problem, lp: Relaxed) -> str:
     columns = [f"{w:.6g} of bin{_kind(bin)}: {_contents(problem, bin)}" for bin, w in lp.columns]
     prices = [f"price of {_name(problem, item)}: {p:.6g}" for item, p in enumerate(lp.prices)]
     rows = [f"price of {row}: {price:.6g}" for row, price in lp.row_prices]
+    lines = [*shortened(columns), *shortened(prices), *shortened(rows)]
+    return "\n".join([*lines, *compiling(lp), relaxed_verdict(lp)])
+
+
+def relaxed_verdict(lp: Relaxed) -> str:
     figures = f"LP value {figure(lp.objective)}, bound {figure(lp.bound)}"
-    last = f"{lp.status}: {figures}, {lp.seconds - lp.statistics.compile_seconds:.2f} s"
-    return "\n".join(
-        [*_shortened(columns), *_shortened(prices), *_shortened(rows), *_compiling(lp), last]
-    )
+    return f"{lp.status}: {figures}, {lp.seconds - lp.statistics.compile_seconds:.2f} s"

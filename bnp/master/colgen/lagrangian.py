@@ -114,7 +114,11 @@ class LagrangianBound:
             for variable, coefficient in row.master_terms:
                 reduced[variable] -= dual * coefficient
         is_unbounded = np.isinf(np.where(reduced > 0, node.variable_lower, node.variable_upper))
-        return np.where(is_unbounded & (np.abs(reduced) <= 1e-12 * np.abs(costs)), 0.0, reduced)
+        if not (is_unbounded & (reduced != 0)).any():
+            return reduced
+        magnitudes = variables.vectors._replace(values=np.abs(variables.vectors.values))
+        sizes = np.abs(costs) + magnitudes.times(np.abs(duals.linking))
+        return np.where(is_unbounded & (np.abs(reduced) <= 1e-12 * sizes), 0.0, reduced)
 
 
 class FarleyBound(LagrangianBound):

@@ -4,7 +4,6 @@ import copy
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from bnp.master.problem import work
 from bnp.master.problem.duals import Duals
 from bnp.master.problem.interface import MasterProblem, Oracle, PricingRequest, PricingResult
 from bnp.master.problem.state import State
@@ -49,7 +48,7 @@ class Oracles:
                 thresholds=unsettled, needs_proof=request.needs_proof and is_last
             )
             for block, found in stage.price(own).items() if unsettled else ():
-                request.budget.charge(work.oracle_call(len(found.objectives)))
+                request.budget.charge(stage.call_work(len(found.objectives)))
                 is_exact = stage is self._exact_stage and found.bound > -math.inf
                 statistics.pricing_calls += 1
                 statistics.exact_calls += is_exact

@@ -51,8 +51,8 @@ class Smoothing:
         self._centre, self._centre_bound = oracles.centre, -math.inf
         if (centre := self._centre) is not None:
             rows = {r: y for r, y in centre.rows.items() if math.isfinite(node.sides(r)[y < 0])}
-            is_met = (node.lower == 0) & (node.upper == 0)
-            self._centre = Duals(np.where(is_met, 0.0, centre.linking), centre.thresholds, rows)
+            linking = np.where(node.met_rows(), 0.0, centre.linking)
+            self._centre = Duals(linking, centre.thresholds, rows)
             self._centre_bound = lagrangian.at(self._centre, centre.thresholds)
 
     def expect(self, columns: float) -> None:

@@ -49,7 +49,7 @@ def warm_up(
             centre = oracles.centre
             duals = np.zeros(len(root.lower)) if centre is None else centre.linking
             columns = Volume(oracles, root).ascend(duals, after_iteration)
-        found = [*_support(attempt), *(column.payload for column in columns)]
+        found = [*_support(attempt), *(column.seed for column in columns)]
     for aggregation in aggregations:
         if not state.done:
             found = _support(solve(aggregation, found, math.inf))
@@ -58,11 +58,13 @@ def warm_up(
 
 def _support(relaxation: Relaxation) -> list[Any]:
     solution = relaxation.solution
-    return [c.payload for c, _ in relaxation.lp.weighted_columns(solution)] if solution else []
+    return [c.seed for c, _ in relaxation.lp.weighted_columns(solution)] if solution else []
 
 
 def _suits_volume(oracles: Oracles, root: TreeNode, params: VolumeParams) -> bool:
     """Many columns of one block would all be the same, which says little of the LP."""
     has_many_blocks = len(root.open_blocks) >= max(params.least_blocks, root.most.sum() / 4)
     has_only_demands = oracles.problem.demand_rows == len(root.lower) and not root.rows
-    return has_many_blocks and has_only_demands and bool((root.lower == root.upper).all())
+    is_bounded = np.isfinite(root.variable_lower).all() and np.isfinite(root.variable_upper).all()
+    has_equations = bool((root.lower == root.upper).all() and is_bounded)
+    return has_many_blocks and has_only_demands and has_equations

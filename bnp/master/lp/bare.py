@@ -213,6 +213,10 @@ class BareLP(RestrictedMaster):
                 if self._lp.getDualRay() is not None:
                     self._is_primal_feasible = False
                     return "infeasible"
+                if self.has_artificials and self._lp.getPrimalRay() is not None:
+                    # A master variable gains more than the artificial ones that it needs cost.
+                    self.allow_artificials(False)
+                    return self.solve(budget)
         return "unsolved"
 
     def _start_afresh(self) -> None:

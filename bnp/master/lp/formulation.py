@@ -160,7 +160,8 @@ class Formulation:
         convexity = values[self.linking_rows : self.fixed_rows]
         convexity = convexity if self._blocks == 1 else convexity[:-1] + convexity[-1]
         thresholds = convexity - weight * self.problem.fixed_costs
-        return Duals(values[self._lp_row] * self._weights, thresholds, own, weight)
+        linking = self.problem.within_dual_limits(values[self._lp_row] * self._weights, weight)
+        return Duals(linking, thresholds, own, weight)
 
     def _spare_unbounded_variables(self, duals: dict[Row, float], weight: float) -> None:
         """Shrink the duals whose rounding errors give such a variable a negative reduced cost."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnp.support.arrays import Floats, Ints
+from bnp.support.arrays import Floats, Ints, ranges
 from bnp.support.jit import kernel
 
 
@@ -22,6 +22,11 @@ class Column(NamedTuple):
     payload: Any = None
     """A hashable value that the master carries along and never looks into."""
 
+    @property
+    def seed(self) -> Any:
+        """What another LP makes this column from: its payload, or else the column itself."""
+        return self if self.payload is None else self.payload
+
 
 class SparseVectors(NamedTuple):
     """Vector j has `values[k]` at `indices[k]`, for k from `starts[j]` up to `starts[j + 1]`."""
@@ -30,9 +35,21 @@ class SparseVectors(NamedTuple):
     indices: Ints
     values: Floats
 
+    @property
+    def owners(self) -> Ints:
+        """For each entry, the number of its vector."""
+        return np.arange(len(self.starts) - 1).repeat(np.diff(self.starts))
+
     def entries(self, vector: int) -> list[tuple[int, float]]:
         span = slice(self.starts[vector], self.starts[vector + 1])
         return list(zip(self.indices[span].tolist(), self.values[span].tolist()))
+
+    def subset(self, chosen: Ints) -> "SparseVectors":
+        """Return the chosen vectors, in that order."""
+        lengths = self.starts[chosen + 1] - self.starts[chosen]
+        places = ranges(self.starts[chosen], lengths)[1]
+        starts = np.concatenate(([0], lengths.cumsum()))
+        return SparseVectors(starts, self.indices[places], self.values[places])
 
     def times(self, dense: Floats, chosen: Ints | None = None) -> Floats:
         """Return the product of each vector, or of each chosen one, with a dense vector."""
@@ -94,9 +111,22 @@ def cross_products(
     return products
 
 
-def transposed(vectors: SparseVectors) -> SparseVectors:
-    """Return a vector for each index up to the greatest, over the numbers of these vectors."""
-    order = np.argsort(vectors.indices, kind="stable")
-    owners = np.arange(len(vectors.starts) - 1).repeat(np.diff(vectors.starts))
-    starts = np.concatenate(([0], np.bincount(vectors.indices).cumsum()))
-    return SparseVectors(starts, owners[order], vectors.values[order])
+def transposed(vectors: SparseVectors, size: int = 0) -> SparseVectors:
+    """Return a vector for each index, and at least `size`, over the numbers of these vectors."""
+    return from_entries(vectors.indices, vectors.owners, vectors.values, size)
+
+
+def from_entries(owners: Ints, indices: Ints, values: Floats, size: int) -> SparseVectors:
+    """Return at least `size` vectors, of which `owners[k]` has `values[k]` at `indices[k]`."""
+    order = np.argsort(owners, kind="stable")
+    starts = np.concatenate(([0], np.bincount(owners, minlength=size).cumsum()))
+    return SparseVectors(starts, indices[order], values[order])
+
+
+def summed_entries(vectors: SparseVectors) -> SparseVectors:
+    """Return the same vectors with rising indices, each index once, and no zeros."""
+    width = int(vectors.indices.max(initial=0)) + 1
+    cells, places = np.unique(vectors.owners * width + vectors.indices, return_inverse=True)
+    sums = np.bincount(places, vectors.values, len(cells)).astype(np.float64)
+    cells, sums = cells[sums != 0], sums[sums != 0]
+    return from_entries(cells // width, cells % width, sums, len(vectors.starts) - 1)

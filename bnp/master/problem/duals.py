@@ -43,19 +43,21 @@ class ReducedCosts:
 
     def __init__(self, duals: Duals, by_linking_rows: Floats) -> None:
         """`by_linking_rows` is Aᵀy: for each block variable, what the linking rows credit it."""
-        self._duals, self._credits = duals, by_linking_rows
+        self._duals = duals
+        self.credits = by_linking_rows
+        """For each block variable, what all linear rows credit it."""
         self.nonlinear: dict[NonlinearRow, float] = {}
         for row, dual in duals.rows.items():
             if dual and isinstance(row, LinearRow):
                 for variable, coefficient in row.terms:
-                    self._credits[variable] += dual * coefficient
+                    self.credits[variable] += dual * coefficient
             elif dual and isinstance(row, NonlinearRow):
                 self.nonlinear[row] = dual
 
     def linear_part(self, matrix: ColumnMatrix, chosen: Ints) -> Floats:
         """Return the reduced costs without the nonlinear rows, by one sparse product."""
         costs = self._duals.cost_weight * matrix.costs[chosen]
-        costs -= matrix.vectors.times(self._credits, chosen)
+        costs -= matrix.vectors.times(self.credits, chosen)
         reduced: Floats = costs - self._duals.thresholds[matrix.blocks[chosen]]
         return reduced
 

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from bnp.master.problem import work
 from bnp.master.problem.columns import Column, ColumnMatrix, SparseVectors
 from bnp.master.problem.duals import Duals, ReducedCosts
 from bnp.master.problem.rows import Row
@@ -87,6 +88,10 @@ class TreeNode(ABC):
         """Yield the forms that these columns take under the node's rows other than the known."""
         return iter(())
 
+    def met_rows(self) -> Flags:
+        """Return for each linking row whether fixed columns have left it with nothing to ask."""
+        return np.zeros(len(self.lower), bool)
+
     def empty_column(self, block: int) -> Column | None:
         """Return the block's zero vector, if it is a column that the oracles do not offer."""
         return None
@@ -118,6 +123,10 @@ class MasterProblem(ABC):
         """Whether an LP may exceed the demand rows, as any surplus can be taken out for free."""
         return False
 
+    def within_dual_limits(self, linking: Floats, cost_weight: float) -> Floats:
+        """Return the nearest duals at which no slack variable has an unbounded gain."""
+        return linking
+
     @abstractmethod
     def root(self) -> TreeNode:
         """Return the node without decisions and without a cutoff."""
@@ -138,7 +147,7 @@ class MasterProblem(ABC):
         return column.indices
 
     def key_of(self, decision: Any) -> Hashable:
-        """Return what makes a decision the same as one elsewhere in the tree."""
+        """Return what makes a decision the same as one elsewhere, or None to leave it aside."""
         key: Hashable = decision
         return key
 
@@ -188,6 +197,10 @@ class Oracle(ABC):
     @abstractmethod
     def price(self, request: PricingRequest) -> dict[int, PricingResult]:
         """Return a result for each block of the request."""
+
+    def call_work(self, columns: int) -> float:
+        """Return the work of asking for one block, and of taking in so many columns."""
+        return work.oracle_call(columns)
 
     def check_stall(  # noqa: B027
         self,

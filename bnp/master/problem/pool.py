@@ -49,7 +49,7 @@ class ColumnPool:
 
     def payloads(self) -> list[Any]:
         """Return the columns' payloads, the newest first, to start another LP from."""
-        return [column.payload for column in reversed(self.columns)]
+        return [column.seed for column in reversed(self.columns)]
 
     def add(self, column: Column) -> int:
         """Return the number of a column, which is stored if it is new."""

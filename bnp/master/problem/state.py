@@ -60,13 +60,17 @@ class SolveState(ABC, Generic[Solution]):
         if (objective := self.evaluate(solution)) >= self.objective:
             return False
         incumbent, paid, parts = self._adopt(solution, objective)
-        self.tolerance = optimality_tolerance(objective, paid, self._typical_cost)
+        self.tolerance = self.tolerance_for(objective, paid)
         self.rescale(paid, parts)
         if self.incumbent is None:
             self.statistics.first_objective = self.sign * objective
         self.incumbent, self.objective = incumbent, objective
         self._note_milestone()
         return True
+
+    def tolerance_for(self, objective: float, paid: float) -> float:
+        """Return the tolerance under an incumbent whose costs, without their signs, are `paid`."""
+        return optimality_tolerance(objective, paid, self._typical_cost)
 
     def consider(self, solution: Solution | None) -> bool:
         """Offer a solution that may well be infeasible, and is then ignored."""
@@ -85,6 +89,13 @@ class SolveState(ABC, Generic[Solution]):
         """Suit the scale to a solution that pays this much in all, in so many parts."""
         paid = max(paid, 1e6 * self.tolerance if paid < 1e3 * self.tolerance else 0.0)
         self.scale = Scale(paid / max(float(parts), 1), 100 * paid)
+
+    def scales(self) -> Iterator[Scale]:
+        """Yield the scale for a search, and another each time that a new incumbent outgrows it."""
+        while not self.done:
+            yield (scale := self.scale)
+            if scale.suits(self.scale):
+                return
 
     def rounded(self, bound: float) -> float:
         """Return a bound raised to the next possible objective, with room for rounding errors."""

@@ -29,3 +29,13 @@ def oracle_call(columns: int) -> float:
 
 def mip(simplex_work: float, columns: int) -> float:
     return 1e8 + 3 * simplex_work + 2e5 * columns
+
+
+def block_call(columns: int) -> float:
+    """This is the master's side of a call for one block of a decomposition."""
+    return 2e4 + 3e4 * columns
+
+
+def scip(size: int, nodes: int, pivots: int, rows: int) -> float:
+    """This is fitted to SCIP's search in a model with so many variables and nonzeros."""
+    return 1e6 + 2e4 * size + nodes * (2e5 + 50 * size) + pivots * (1e4 + 50 * rows + 5 * size)

@@ -83,7 +83,8 @@ class StrongBranching:
         return chosen
 
     def _key(self, decisions: Decisions) -> Hashable:
-        return tuple(map(self._oracles.problem.key_of, decisions))
+        keys = map(self._oracles.problem.key_of, decisions)
+        return tuple(key for key in keys if key is not None)
 
     def _score(self, gains: Sequence[float]) -> float:
         return math.prod(gain + self._params.least_gain for gain in gains)

@@ -1,0 +1,108 @@
+"""Which constraints and variables of a model belong to which block, and which to the master."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnp.blocks.program import Program
+from bnp.support.arrays import Ints
+from bnp.support.errors import InputError
+
+MASTER = -1
+NONE = np.zeros(0, np.int64)
+
+
+class BlockStatement(NamedTuple):
+    """A block, by the numbers of its constraints and variables in the model."""
+
+    label: str
+    constraints: Ints
+    variables: Ints = NONE
+    oracle: Any = None
+    least: int = 1
+    most: int | None = 1
+
+    @property
+    def has_copies(self) -> bool:
+        return (self.least, self.most) != (1, 1)
+
+
+class Structure:
+    """A model with its blocks, checked. Each block here lists all its variables.
+
+    The master must be linear. So where constraints that are not linear speak of master variables
+    alone, they become one more block. A model without any block gets an empty one.
+    """
+
+    def __init__(self, program: Program, offset: float, blocks: Sequence[BlockStatement]) -> None:
+        self.program, self.offset = program, offset
+        self.stated_blocks = len(blocks)
+        """So many blocks are the user's."""
+        self.blocks: list[BlockStatement] = []
+        self.block_of_constraint = np.full(len(program.constraint_names), MASTER)
+        self.block_of_variable = np.full(len(program), MASTER)
+        """For a variable that blocks share, the first of them."""
+        for block in blocks:
+            self._add(block)
+        outside = program.row_count + self._in_master(self.block_of_constraint[program.row_count :])
+        if len(outside) or not blocks:
+            self._require_master_variables(outside)
+            self._add(BlockStatement("the constraints that are not linear", outside))
+
+    def _add(self, block: BlockStatement) -> None:
+        program, number = self.program, len(self.blocks)
+        constraints = np.sort(block.constraints)
+        for twice in constraints[self.block_of_constraint[constraints] != MASTER][:1]:
+            raise InputError(
+                f"{block.label}: the constraint {program.constraint_names[twice]!r} is also in "
+                f"{self.blocks[self.block_of_constraint[twice]].label}"
+            )
+        variables = program.variables_of(constraints)
+        if len(block.variables):
+            variables = np.append(block.variables, np.setdiff1d(variables, block.variables))
+        is_new = self.block_of_variable[variables] == MASTER
+        for shared in variables[~is_new].tolist():
+            other = self.blocks[self.block_of_variable[shared]]
+            if block.has_copies or other.has_copies:
+                raise InputError(
+                    f"{block.label}: the variable {program.names[shared]!r} is also in "
+                    f"{other.label}, but only blocks of exactly one copy can share a variable"
+                )
+        self.block_of_constraint[constraints] = number
+        self.block_of_variable[variables[is_new]] = number
+        self.blocks.append(block._replace(constraints=constraints, variables=variables))
+
+    def _require_master_variables(self, constraints: Ints) -> None:
+        program = self.program
+        for constraint in constraints.tolist():
+            for variable in program.others[constraint - program.row_count].variables:
+                if (block := self.block_of_variable[variable]) != MASTER:
+                    raise InputError(
+                        f"the constraint {program.constraint_names[constraint]!r} is in no block, "
+                        f"and has the variable {program.names[variable]!r} of "
+                        f"{self.blocks[block].label}, so it must be linear. Put it into a block"
+                    )
+
+    @staticmethod
+    def _in_master(blocks: Ints) -> Ints:
+        return np.flatnonzero(blocks == MASTER)
+
+    @property
+    def master_rows(self) -> Ints:
+        return self._in_master(self.block_of_constraint)
+
+    @property
+    def master_variables(self) -> Ints:
+        return self._in_master(self.block_of_variable)
+
+    def summary(self) -> str:
+        """Return the numbers of variables, blocks and linking constraints, in words."""
+        counts = {
+            "variable": len(self.program),
+            "block": self.stated_blocks,
+            "linking constraint": len(self.master_rows),
+        }
+        return "{}, with {} and {}".format(
+            *(f"{count:,} {word}{'s' * (count != 1)}" for word, count in counts.items())
+        )

@@ -1,0 +1,81 @@
+"""A pricing problem: one block, or a class of equal blocks."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnp.blocks.program import Program
+from bnp.blocks.structure import BlockStatement
+from bnp.master.problem.columns import Column
+from bnp.support.arrays import Flags, Floats, Ints
+
+UNLIMITED = 10**9
+"""So many copies stand for any number."""
+
+
+class VariableName(str):
+    """A variable's name. Like a PySCIPOpt variable, it has the attribute `name`."""
+
+    @property
+    def name(self) -> str:
+        return str(self)
+
+
+@dataclass(eq=False)
+class Subproblem:
+    """In the master's numbering, its variables stand side by side from `first` on."""
+
+    number: int
+    first: int
+    program: Program
+    """That of one copy."""
+    statement: BlockStatement
+    members: dict[int, Ints]
+    """For each of the user's blocks that it stands for, the numbers of the model's variables."""
+    is_linking: Flags
+    """For each variable, whether it occurs in a linking row."""
+
+    def __post_init__(self) -> None:
+        program, most = self.program, self.statement.most
+        self.span = slice(self.first, self.first + len(program))
+        self.block = next(iter(self.members))
+        self.least = self.statement.least * len(self.members)
+        self.most = min(UNLIMITED if most is None else most * len(self.members), UNLIMITED)
+        self.is_single = self.least == self.most == 1
+        self.is_opaque = self.statement.oracle is not None or not len(self.statement.constraints)
+        """Whether an oracle may know more than the constraints, so that it alone makes columns."""
+        self.needs_mixing = bool((self.is_linking & ~program.is_integer).any())
+        """Whether a solution may need a convex combination of columns in place of one."""
+        self.is_decisive: Flags = program.is_integer & (self.is_linking | self.needs_mixing)
+        """Columns that agree in these variables need not be told apart by branching."""
+        self.has_general_integers = bool(
+            (program.upper > program.lower + 1)[program.is_integer].any()
+        )
+        self.may_be_empty = False
+        """Whether zero is feasible. That column is then left out, as the convexity row's slack."""
+
+    @functools.cached_property
+    def variable_names(self) -> tuple[VariableName, ...]:
+        return tuple(map(VariableName, self.program.names))
+
+    @property
+    def is_bounded_below(self) -> bool:
+        """Whether the bounds alone keep the block's own costs from falling without end."""
+        costs, lower, upper = self.program.costs, self.program.lower, self.program.upper
+        return bool(np.isfinite(np.where(costs < 0, upper, lower)[costs != 0]).all())
+
+    def nonzeros(self, x: Floats) -> dict[str, float]:
+        return {name: value for name, value in zip(self.program.names, x.tolist()) if value}
+
+    def column(self, x: Floats) -> Column:
+        """Return the column of a vector over this subproblem's variables."""
+        places = x.nonzero()[0]
+        indices, values = (places + self.first).tolist(), x[places].tolist()
+        return Column(self.number, tuple(indices), tuple(values), float(self.program.costs @ x))
+
+    def vector(self, column: Column) -> Floats:
+        """Return a column's values for all of this subproblem's variables."""
+        x = np.zeros(len(self.program))
+        x[np.array(column.indices, np.int64) - self.first] = column.values
+        return x

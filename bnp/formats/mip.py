@@ -1,0 +1,130 @@
+"""Reading a model in the `.lp`, `.mps` or `.cip` format, with its blocks. SCIP parses the model."""
+
+import contextlib
+import difflib
+import gzip
+import io
+import re
+import tempfile
+import warnings
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from bnp.blocks.decomposition import Decomposition
+from bnp.blocks.detection import detected_blocks
+from bnp.blocks.program import Program
+from bnp.blocks.scip_models import Snapshot, snapshot
+from bnp.formats.dec import read_dec
+from bnp.formats.source import Source
+from bnp.formats.text import decode
+from bnp.support.budget import Budget
+from bnp.support.disk import read_bytes, read_stream
+from bnp.support.errors import InputError, InputWarning, located, unknown
+from bnp.support.scip import session
+
+LAST_WORDS = {"lp": "End", "mps": "ENDATA", "cip": "END"}
+LP_SECTIONS = ("bounds", "binary", "binaries", "general", "generals", "integers")
+
+
+def read_lp(source: Source) -> Decomposition:
+    return _read(source, "lp")
+
+
+def read_mps(source: Source) -> Decomposition:
+    return _read(source, "mps")
+
+
+def read_cip(source: Source) -> Decomposition:
+    return _read(source, "cip")
+
+
+def _read(source: Source, format: str) -> Decomposition:
+    if source.problem not in (None, Decomposition.name):
+        raise InputError(f"problem: a .{format} file is a decomposition, not {source.problem}")
+    for name in source.params.keys() - {"dec"}:
+        raise unknown("parameter", name, ["dec"])
+    program, sign, offset, *_ = read_model(_text(source.content, source.encoding), format)
+    if (path := _dec_path(source)) is None:
+        blocks, rule = detected_blocks(program)
+        problem = Decomposition._from_program(program, sign, offset, blocks)
+        found = f"found {problem._structure.summary()}; {rule}"
+        warnings.warn(
+            f"there is no .dec file, so bnp looked for blocks. It {found}", InputWarning, 2
+        )
+    else:
+        with located(path):
+            blocks = read_dec(_text(read_bytes(path), source.encoding), program)
+            problem = Decomposition._from_program(program, sign, offset, blocks)
+    origin = "" if path is None else f", as {path.name} says"
+    source.remarks[""] = f"read {problem._structure.summary()}{origin}"
+    return problem
+
+
+def _text(content: bytes, encoding: str | None) -> str:
+    if content[:2] == b"\x1f\x8b":
+        try:
+            content = read_stream(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        except (OSError, EOFError, zlib.error):
+            raise InputError("is a gzip file that is cut short or damaged") from None
+    return decode(content, encoding)
+
+
+def _dec_path(source: Source) -> Path | None:
+    if (given := source.params.get("dec")) is not None:
+        return Path(str(given))
+    if source.path is None:
+        return None
+    name = re.sub(r"(?i)\.gz$", "", source.path.name)
+    endings = ".dec", ".dec.gz", ".DEC"
+    beside = (source.path.with_name(s + end) for s in (Path(name).stem, name) for end in endings)
+    return next((path for path in beside if path.exists()), None)
+
+
+def read_model(text: str, format: str) -> Snapshot:
+    """Return the model in a file's text. Refuse what SCIP would misread without a word."""
+    last = re.search(rf"(?im)(^|\s){LAST_WORDS[format]}\s*(^\s*[\\*#].*\s*)*\Z", text[-100_000:])
+    if last is None:
+        raise InputError(f"is cut short or is no .{format} file: {LAST_WORDS[format]} must end it")
+    fixed = text.partition("\nFIXED\n")[2].partition("\nCONSTRAINTS")[0] if format == "cip" else ""
+    if costly := re.search(r"<(.*?)>: obj=(?!-?0,).*(negated|aggregated)", fixed):
+        raise InputError(f"SCIP would misread the cost of {costly[1]!r}, in the section FIXED")
+    with tempfile.TemporaryDirectory() as folder, session(Budget()) as scip:
+        (path := Path(folder) / f"model.{format}").write_text(text + "\n", encoding="utf-8")
+        scip.model.redirectOutput()
+        scip.model.setParam("display/verblevel", 1)
+        said = io.StringIO()
+        try:
+            with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said):
+                scip.model.readProblem(str(path))
+        except Exception:  # PySCIPOpt has no narrower type for SCIP's errors.
+            raise InputError(f"cannot be read as .{format}: {_first_message(said)}") from None
+        if re.search("(?i)warning|error|ignored", said.getvalue()):
+            raise InputError(f"SCIP would not read all of it: {_first_message(said)}")
+        scip.model.hideOutput()
+        model = snapshot(scip.model)
+    if not len(model.program):
+        raise InputError(f"has no variables, when it is read as .{format}")
+    if format == "lp":
+        _refuse_misspelt_sections(text, model.program)
+    return model
+
+
+def _first_message(said: io.StringIO) -> str:
+    lines = re.sub(r"\[\w+\.\w+:\d+\] ERROR: ", "", said.getvalue()).strip().split("\n")
+    return lines[0].strip()[:300] or "SCIP gives no reason"
+
+
+def _refuse_misspelt_sections(text: str, program: Program) -> None:
+    """SCIP takes such a heading for a variable, and the variables under it stay continuous."""
+    is_idle = np.bincount(program.incidences[1], minlength=len(program)) == 0
+    for at in np.flatnonzero(is_idle & (program.costs == 0)).tolist()[:10_000]:
+        name = program.names[at]
+        if (near := difflib.get_close_matches(name.lower(), LP_SECTIONS, 1, 0.75)) and (
+            alone := re.search(rf"(?m)^{re.escape(name)} *$", text)
+        ):
+            line = text.count("\n", 0, alone.start()) + 1
+            raise InputError(
+                f"line {line}: there is no section {name!r}; did you mean {near[0]!r}?"
+            )

@@ -1,0 +1,62 @@
+"""The decomposition of a PySCIPOpt model, and the plugins and defaults that serve it."""
+
+import functools
+
+from bnp.model import registry
+
+NAME = "decomposition"
+DEFAULTS = {
+    "oracle": ["default"],
+    "branching": ["variables", "copies", "mixtures"],
+    "heuristics": ["diving", "rins", "restricted-master", "compact"],
+    "columns_per_round": 200,
+}
+register_all = functools.partial(registry.register_all, is_reserved=False)
+
+registry.add(
+    registry.Entry(
+        "problem",
+        NAME,
+        "bnp.blocks.decomposition:Decomposition",
+        (),
+        "any PySCIPOpt model with blocks",
+        DEFAULTS,
+        is_reserved=False,
+    )
+)
+register_all(
+    "method",
+    "bnp.solving",
+    [NAME],
+    ("branch-and-price", "decomposed:branch_and_price", "the Dantzig-Wolfe master"),
+)
+register_all(
+    "oracle",
+    "bnp.pricers.blocks",
+    [NAME],
+    ("default", "default:Default", "a kernel where it recognises the block, or else `mip`"),
+    ("mip", "mip:Mip", "the block in SCIP"),
+)
+register_all(
+    "branching",
+    "bnp.branching.blocks",
+    [NAME],
+    ("variables", "variables:on_variables", "on the model's integer variables"),
+    ("copies", "copies:on_copies", "on how many copies of a block lie within some bounds"),
+    ("mixtures", "mixtures:on_mixtures", "on a variable in which mixed columns differ"),
+)
+register_all(
+    "heuristic",
+    "bnp",
+    [NAME],
+    ("diving", "heuristics.diving:Diving", "fix columns of the LP, with limited backtracking"),
+    ("rins", "heuristics.blocks.rins:Rins", "SCIP where the LP and the incumbent disagree"),
+    (
+        "restricted-master",
+        "heuristics.blocks.restricted_master:RestrictedMaster",
+        "the known columns as a MIP",
+    ),
+    ("compact", "bounding.blocks.compact:Compact", "SCIP on the original model, in turns"),
+    ("scip", "heuristics.scip:scips_own", "SCIP's own heuristics, on the engine `scip`"),
+)
+register_all("samples", "bnp.problems.decomposition", [NAME], ("blocks", "samples:models", ""))

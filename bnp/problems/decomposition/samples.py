@@ -1,0 +1,34 @@
+"""Samples whose solves call all kernels of a decomposition, for `bnp compile`."""
+
+import numpy as np
+from pyscipopt import Model, quicksum
+
+from bnp.blocks.decomposition import Block, Decomposition
+from bnp.blocks.detection import detected_blocks
+from bnp.solving.precompile import Sample
+from bnp.support.compilation import compilation
+
+ITEMS = 12
+
+
+def models() -> list[Sample]:
+    """Items go to a knapsack, an exact fit, a knapsack of parts, or bins with two sizes."""
+    scip, rng = Model(), np.random.default_rng(0)
+    sizes = rng.integers(2, 9, (2, ITEMS)).tolist()
+    x = [
+        [scip.addVar("", kind, ub=1, obj=cost) for cost in rng.integers(5, 20, ITEMS).tolist()]
+        for kind in "BBCB"
+    ]
+    loads = [[quicksum(a * v for a, v in zip(row, own)) for row in sizes] for own in x]
+    for options in zip(*x):
+        scip.addCons(quicksum(options) + scip.addVar(obj=40) == 1)
+    blocks = [
+        Block([scip.addCons(loads[0][0] <= 13)]),
+        Block([scip.addCons(loads[1][0] == 11)]),
+        Block([scip.addCons(loads[2][0] <= 5)]),
+        Block([scip.addCons(load <= 11) for load in loads[3]], least=0, most=2),
+    ]
+    problem = Decomposition(scip, blocks)
+    with compilation.at_once():
+        detected_blocks(problem._structure.program)
+    return [Sample(problem, {"node_limit": 5, "heuristics": []})]

@@ -1,0 +1,1 @@
+"""Methods that prove bounds on a decomposition, beside its tree."""

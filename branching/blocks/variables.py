@@ -1,0 +1,33 @@
+"""Branching on the model's own integer variables, whose values are sums over the LP's columns.
+
+A bound on a variable of a block goes into that block's pricing problem. Where a block has copies,
+only the sum over them is known, and its bound is a row of the master.
+"""
+
+import math
+
+import numpy as np
+
+from bnp.blocks.decisions import Bound, Children
+from bnp.blocks.search import BlockSearch
+from bnp.blocks.solutions import WHOLE
+from bnp.master.problem.rows import LinearRow
+
+
+def on_variables(search: BlockSearch) -> Children | None:
+    """Opening variables go first, as one of them decides many others."""
+    reformulation, totals = search.reformulation, search.totals()
+    distances = np.abs(totals - np.rint(totals))
+    is_fractional = (distances > WHOLE) & reformulation.is_branchable
+    if (is_fractional & reformulation.is_opening).any():
+        is_fractional &= reformulation.is_opening
+    candidates = np.flatnonzero(is_fractional)
+    ranked = candidates[np.argsort(-distances[candidates], kind="stable")].tolist()
+    return search.strongest(_split(search, variable, totals.item(variable)) for variable in ranked)
+
+
+def _split(search: BlockSearch, variable: int, total: float) -> Children:
+    ranges = (math.ceil(total), math.inf), (-math.inf, math.floor(total))
+    if search.reformulation.is_single[variable]:
+        return [[Bound(variable, *own)] for own in ranges]
+    return [[LinearRow(((variable, 1.0),), *own)] for own in ranges]

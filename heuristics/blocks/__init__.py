@@ -1,0 +1,1 @@
+"""The primal heuristics of a decomposition, beside the diving that all models share."""

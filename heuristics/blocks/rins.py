@@ -1,0 +1,47 @@
+"""Relaxation induced neighbourhood search, with the Dantzig-Wolfe relaxation as the guide.
+
+The integer variables on which the node's LP and the incumbent agree are fixed, and SCIP solves what
+is left of the original model. Without an incumbent, those that are whole in the LP are fixed.
+Danna, Rothberg and Le Pape, "Exploring relaxation induced neighborhoods to improve MIP solutions".
+"""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from bnp.blocks.kept_model import KeptModel
+from bnp.blocks.search import BlockSearch
+from bnp.blocks.solutions import WHOLE
+from bnp.support.scip_settings import FAST, NO_RESTARTS, Tuning
+from bnp.support.validation import Positive
+
+TUNING = Tuning(
+    NO_RESTARTS | {"separating/maxroundsroot": 5, "misc/usesymmetry": 0}, heuristics=FAST, cuts=FAST
+)
+LEAST_WORK = 1e9
+"""With an incumbent at hand, a tree that ends within this would only be held up."""
+
+
+class Rins:
+    def __init__(self, nodes: Annotated[int, Field(ge=1)] = 200, effort: Positive = 0.2) -> None:
+        self._nodes, self.effort = nodes, effort
+        self._model: KeptModel | None = None
+
+    def __call__(self, search: BlockSearch) -> None:
+        reformulation, state = search.reformulation, search.state
+        is_due = state.incumbent is None or search.budget.work >= LEAST_WORK
+        if not (search.has_lp and is_due and search.may_solve_compact()):
+            return
+        program = reformulation.structure.program
+        if self._model is None or self._model.has_failed:
+            self._model = KeptModel(program, TUNING, {}, search.resources)
+            self._model.watch()
+        relaxed = np.zeros(len(program))
+        relaxed[reformulation.origins] = search.totals()
+        guide = np.rint(relaxed) if state.incumbent is None else state.values
+        is_fixed = program.is_integer & (np.abs(relaxed - guide) < WHOLE)
+        lower, upper = (np.where(is_fixed, guide, own) for own in (program.lower, program.upper))
+        self._model.restart(program.costs, lower, upper, search.cost_limit)
+        self._model.advance(self._nodes, search.budget)
+        any(map(search.consider, self._model.solutions(3)))

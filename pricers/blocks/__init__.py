@@ -1,0 +1,1 @@
+"""The oracles for the blocks of a decomposition."""

@@ -1,0 +1,38 @@
+"""The default oracle of a decomposition: a kernel where it recognises the block, or else SCIP."""
+
+from collections.abc import Callable
+
+from bnp.blocks.pricing import BlockPricing, BlockReply
+from bnp.blocks.subproblem import Subproblem
+from bnp.support.scip import ScipOption
+
+from .diagram import diagram_of
+from .knapsack import knapsack_of
+from .mip import Mip
+
+Solver = Callable[[BlockPricing], BlockReply]
+MOST_FAILED_DIAGRAMS = 2
+"""The blocks of a model are much alike, and an attempt takes up to half a second."""
+
+
+class Default:
+    thread_safe = True
+
+    def __init__(self, scip: ScipOption = None) -> None:
+        self._mip, self._failed_diagrams = Mip(scip), 0
+        self._solvers: dict[Subproblem, Solver] = {}
+
+    def __call__(self, request: BlockPricing) -> BlockReply:
+        if (solver := self._solvers.get(request._subproblem)) is None:
+            solver = self._solvers[request._subproblem] = self._solver_for(request)
+        return solver(request)
+
+    def _solver_for(self, request: BlockPricing) -> Solver:
+        program = request._subproblem.program
+        if knapsack := knapsack_of(program, has_copies=request._subproblem.most > 1):
+            return knapsack
+        if self._failed_diagrams < MOST_FAILED_DIAGRAMS:
+            if diagram := diagram_of(program, request.budget):
+                return diagram
+            self._failed_diagrams += 1
+        return self._mip
