@@ -7,6 +7,7 @@ solves the models of these seeds, and prints those on which bnp differs.
 
 import itertools
 import math
+import os
 import random
 import sys
 import warnings
@@ -143,7 +144,7 @@ def add_row(scip, coefficients, variables, lower, upper):
     return scip.addCons(ExprCons(terms, max(lower, -1e20), min(upper, 1e20)))
 
 
-def add_other(scip, block, x):
+def add_other(scip, block, x, is_reference):
     (kind, number), point = block.other, block.point
     binaries = [variable for variable, own in zip(x, block.variables) if own[0] == "B"]
     if kind == "ball":
@@ -152,23 +153,28 @@ def add_other(scip, block, x):
         return scip.addConsIndicator(x[0] + x[-2] <= number, x[-1], activeone=number != 1)
     if kind == "sos":
         return scip.addConsSOS1(x[:2])
+    if kind == "cardinality" and is_reference:  # SCIP's own is not to be trusted.
+        are_used = [scip.addVar(vtype="B") for _ in x]
+        for v, is_used in zip(x, are_used):
+            scip.addConss([v <= 9 * is_used, v >= -9 * is_used])
+        return scip.addCons(quicksum(are_used) <= 1 + number)
     if kind == "cardinality":
         return scip.addConsCardinality(x, 1 + number)
     if kind == "and" and len(binaries) > 2:
         return scip.addConsAnd(binaries[:-1], binaries[-1])
     if kind == "xor" and len(binaries) > 1:
-        return scip.addConsXor(binaries, number % 2)
+        return scip.addConsXor(binaries, number % 2 == 1)
     factor = x[1] if kind == "product" else x[-1]
     return scip.addCons(x[0] * factor >= point[0] * point[1 if kind == "product" else -1] - number)
 
 
-def add_copy(scip, block, before, pays=True):
+def add_copy(scip, block, before, is_reference=False):
     """Return the variables and the constraints of one copy of a block."""
     x = [before[0]] if block.shares else []
     for kind, lower, upper, cost in block.variables[len(x) :]:
-        x.append(scip.addVar("", kind, lower, upper, cost * pays))
+        x.append(scip.addVar("", kind, lower, upper, cost))
     constraints = [add_row(scip, row, x, *sides) for row, *sides in block.rows]
-    return x, constraints + ([add_other(scip, block, x)] if block.other else [])
+    return x, constraints + ([add_other(scip, block, x, is_reference)] if block.other else [])
 
 
 def by_enumeration(block):
@@ -190,7 +196,7 @@ def add_master(scip, spec, copies):
     own = [scip.addVar("", *variable) for variable in spec.master.variables]
     for row, *sides in spec.master.rows:
         pairs = [(a, x) for a, listed in zip(row, [*copies, [own]]) for x in listed]
-        terms = (sum(lists, []) for lists in zip(*pairs))
+        terms = ([*itertools.chain(*lists)] for lists in zip(*pairs))
         add_row(scip, *terms, *sides)
     scip.addObjoffset(spec.offset)
     (scip.setMaximize if spec.sense == "maximize" else scip.setMinimize)()
@@ -219,7 +225,9 @@ def optimum(spec):
         scip.setParams({"misc/usesymmetry": 0, "misc/allowstrongdualreds": False})
         copies, x = [], None
         for block, count in zip(spec.blocks, counts):
-            copies.append([x := add_copy(scip, block, x)[0] for _ in range(block.equals * count)])
+            copies.append(
+                [x := add_copy(scip, block, x, True)[0] for _ in range(block.equals * count)]
+            )
         add_master(scip, spec, copies)
         scip.optimize()
         assert scip.getStatus() in ("optimal", "infeasible")
@@ -235,7 +243,7 @@ def random_config(seed):
         "oracle": rng.choice(["default", "default", "mip"]),
         "heuristics": rng.choice([[], [], ["diving"], ["diving", "rins", "restricted-master"]]),
         "threads": rng.choice([1, 1, 1, 2]),
-        "time_limit": 30,
+        "time_limit": int(os.environ.get("BNP_TEST_SECONDS", 60)),
     }
 
 

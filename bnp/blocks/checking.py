@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from bnp.blocks.feasibility import Checker
 from bnp.blocks.program import is_outside
-from bnp.blocks.scip_models import Checker
 from bnp.blocks.structure import Structure
 from bnp.support.arrays import Floats
 from bnp.support.errors import InputError
@@ -54,6 +54,7 @@ class SolutionCheck:
     def _check_columns(self, values: Floats, columns: Sequence[tuple[int, Floats, int]]) -> None:
         blocks, counts, sums = self._structure.blocks, Counter[int](), np.zeros(len(values))
         for block, x, count in columns:
+            assert count >= 0
             counts[block] += count
             if block in self._of_copy:
                 if violation := self._judge(self._of_copy[block], x):

@@ -58,7 +58,7 @@ class BlockDive(Dive):
             return False
         columns = relaxation.lp.weighted_columns(solution)
         groups = groups_of(self._master.reformulation, columns).values()
-        self.lp = [(group, group.weight) for own in groups for group in own if not group.is_rest]
+        self.lp = [(group, group.weight) for own in groups for group in own if self._is_open(group)]
         self.value, first = solution.value, self._master.reformulation.block_variables
         if self.is_whole:
             values, nearest = solution.variables, np.rint(solution.variables)
@@ -69,10 +69,19 @@ class BlockDive(Dive):
             ]
         return True
 
+    def _is_open(self, group: Group) -> bool:
+        """Return whether fixing the group would decide anything."""
+        own, node = group.subproblem, self._node
+        if group.is_rest or not own.needs_mixing:
+            return not group.is_rest
+        is_free = node.least_values[own.span] < node.most_values[own.span]
+        return not own.is_single or bool((is_free & own.is_decisive).any())
+
     def fix(self, bin: Any, count: int = 1) -> int:
-        self._decisions.append(bin if isinstance(bin, Bound) else _fixing(bin, count))
-        self._has_moved = True
-        return count
+        if count > 0:
+            self._decisions.append(bin if isinstance(bin, Bound) else _fixing(bin, count))
+            self._has_moved = True
+        return max(count, 0)
 
     def forbid(self, bin: Any) -> None:
         if isinstance(bin, Bound):

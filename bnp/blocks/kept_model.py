@@ -97,11 +97,6 @@ class KeptModel:
     def status(self) -> str:
         return "unknown" if self.has_failed else str(self._model.getStatus())
 
-    @property
-    def has_solution(self) -> bool:
-        """Whether one below the limit is known."""
-        return bool(self.solutions(1))
-
     def bound(self) -> float:
         """Return a bound on the cost of every solution, which allows for SCIP's tolerances."""
         if self.status == "infeasible" and self._limit == math.inf:

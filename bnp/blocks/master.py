@@ -54,7 +54,10 @@ class BlockMaster(MasterProblem):
         return lowest, highest
 
     def within_dual_limits(self, linking: Floats, cost_weight: float) -> Floats:
-        return linking.clip(*self._dual_limits[bool(cost_weight)])
+        """A dual may truly pass its limit, where branching has bounded the slack variable."""
+        nearest = linking.clip(*self._dual_limits[bool(cost_weight)])
+        is_noise = np.abs(nearest - linking) <= 1e-7 * np.abs(linking).max(initial=0)
+        return np.where(is_noise, nearest, linking)
 
     def totals(self, matrix: ColumnMatrix, solution: LPSolution) -> Floats:
         """Return each variable's value in an LP's solution, summed over the copies."""

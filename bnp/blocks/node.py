@@ -117,11 +117,6 @@ class BlockNode(TreeNode):
             is_admitted = self.admits(matrix_of(columns), np.arange(len(columns)))
             yield from (column for column, admitted in zip(columns, is_admitted) if admitted)
 
-    def is_fixed(self) -> Flags:
-        """Return for each variable whether its bounds leave it one value."""
-        is_fixed: Flags = self.least_values == self.most_values
-        return is_fixed
-
 
 @kernel
 def _count_nonzeros(vectors: SparseVectors, chosen: Ints, lower: Floats, upper: Floats) -> Ints:

@@ -1,6 +1,7 @@
 """A mixed-integer program as plain data: the user's whole model, or one block of it."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +25,12 @@ class OtherConstraint(NamedTuple):
 
     text: str
     variables: tuple[int, ...]
+
+    @property
+    def most_nonzeros(self) -> int | None:
+        """The limit, if this is a cardinality constraint."""
+        match = re.fullmatch(r"\s*\[cardinality\].*<= (\d+);", self.text)
+        return None if match is None else int(match[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +88,9 @@ class Program:
         kept = self.rows.subset(rows)
         return Program(
             [self.names[variable] for variable in variables.tolist()],
-            *(own[variables] for own in (self.costs, self.lower, self.upper)),
+            self.costs[variables],
+            self.lower[variables],
+            self.upper[variables],
             self.is_integer[variables],
             kept._replace(indices=places(kept.indices)),
             self.row_lower[rows],

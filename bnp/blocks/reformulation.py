@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from bnp.blocks.equal_blocks import equal_blocks
+from bnp.blocks.feasibility import Checker
 from bnp.blocks.program import Program
 from bnp.blocks.propagation import close_infinite_bounds
-from bnp.blocks.scip_models import Checker
 from bnp.blocks.structure import MASTER, Structure
 from bnp.blocks.subproblem import UNLIMITED, Subproblem
 from bnp.master.problem.columns import from_entries

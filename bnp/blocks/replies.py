@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnp.blocks.feasibility import Checker
 from bnp.blocks.pricing import BlockPricing, BlockReply
 from bnp.blocks.program import FEASIBILITY_TOLERANCE, is_outside
-from bnp.blocks.scip_models import Checker
 from bnp.blocks.subproblem import Subproblem
 from bnp.model.plugin import Plugin, checked_bound
 from bnp.support.arrays import Floats

@@ -154,7 +154,8 @@ def distinct(names: list[str]) -> list[str]:
 
 
 def state_in(model: Any, program: Program, has_names: bool = False) -> list[Any]:
-    """State a program in an empty SCIP model, and return its variables."""
+    """State a program in an empty SCIP model, and return its variables. With names, it is to be
+    written to a file."""
     names = program.names if has_names else [f"x{at}" for at in range(len(program))]
     lower, upper = (side.clip(-1e20, 1e20).tolist() for side in (program.lower, program.upper))
     is_binary = program.is_integer & (program.lower >= 0) & (program.upper <= 1)
@@ -172,7 +173,18 @@ def state_in(model: Any, program: Program, has_names: bool = False) -> list[Any]
         constraint = model.addCons(ExprCons(empty, least, most), name)
         for variable, coefficient in program.rows.entries(row):
             model.addCoefLinear(constraint, variables[variable], coefficient)
+    for other in program.others if not has_names else ():
+        if other.most_nonzeros is not None:
+            _limit_nonzeros(model, [variables[at] for at in other.variables], other.most_nonzeros)
     return variables
+
+
+def _limit_nonzeros(model: Any, variables: list[Any], most: int) -> None:
+    """SCIP's own cardinality constraint gives wrong optima and crashes, so it is not used."""
+    are_zero = [model.addVar(vtype="B") for _ in variables]
+    for pair in zip(variables, are_zero):
+        model.addConsSOS1(list(pair))
+    model.addCons(quicksum(are_zero) >= len(variables) - most)
 
 
 def _read_others(
@@ -186,7 +198,8 @@ def _read_others(
     lines.append("CONSTRAINTS")
     for number, other in enumerate(program.others, program.row_count):
         name = program.constraint_names[number] if has_names else f"r{number}"
-        lines.append(_with_names(other, name, [figures[at][0] for at in other.variables]))
+        if has_names or other.most_nonzeros is None:
+            lines.append(_with_names(other, name, [figures[at][0] for at in other.variables]))
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "model.cip").write_text("\n".join([*lines, "END\n"]))
         try:
@@ -204,48 +217,3 @@ def _with_names(other: OtherConstraint, name: str, variables: list[str]) -> str:
         return f"<indlin_{name}>" if match[3] else f"<{name}>"
 
     return re.sub(f"{_VARIABLE.pattern}|{_CONSTRAINT.pattern}", rename, other.text)
-
-
-class Checker:
-    """It checks values against a program. SCIP judges the constraints that are not linear."""
-
-    def __init__(self, program: Program) -> None:
-        self._program = program
-        self._models: dict[range, tuple[Any, list[Any], Any]] = {}
-
-    def violation(self, x: Floats) -> str | None:
-        """Say which bound or constraint these values break, if they break one."""
-        program = self._program
-        return program.linear_violation(x) or (
-            None if self._obeys(x, self._others) else "a constraint that is not linear is violated"
-        )
-
-    def explained_violation(self, x: Floats) -> str | None:
-        """Do the same, but take the time to find out which of the other constraints it is."""
-        suspects = self._others
-        if (linear := self._program.linear_violation(x)) or self._obeys(x, suspects):
-            return linear
-        while len(suspects) > 1:
-            half = len(suspects) // 2
-            suspects = suspects[half:] if self._obeys(x, suspects[:half]) else suspects[:half]
-        return f"the constraint {self._program.constraint_names[suspects[0]]!r} is violated"
-
-    @property
-    def _others(self) -> range:
-        return range(self._program.row_count, len(self._program.constraint_names))
-
-    def _obeys(self, x: Floats, constraints: range) -> bool:
-        if not constraints:
-            return True
-        if constraints not in self._models:
-            numbers = self._program.variables_of(np.array(constraints))
-            (model := Model()).hideOutput()
-            variables = state_in(model, self._program.part(numbers, np.array(constraints)))
-            self._models[constraints] = model, variables, numbers
-        model, variables, numbers = self._models[constraints]
-        solution = model.createOrigSol()
-        for variable, value in zip(variables, x[numbers].tolist()):
-            solution[variable] = value
-        is_feasible: bool = model.checkSol(solution, printreason=False, original=True)
-        model.freeSol(solution)
-        return is_feasible

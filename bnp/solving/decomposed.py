@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from bnp.blocks.decomposition import Decomposition
+from bnp.blocks.feasibility import Checker
 from bnp.blocks.given import given_columns, given_solution
 from bnp.blocks.master import BlockMaster
 from bnp.blocks.oracle import BlockOracle
 from bnp.blocks.plugins import BlockPlugins
 from bnp.blocks.recession import require_bounded_master
 from bnp.blocks.reformulation import Reformulation
-from bnp.blocks.scip_models import Checker
 from bnp.blocks.search import BlockSearch
 from bnp.blocks.solutions import column_of, described, solution_of
 from bnp.blocks.state import BlockState

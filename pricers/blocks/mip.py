@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from bnp.blocks.feasibility import Checker
 from bnp.blocks.kept_model import KeptModel
 from bnp.blocks.pricing import BlockPricing, BlockReply
-from bnp.blocks.scip_models import Checker
 from bnp.blocks.subproblem import Subproblem
 from bnp.support.arrays import Floats
 from bnp.support.errors import InputError
@@ -67,7 +67,12 @@ class _MipBlock:
     def solve(self, request: BlockPricing) -> BlockReply:
         if (request.lower > request.upper).any():
             return request.reply([], math.inf)
-        self.model.restart(request.costs, request.lower, request.upper, request.threshold)
+        # To get under a limit that is just too low, SCIP would pass a row by its tolerance.
+        costs, threshold = request.costs, request.threshold
+        margin = 1e-5 * (abs(threshold) + np.abs(costs[~self._program.is_integer]).sum())
+        has_margin = not self._program.is_integer.all()
+        limit = threshold + margin if has_margin else threshold
+        self.model.restart(costs, request.lower, request.upper, limit)
         if self._search(request) in ("unbounded", "inforunbd"):
             return self._refuse_unless_infeasible(request)
         bound, vectors = self.model.bound(), self.model.solutions(request.wanted)
@@ -79,7 +84,8 @@ class _MipBlock:
         """Solve until there is a column, a proof, or no budget. Return SCIP's status."""
         nodes = FIRST_NODES
         while self.model.advance(nodes, request.budget) and not request.budget.expired:
-            if not request.exhaustive and self.model.has_solution:
+            best = () if request.exhaustive else self.model.solutions(1)
+            if any(request.costs @ x < request.threshold for x in best):
                 break
             nodes = min(2 * nodes, MOST_NODES)
         return self.model.status
@@ -100,7 +106,7 @@ class _MipBlock:
         self.model.restart(0 * costs, lower, upper)
         if self._search(request) == "infeasible":
             return request.reply([], math.inf)
-        if not (gains.any() and self.model.has_solution):
+        if not (gains.any() and self.model.solutions(1)):
             return request.reply([])
         at = int(gains.argmax())
         raise InputError(

@@ -124,7 +124,7 @@ class MasterProblem(ABC):
         return False
 
     def within_dual_limits(self, linking: Floats, cost_weight: float) -> Floats:
-        """Return the nearest duals at which no slack variable has an unbounded gain."""
+        """Return the duals without the rounding errors that give a slack variable a gain."""
         return linking
 
     @abstractmethod
