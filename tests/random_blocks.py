@@ -225,9 +225,8 @@ def optimum(spec):
         scip.setParams({"misc/usesymmetry": 0, "misc/allowstrongdualreds": False})
         copies, x = [], None
         for block, count in zip(spec.blocks, counts):
-            copies.append(
-                [x := add_copy(scip, block, x, True)[0] for _ in range(block.equals * count)]
-            )
+            copies.append([add_copy(scip, block, x, True)[0] for _ in range(block.equals * count)])
+            x = copies[-1] and copies[-1][-1]
         add_master(scip, spec, copies)
         scip.optimize()
         assert scip.getStatus() in ("optimal", "infeasible")

@@ -70,7 +70,9 @@ class Reformulation:
         is_single = np.array([*(own.is_single for own in self.subproblems), True])
         self.is_single: Flags = is_single[self.subproblem_of]
         """For each variable, whether it is the master's or of a block with exactly one copy."""
-        self.is_branchable: Flags = self.linking.is_integer & ~self.is_duplicate
+        # The dual of a branching row could make an unbounded variable's block unbounded.
+        is_safe = is_linking | np.isfinite(self.linking.upper - self.linking.lower)
+        self.is_branchable: Flags = self.linking.is_integer & ~self.is_duplicate & is_safe
         self.is_opening: Flags = np.zeros(len(self.origins), bool)
         for own in self.subproblems:
             self.is_opening[own.first + own.program.opening_variables()] = True

@@ -69,8 +69,8 @@ class BlockState(SolveState[BlockSolution]):
     def tolerance_for(self, objective: float, paid: float) -> float:
         """A large constant in the objective widens nothing, and a whole objective is exact."""
         size = min(abs(objective), abs(objective - self._structure.offset))
-        tolerance = optimality_tolerance(size, paid, self._typical_cost)
-        tolerance = max(tolerance, SOLVER_NOISE * max(paid, min(self._typical_cost, 1.0)))
+        tolerance = optimality_tolerance(size, paid, typical := self._typical_cost)
+        tolerance = max(tolerance, SOLVER_NOISE * max(paid, min(typical, 1.0), 1e-3 * typical))
         return min(tolerance, max(0.1 * self.step, 1e-9 * paid)) if self.step else tolerance
 
     def rescale(self, paid: float, parts: float) -> None:

@@ -81,7 +81,7 @@ def _cases(program: Program) -> tuple[Cases, Ints]:
     scores = np.zeros(len(program))
     np.add.at(scores, rows.indices, (lengths == 2)[rows.owners] + 1e-30 * np.abs(rows.values))
     is_needed = (lengths == 2).sum() > 1 or not program.is_integer.all()
-    opening = int((scores * is_binary).argmax()) if is_needed and is_binary.any() else -1
+    opening = int(np.where(is_binary, scores, -1).argmax()) if is_needed and is_binary.any() else -1
     is_opening = rows.indices == opening
     factors = np.bincount(rows.owners, rows.values * is_opening, len(lengths))
     is_bound = lengths - (factors != 0) == 1
