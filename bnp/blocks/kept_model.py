@@ -75,16 +75,14 @@ class KeptModel:
 
     def advance(self, nodes: int, budget: Budget) -> bool:
         """Search so many more nodes, and charge the work. Return whether nodes are left."""
-        scip, model, program = self._session, self._model, self._program
+        scip, model = self._session, self._model
         scip.budget = budget
         scip.resume(nodes)
         if scip.has_failed:
             return False
-        pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
-        spent, self._work = (
-            self._work,
-            work.scip(program.size, model.getNTotalNodes(), pivots, program.row_count),
-        )
+        pivots = model.getNLPIterations(), model.getNStrongbranchLPIterations()
+        counts = model.getNTotalNodes(), *pivots, model.getNCutsApplied()
+        spent, self._work = self._work, work.scip(self._program.size, *counts)
         budget.charge(self._work - spent)
         return self.status == "totalnodelimit"
 

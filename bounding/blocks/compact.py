@@ -1,8 +1,10 @@
 """SCIP on the original model, in turns with branch-and-price. They share the incumbent.
 
-Where the decomposition gains little over SCIP's cuts, this ends the solve. Elsewhere it costs its
-share of the work, and still brings solutions.
+Where the decomposition gains little over SCIP's cuts, SCIP's cheap nodes win, and it gets most of
+the work. Where its bound lags far behind, it gets little, and still brings solutions.
 """
+
+import math
 
 from bnp.blocks.kept_model import KeptModel
 from bnp.blocks.search import BlockSearch
@@ -11,31 +13,59 @@ from bnp.support.scip_settings import Tuning
 from bnp.support.validation import NonNegative, Positive
 
 WORK_PER_TURN = 2e8
+ROOT_WORK, ROOT_WORK_PER_NONZERO = 6e8, 4e5
+LEAST_EFFORT = 0.08
 
 
 class Compact:
+    effort = 1e9
+    """It keeps its own account of the work, so it wants to be asked at every chance."""
+
     def __init__(
-        self, delay: NonNegative = 2e9, effort: Positive = 0.5, scip: ScipOption = None
+        self, delay: NonNegative = 1.0, effort: Positive = 2.0, scip: ScipOption = None
     ) -> None:
-        """`delay` is the work that branch-and-price does alone, before SCIP's first turn."""
-        self._delay, self.effort, self._parameters = delay, effort, scip or {}
+        """Branch-and-price first works alone, for `delay` times what SCIP's root should take.
+
+        `effort` is SCIP's work as a multiple of all other work, while its bound is the better one.
+        """
+        self._delay, self._most_effort, self._parameters = delay, effort, scip or {}
         self._model: KeptModel | None = None
-        self._nodes, self._is_over = 1, False
+        self._nodes, self._bound = 1, -math.inf
+        self._credit, self._last_work = 0.0, 0.0
 
     def __call__(self, search: BlockSearch) -> None:
-        budget, program = search.budget, search.reformulation.structure.program
-        if self._is_over or budget.work < self._delay or not search.may_solve_compact():
-            return
+        budget, program = search.budget, search.problem.program
         if self._model is None:
+            is_due = budget.work >= self._delay * (ROOT_WORK + ROOT_WORK_PER_NONZERO * program.size)
+            if not (is_due and search.may_solve_compact()):
+                return
             self._model = KeptModel(program, Tuning({}), self._parameters, search.resources)
             self._model.watch()
             self._model.restart(program.costs, program.lower, program.upper, search.cost_limit)
-        self._model.tighten(search.cost_limit)
-        began = budget.work
-        self._is_over = not self._model.advance(self._nodes, budget)
-        self._nodes += self._nodes * (budget.work - began < WORK_PER_TURN)
-        any(map(search.consider, self._model.solutions(3)))
+        self._credit += self._effort(search) * (budget.work - self._last_work)
+        while self._credit >= 0 and not search.done:
+            self._credit -= self._take_turn(self._model, search)
+        self._last_work = budget.work
+
+    def _effort(self, search: BlockSearch) -> float:
+        """It falls with the fourth power of SCIP's gap over the solve's."""
+        state = search.state
+        if self._bound == -math.inf:
+            return LEAST_EFFORT
+        ratio = (state.objective - state.bound) / max(state.objective - self._bound, 1e-300)
+        share = min(ratio, 1.0) ** 4 if state.incumbent is not None else 0.5
+        return max(self._most_effort * share, min(LEAST_EFFORT, self._most_effort))
+
+    def _take_turn(self, model: KeptModel, search: BlockSearch) -> float:
+        """Let SCIP go on, and take its solutions and its bound. Return the work."""
+        began, state = search.budget.work, search.state
+        model.tighten(search.cost_limit)
+        has_nodes = model.advance(self._nodes, search.budget)
+        any(map(search.consider, model.solutions(3)))
+        self._bound = search.problem.offset + model.bound()
         # On numbers of mixed size, SCIP's bound may pass the optimum.
-        if not is_mixed(program.rows.values):
-            bound = search.reformulation.structure.offset + self._model.bound()
-            search.state.prove(min(bound, search.state.objective))
+        if not is_mixed(search.problem.program.rows.values):
+            state.prove(min(self._bound, state.objective))
+        work = search.budget.work - began
+        self._nodes += self._nodes * (work < WORK_PER_TURN)
+        return work + 1 if has_nodes else math.inf

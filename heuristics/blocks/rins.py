@@ -1,7 +1,7 @@
 """Relaxation induced neighbourhood search, with the Dantzig-Wolfe relaxation as the guide.
 
 The integer variables on which the node's LP and the incumbent agree are fixed, and SCIP solves what
-is left of the original model. Without an incumbent, those that are whole in the LP are fixed.
+is left of the original model. In every second call, all that are whole in the LP are fixed.
 Danna, Rothberg and Le Pape, "Exploring relaxation induced neighborhoods to improve MIP solutions".
 """
 
@@ -26,6 +26,7 @@ LEAST_WORK = 1e9
 class Rins:
     def __init__(self, nodes: Annotated[int, Field(ge=1)] = 200, effort: Positive = 0.2) -> None:
         self._nodes, self.effort = nodes, effort
+        self._calls = 0
         self._model: KeptModel | None = None
 
     def __call__(self, search: BlockSearch) -> None:
@@ -39,7 +40,8 @@ class Rins:
             self._model.watch()
         relaxed = np.zeros(len(program))
         relaxed[reformulation.origins] = search.totals()
-        guide = np.rint(relaxed) if state.incumbent is None else state.values
+        self._calls += 1
+        guide = state.values if state.incumbent is not None and self._calls % 2 else relaxed.round()
         is_fixed = program.is_integer & (np.abs(relaxed - guide) < WHOLE)
         lower, upper = (np.where(is_fixed, guide, own) for own in (program.lower, program.upper))
         self._model.restart(program.costs, lower, upper, search.cost_limit)

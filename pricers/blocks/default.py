@@ -8,6 +8,7 @@ from bnp.support.scip import ScipOption
 
 from .diagram import diagram_of
 from .knapsack import knapsack_of
+from .lot_sizing import LotSizingBlock, periods_of
 from .mip import Mip
 
 Solver = Callable[[BlockPricing], BlockReply]
@@ -31,6 +32,8 @@ class Default:
         program = request._subproblem.program
         if knapsack := knapsack_of(program, has_copies=request._subproblem.most > 1):
             return knapsack
+        if periods := periods_of(program):
+            return LotSizingBlock(periods, self._mip)
         if self._failed_diagrams < MOST_FAILED_DIAGRAMS:
             if diagram := diagram_of(program, request.budget):
                 return diagram

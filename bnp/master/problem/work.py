@@ -36,6 +36,16 @@ def block_call(columns: int) -> float:
     return 2e4 + 3e4 * columns
 
 
-def scip(size: int, nodes: int, pivots: int, rows: int) -> float:
-    """This is fitted to SCIP's search in a model with so many variables and nonzeros."""
-    return 1e6 + 2e4 * size + nodes * (2e5 + 50 * size) + pivots * (1e4 + 50 * rows + 5 * size)
+def scip(size: int, nodes: int, pivots: int, trial_pivots: int, cuts: int) -> float:
+    """This is fitted to SCIP's search in a model with so many variables and nonzeros.
+
+    The trial pivots are those of strong branching.
+    """
+    return (
+        1e6
+        + 1e4 * size
+        + 1e5 * nodes
+        + 1.3e5 * pivots
+        + (1e4 + 3 * size) * trial_pivots
+        + 1e6 * cuts
+    )
