@@ -23,7 +23,7 @@ import bnp
 from bnp.model import registry
 
 TESTS = Path(__file__).parent
-FOLDERS = ["methods", "pricers", "problems", "master", "solving/test_trust.py"]
+FOLDERS = ["methods", "pricers", "problems", "master", "blocks", "solving/test_trust.py"]
 KINDS = ["oracle", "heuristic", "bound", "branching", "cut", "separator"]
 PARTS = [
     ("pwl", "bnp.pricers.submodular.pwl:PiecewiseLinear.constrain"),
@@ -37,6 +37,8 @@ PARTS = [
 
 def idle_oracle(*arguments, **_):
     question = arguments[-1]
+    if isinstance(question, bnp.BlockPricing):
+        return question.reply([])
     is_pricing = isinstance(question, bnp.Pricing)
     return bnp.Priced() if is_pricing else bnp.Answer(np.zeros(len(question.problem)))
 

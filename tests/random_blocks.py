@@ -98,6 +98,11 @@ def is_convex_given_integers(block):
     )
 
 
+def scaled(numbers, factor):
+    is_list = isinstance(numbers, list | tuple)
+    return [scaled(own, factor) for own in numbers] if is_list else numbers * factor
+
+
 def random_spec(seed):
     rng = random.Random(seed)
     unit = rng.choice([1, 1, 1, 0.37, 1e-3, 1e4])
@@ -136,6 +141,16 @@ def random_spec(seed):
         master.variables.append((rng.choice("CCI"), 0, None, penalty))
         for other, *_ in master.rows:
             other[-1].append(rng.choice([1, -1]) if other is row else 0)
+    if rng.random() < 0.15:  # A free variable that is at least each of some sums, as a makespan is.
+        master.variables.append((rng.choice("CI"), None, None, unit * (sense == "minimize" or -1)))
+        for row, *_ in master.rows:
+            row[-1].append(0)
+        for _ in range(rng.randint(1, 3)):
+            row = [[rng.choice([0, 1, 3, 0.7]) for _ in block.variables] for block in blocks]
+            own = [0] * (len(master.variables) - 1) + [-1]
+            master.rows.append(([*row, own], -math.inf, rng.randint(-2, 2)))
+    for part in [*blocks, master] if rng.random() < 0.2 else ():
+        part.rows = [scaled(row, rng.choice([1, 0.125, 1000, 1e5])) for row in part.rows]
     return Spec(blocks, master, sense, rng.choice([0, 0, 7, -2.5]) * unit)
 
 

@@ -28,7 +28,9 @@ def detected_blocks(program: Program) -> tuple[list[BlockStatement], str]:
     lengths, is_hard = np.bincount(constraints, minlength=count), np.ones(count, bool)
     is_hard[: program.row_count] = np.bincount(rows.owners, rows.values != 1, program.row_count) > 0
     best, best_score, rule = np.full(count, -1), 0.0, "all constraints stay in the master"
-    for description, is_linking in _tries(program, is_hard[: program.row_count]):
+    tries = _tries(program, is_hard[: program.row_count])
+    distinct = {own[1].tobytes(): own for own in reversed(list(tries))}
+    for description, is_linking in reversed(distinct.values()):
         is_inside = np.append(~is_linking, np.ones(len(program.others), bool)) & (lengths > 0)
         is_kept = is_inside[constraints]
         roots = _components(constraints[is_kept], variables[is_kept], len(program))

@@ -52,6 +52,8 @@ class Checker:
             numbers = program.variables_of(np.array(for_scip))
             (model := Model()).hideOutput()
             variables = state_in(model, program.part(numbers, np.array(for_scip)))
+            model.setParam("presolving/maxrounds", 0)
+            model.presolve()  # Any earlier, SCIP fails on a violated special ordered set.
             self._models[constraints] = model, variables, numbers
         model, variables, numbers = self._models[constraints]
         solution = model.createOrigSol()

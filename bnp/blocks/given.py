@@ -22,6 +22,8 @@ def given_solution(structure: Structure, given: Any) -> tuple[Floats, list[Given
     """
     values, columns = given, None
     if isinstance(given, Result):
+        if given.values is None:
+            raise InputError("the result has no solution")
         values, columns = given.values, given.columns
     elif isinstance(given, Mapping) and isinstance(given.get("values"), Mapping):
         values, columns = given["values"], given.get("columns")

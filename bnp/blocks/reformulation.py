@@ -62,11 +62,11 @@ class Reformulation:
             own.may_be_empty = not own.is_opaque and _admits_zero(own.program)
         self.automatic = [own for own in self.subproblems if own.block >= structure.stated_blocks]
         """The subproblem that the user has not stated, if there is one."""
-        self.is_plain = all(
-            own.is_single and (not own.is_opaque or own in self.automatic)
+        self.is_plain = not any(
+            own.statement.has_copies or (own.is_opaque and own not in self.automatic)
             for own in self.subproblems
         )
-        """Whether no block has copies, equals another, or is known to an oracle alone."""
+        """Whether the model alone says it all: no block has copies, or an oracle of its own."""
         is_single = np.array([*(own.is_single for own in self.subproblems), True])
         self.is_single: Flags = is_single[self.subproblem_of]
         """For each variable, whether it is the master's or of a block with exactly one copy."""

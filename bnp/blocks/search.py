@@ -77,8 +77,7 @@ class BlockSearch:
         return not self.state.closes(objective)
 
     def may_solve_compact(self) -> bool:
-        """Return whether the original model says it all, is free of symmetry, and can be set up in
-        a small part of the time left."""
+        """Return whether the original model says it all, and can be set up in the time left."""
         is_plain = self.reformulation.is_plain and not self.has_users_oracles
         return is_plain and self.budget.remaining > SECONDS_PER_NONZERO * self.problem.program.size
 

@@ -13,6 +13,7 @@ from typing import Any
 
 import cloudpickle
 
+from bnp.blocks.decomposition import Decomposition
 from bnp.experiments.fingerprints import is_built_in
 from bnp.experiments.shipping import describe_plugins
 from bnp.model import registry
@@ -88,6 +89,8 @@ _PRESETS: dict[str | None, Mapping[str, Any]] = {
 
 def old_description(kind: type[Any], keys: Mapping[str, Any]) -> dict[str, Any]:
     """The config as that release completed and described it."""
+    if issubclass(kind, Decomposition):  # It had none of these.
+        return {}
     given, name = Config(**keys).given(), kind.name if issubclass(kind, Problem) else None
     layers: list[Mapping[str, Any]] = [given]
     if name is not None:

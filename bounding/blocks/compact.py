@@ -37,7 +37,8 @@ class Compact:
         budget, program = search.budget, search.problem.program
         if self._model is None:
             is_due = budget.work >= self._delay * (ROOT_WORK + ROOT_WORK_PER_NONZERO * program.size)
-            if not (is_due and search.may_solve_compact()):
+            is_late = search.state.incumbent is None and budget.remaining < 2 * budget.elapsed
+            if not ((is_due or is_late) and search.may_solve_compact()):
                 return
             self._model = KeptModel(program, Tuning({}), self._parameters, search.resources)
             self._model.watch()

@@ -32,7 +32,8 @@ class Rins:
     def __call__(self, search: BlockSearch) -> None:
         reformulation, state = search.reformulation, search.state
         is_due = state.incumbent is None or search.budget.work >= LEAST_WORK
-        if not (search.has_lp and is_due and search.may_solve_compact()):
+        has_values = search.has_lp and reformulation.is_single.all()  # Equal blocks have only sums.
+        if not (has_values and is_due and search.may_solve_compact()):
             return
         program = reformulation.structure.program
         if self._model is None or self._model.has_failed:

@@ -47,7 +47,7 @@ class DiagramBlock:
         request.budget.charge(ARC_WORK * len(self._diagram.heads))
         bounds = request.lower.copy(), request.upper.copy()
         x, least = _shortest_path(self._diagram, request.costs, *bounds)
-        return BlockReply([x] * (least < request.threshold), least)
+        return BlockReply([x] if least < request.threshold else [], least)
 
 
 def diagram_of(program: Program, budget: Budget) -> DiagramBlock | None:

@@ -127,7 +127,7 @@ class KnapsackBlock:
             request.budget.charge(0.2 * self._cells)
             asked = request.costs, request.lower.copy(), request.upper.copy()
             x, least = _best_by_table(self._shape, self._cases, *asked)
-            return BlockReply([x] * (least < request.threshold), least)
+            return BlockReply([x] if least < request.threshold else [], least)
         replies = [self._search(request, *case) for case in zip(*self._cases)]
         vectors = [x for reply in replies for x in reply[0]]
         return BlockReply(vectors, min(reply[1] for reply in replies))

@@ -12,7 +12,10 @@ ITEMS = 12
 
 
 def models() -> list[Sample]:
-    """Items go to a knapsack, an exact fit, a knapsack of parts, or bins with two sizes."""
+    """Items go to a knapsack, an exact fit, a knapsack of parts, or bins with two sizes.
+
+    The last block is lot sizing.
+    """
     scip, rng = Model(), np.random.default_rng(0)
     sizes = rng.integers(2, 9, (2, ITEMS)).tolist()
     x = [
@@ -28,6 +31,8 @@ def models() -> list[Sample]:
         Block([scip.addCons(loads[2][0] <= 5)]),
         Block([scip.addCons(load <= 11) for load in loads[3]], least=0, most=2),
     ]
+    made, setup = scip.addVar(obj=1), scip.addVar("", "B", obj=1)
+    blocks.append(Block(scip.addConss([made - scip.addVar(obj=1) == 1, made <= 2 * setup])))
     problem = Decomposition(scip, blocks)
     with compilation.at_once():
         detected_blocks(problem._structure.program)
