@@ -1,5 +1,5 @@
 site_name: bnp
-site_description: Branch-and-price for any set-cover model
+site_description: Branch-and-price for any column generation model
 site_dir: build/site
 use_directory_urls: false
 strict: true
@@ -12,7 +12,7 @@ nav:
   - index.md
   - tutorial.md
   - Using it: [problems.md, formats.md, results.md, config.md, experiments.md, learning.md]
-  - Extending it: [models.md, plugins.md, architecture.md]
+  - Extending it: [decomposition.md, models.md, plugins.md, architecture.md]
   - Evidence: [benchmarks.md, papers.md]
   - reference.md
 
