@@ -17,8 +17,7 @@ LEAST_WORK = 3e9
 """With an incumbent at hand, a tree that ends within this would only be held up by a MIP."""
 
 
-@takes_counts
-class RestrictedMaster:
+class Options:
     def __init__(
         self,
         nodes: Annotated[int, Field(ge=1)] = 100,
@@ -29,6 +28,9 @@ class RestrictedMaster:
         self._columns = columns
         self.effort = effort
 
+
+@takes_counts
+class RestrictedMaster(Options):
     def __call__(self, search: Search) -> None:
         if (
             search.lp

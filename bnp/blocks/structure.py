@@ -37,6 +37,7 @@ class Structure:
 
     def __init__(self, program: Program, offset: float, blocks: Sequence[BlockStatement]) -> None:
         self.program, self.offset = program, offset
+        _require_numbers(program, offset)
         self.stated_blocks = len(blocks)
         """So many blocks are the user's."""
         self.blocks: list[BlockStatement] = []
@@ -106,3 +107,15 @@ class Structure:
         return "{}, with {} and {}".format(
             *(f"{count:,} {word}{'s' * (count != 1)}" for word, count in counts.items())
         )
+
+
+def _require_numbers(program: Program, offset: float) -> None:
+    for at in np.flatnonzero(np.isnan([program.costs, program.lower, program.upper]).any(0))[:1]:
+        raise InputError(f"the cost or a bound of the variable {program.names[at]!r} is NaN")
+    is_faulty = np.isnan([program.row_lower, program.row_upper]).any(axis=0)
+    is_faulty[program.rows.owners[~(np.abs(program.rows.values) < 1e20)]] = True
+    for at in np.flatnonzero(is_faulty)[:1]:
+        name = program.constraint_names[at]
+        raise InputError(f"the constraint {name!r} has a NaN, or an infinite coefficient")
+    if not np.isfinite(offset):
+        raise InputError("the objective's constant is not a finite number")

@@ -1,7 +1,6 @@
 """Reading a model in the `.lp`, `.mps` or `.cip` format, with its blocks. SCIP parses the model."""
 
 import contextlib
-import difflib
 import gzip
 import io
 import re
@@ -10,22 +9,17 @@ import warnings
 import zlib
 from pathlib import Path
 
-import numpy as np
-
 from bnp.blocks.decomposition import Decomposition
 from bnp.blocks.detection import detected_blocks
-from bnp.blocks.program import Program
 from bnp.blocks.scip_models import Snapshot, snapshot
 from bnp.formats.dec import read_dec
+from bnp.formats.mip_checks import checked_text, refuse_misspelt_sections
 from bnp.formats.source import Source
 from bnp.formats.text import decode
 from bnp.support.budget import Budget
 from bnp.support.disk import read_bytes, read_stream
 from bnp.support.errors import InputError, InputWarning, located, unknown
 from bnp.support.scip import session
-
-LAST_WORDS = {"lp": "End", "mps": "ENDATA", "cip": "END"}
-LP_SECTIONS = ("bounds", "binary", "binaries", "general", "generals", "integers")
 
 
 def read_lp(source: Source) -> Decomposition:
@@ -84,47 +78,29 @@ def _dec_path(source: Source) -> Path | None:
 
 def read_model(text: str, format: str) -> Snapshot:
     """Return the model in a file's text. Refuse what SCIP would misread without a word."""
-    last = re.search(rf"(?im)(^|\s){LAST_WORDS[format]}\s*(^\s*[\\*#].*\s*)*\Z", text[-100_000:])
-    if last is None:
-        raise InputError(f"is cut short or is no .{format} file: {LAST_WORDS[format]} must end it")
-    fixed = text.partition("\nFIXED\n")[2].partition("\nCONSTRAINTS")[0] if format == "cip" else ""
-    if costly := re.search(r"<(.*?)>: obj=(?!-?0,).*(negated|aggregated)", fixed):
-        raise InputError(f"SCIP would misread the cost of {costly[1]!r}, in the section FIXED")
+    text = checked_text(text, format)
     with tempfile.TemporaryDirectory() as folder, session(Budget()) as scip:
-        (path := Path(folder) / f"model.{format}").write_text(text + "\n", encoding="utf-8")
+        (path := Path(folder) / f"model.{format}").write_text(text, encoding="utf-8")
         scip.model.redirectOutput()
-        scip.model.setParam("display/verblevel", 1)
+        scip.model.setParam("display/verblevel", 5)
         said = io.StringIO()
         try:
             with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said):
                 scip.model.readProblem(str(path))
         except Exception:  # PySCIPOpt has no narrower type for SCIP's errors.
             raise InputError(f"cannot be read as .{format}: {_first_message(said)}") from None
-        if re.search("(?i)warning|error|ignored", said.getvalue()):
+        if re.search("(?im)^warning|error:|ignored$", said.getvalue()):
             raise InputError(f"SCIP would not read all of it: {_first_message(said)}")
         scip.model.hideOutput()
         model = snapshot(scip.model)
     if not len(model.program):
         raise InputError(f"has no variables, when it is read as .{format}")
     if format == "lp":
-        _refuse_misspelt_sections(text, model.program)
+        refuse_misspelt_sections(text, model.program)
     return model
 
 
 def _first_message(said: io.StringIO) -> str:
     lines = re.sub(r"\[\w+\.\w+:\d+\] ERROR: ", "", said.getvalue()).strip().split("\n")
+    lines = [line for line in lines if not line.startswith("original problem")] or [""]
     return lines[0].strip()[:300] or "SCIP gives no reason"
-
-
-def _refuse_misspelt_sections(text: str, program: Program) -> None:
-    """SCIP takes such a heading for a variable, and the variables under it stay continuous."""
-    is_idle = np.bincount(program.incidences[1], minlength=len(program)) == 0
-    for at in np.flatnonzero(is_idle & (program.costs == 0)).tolist()[:10_000]:
-        name = program.names[at]
-        if (near := difflib.get_close_matches(name.lower(), LP_SECTIONS, 1, 0.75)) and (
-            alone := re.search(rf"(?m)^{re.escape(name)} *$", text)
-        ):
-            line = text.count("\n", 0, alone.start()) + 1
-            raise InputError(
-                f"line {line}: there is no section {name!r}; did you mean {near[0]!r}?"
-            )

@@ -1,5 +1,6 @@
 import gzip
 import json
+import re
 
 import pytest
 import random_blocks
@@ -74,7 +75,7 @@ def test_what_a_dec_file_cannot_say_is_not_written(files):
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.replace("\n", "\r").encode("utf-16"),
         lambda text: gzip.compress(text.rstrip().encode()),
-        lambda text: text.lower().encode(),
+        lambda text: text.lower().replace("imize", "imise").encode(),
     ],
 )
 def test_both_files_are_read_however_they_were_saved(saved, files):
@@ -93,6 +94,10 @@ def test_both_files_are_read_however_they_were_saved(saved, files):
         ("model.dec", "BLOCK 2", "BLOCK", "BLOCK needs a whole number"),
         ("model.dec", "0\nNBLOCKS\n2\nBLOCK 1\n", "1\nNBLOCKS\n2\nBLOCK 1\nt_", "presolved"),
         ("model.lp", "Binaries\n a b c d\nEnd\n", "", "is cut short"),
+        ("model.lp", "Maximize", "Maximze", "must begin with Minimize or Maximize"),
+        ("model.lp", "Binaries", "End\nBinaries", "line 7: more follows this end"),
+        ("model.lp", "Binaries", "Bounds\n a <= 0,5\nBinaries", "line 8: '0,5' has a decimal"),
+        ("model.lp", "3 a", "nan a", "the variable 'a' is NaN"),
         ("model.lp", "2 c + 2 d", "2 c 2 d", "model.lp: cannot be read as .lp: .*line 5"),
         ("model.lp", "Binaries", "Bounds\n a <= 1\nBinarys", "line 9: there is no section"),
     ],
@@ -101,6 +106,22 @@ def test_a_bad_file_gets_a_clear_error(name, old, new, message, files):
     (files / name).write_text((files / name).read_text().replace(old, new))
     with pytest.raises(bnp.InputError, match=message):
         bnp.read("model.lp")
+
+
+@pytest.mark.parametrize(
+    ("ending", "pattern", "new", "message"),
+    [
+        ("mps", r"(Obj +)3 ", r"\1three ", r"line \d+: 'three' is not a number"),
+        ("mps", r"RHS( +link)", r"TWO\1", "'TWO' is a second set of RHS"),
+        ("mps", r"(RHS +)left", r"\1lfet", 'row "lfet" ignored'),
+        ("cip", "maximize", "most", "the sense must be minimize or maximize"),
+    ],
+)
+def test_what_scip_would_misread_is_refused(ending, pattern, new, message, files):
+    bnp.write(bnp.read("model.lp"), path := files / f"model.{ending}")
+    path.write_text(re.sub(pattern, new, path.read_text(), count=1))
+    with pytest.raises(bnp.InputError, match=message):
+        bnp.read(path)
 
 
 def test_without_a_dec_file_the_blocks_are_detected(files):
