@@ -99,7 +99,9 @@ class KeptModel:
         """Return a bound on the cost of every solution, which allows for SCIP's tolerances."""
         if self.status == "infeasible" and self._limit == math.inf:
             return math.inf
-        return self._session.safe_bound() / self._factor
+        ends = np.where(self._costs > 0, self._lower, self._upper)
+        by_bounds = float(self._costs[self._costs != 0] @ ends[self._costs != 0])
+        return max(self._session.safe_bound(share=1e-12) / self._factor, by_bounds)
 
     def solutions(self, wanted: int) -> list[Floats]:
         """Return the best solutions below the limit, rounded. They still need a check."""

@@ -34,6 +34,8 @@ class BlockState(SolveState[BlockSolution]):
         unit = typical(reformulation.linking.costs) or 1.0
         super().__init__(budget, Scale(unit, math.inf), gap, listener, sign)
         self.step, self._check = _cost_step(reformulation), SolutionCheck(self._structure)
+        costs = np.abs(reformulation.linking.costs)
+        self._least_cost = float(costs[costs > 0].min(initial=unit))
         self.values = np.zeros(0)
         """The incumbent's, for the model's variables."""
 
@@ -70,7 +72,7 @@ class BlockState(SolveState[BlockSolution]):
         """A large constant in the objective widens nothing, and a whole objective is exact."""
         size = min(abs(objective), abs(objective - self._structure.offset))
         tolerance = optimality_tolerance(size, paid, typical := self._typical_cost)
-        tolerance = max(tolerance, SOLVER_NOISE * max(paid, min(typical, 1.0), 1e-3 * typical))
+        tolerance = max(tolerance, SOLVER_NOISE * max(paid, self._least_cost, 1e-3 * typical))
         return min(tolerance, max(0.1 * self.step, 1e-9 * paid)) if self.step else tolerance
 
     def rescale(self, paid: float, parts: float) -> None:

@@ -113,10 +113,11 @@ class Session:
         """The best first. They hold to SCIP's tolerances only, so check them."""
         return [] if self.has_failed else list(self.model.getSols())
 
-    def safe_bound(self) -> float:
+    def safe_bound(self, share: float = 1e-10) -> float:
         """SCIP's dual bound, less what its tolerances can hide in variables of about unit range.
 
-        It is infinite where SCIP has none. Against an objective limit, that is the most proven.
+        It also gives up a `share` of its size. It is infinite where SCIP has none. Against an
+        objective limit, that is the most proven.
         """
         model = self.model
         sign = 1 if model.getObjectiveSense() == "minimize" else -1
@@ -126,7 +127,7 @@ class Session:
         if model.isInfinity(abs(bound)):
             # Every model here has a solution, so "infeasible" is numerical trouble.
             return -sign * math.inf
-        hidden = DUAL_TOLERANCE * model.getNVars(transformed=False) + 1e-10 * abs(bound)
+        hidden = DUAL_TOLERANCE * model.getNVars(transformed=False) + share * abs(bound)
         return float(sign * (bound - hidden))
 
 
