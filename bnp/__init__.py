@@ -24,6 +24,7 @@ registry.install(
     "bnp.problems.robust.plugins",
     "bnp.problems.cutting.plugins",
     "bnp.problems.decomposition.plugins",
+    "bnp.problems.routing.plugins",
 )
 
 if TYPE_CHECKING:
@@ -56,12 +57,16 @@ if TYPE_CHECKING:
     from bnp.model.result import Result as Result
     from bnp.model.rows import Row as Row
     from bnp.model.search import Search as Search
+    from bnp.paths.rows import EdgeRow as EdgeRow
+    from bnp.paths.statement import PathCover as PathCover
+    from bnp.paths.statement import Paths as Paths
     from bnp.problems.cutting.stock import CuttingStock as CuttingStock
     from bnp.problems.cutting.vector import VectorBinPacking as VectorBinPacking
     from bnp.problems.fractional.knapsack import FractionalKnapsack as FractionalKnapsack
     from bnp.problems.fractional.packing import FragmentedBinPacking as FragmentedBinPacking
     from bnp.problems.robust.knapsack import ConvexKnapsack as ConvexKnapsack
     from bnp.problems.robust.packing import RobustExtensibleBinPacking as RobustExtensibleBinPacking
+    from bnp.problems.routing.vehicles import VehicleRouting as VehicleRouting
     from bnp.problems.stochastic.knapsack import StochasticKnapsack as StochasticKnapsack
     from bnp.problems.stochastic.packing import StochasticAssignment as StochasticAssignment
     from bnp.problems.submodular.knapsack import SubmodularKnapsack as SubmodularKnapsack
@@ -92,12 +97,15 @@ _EXPORTS = {
     "model.result": ["BlockColumn", "Progress", "Relaxed", "Result"],
     "model.rows": ["Row"],
     "model.search": ["Search"],
+    "paths.rows": ["EdgeRow"],
+    "paths.statement": ["PathCover", "Paths"],
     "problems.cutting.stock": ["CuttingStock"],
     "problems.cutting.vector": ["VectorBinPacking"],
     "problems.fractional.knapsack": ["FractionalKnapsack"],
     "problems.fractional.packing": ["FragmentedBinPacking"],
     "problems.robust.knapsack": ["ConvexKnapsack"],
     "problems.robust.packing": ["RobustExtensibleBinPacking"],
+    "problems.routing.vehicles": ["VehicleRouting"],
     "problems.stochastic.knapsack": ["StochasticKnapsack"],
     "problems.stochastic.packing": ["StochasticAssignment"],
     "problems.submodular.knapsack": ["SubmodularKnapsack"],

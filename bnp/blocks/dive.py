@@ -1,8 +1,7 @@
 """A dive in a decomposition, on a bare LP."""
 
-import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,33 +9,20 @@ from bnp.blocks.decisions import Bound, Bounds, Pack
 from bnp.blocks.master import BlockMaster
 from bnp.blocks.node import BlockNode
 from bnp.blocks.solutions import WHOLE, Group, groups_of
-from bnp.blocks.state import BlockState
 from bnp.master.colgen.relaxation import Relaxation
-from bnp.master.lp.restricted import Basis
-from bnp.model.dive import Dive
+from bnp.master.search.dive import DecisionDive
 
 
-class Saved(NamedTuple):
-    node: BlockNode
-    basis: Basis | None
-    barred: frozenset[int]
-
-
-class BlockDive(Dive):
+class BlockDive(DecisionDive):
     """In place of bins, `lp` has groups of columns. Once their weights are whole, it has the bounds
     that round the fractional master variables."""
 
     lp: Sequence[tuple[Any, float]]
     _node: BlockNode
-    _basis: Basis | None
-    _barred: frozenset[int]
-    _decisions: list[object]
 
-    def __init__(self, relaxation: Relaxation, state: BlockState) -> None:
-        self._relaxation, self._state = relaxation, state
+    def __init__(self, relaxation: Relaxation) -> None:
+        super().__init__(relaxation)
         self._master = cast(BlockMaster, relaxation.oracles.problem)
-        self.restore(Saved(cast(BlockNode, relaxation.node), None, frozenset()))
-        self._has_moved = False
 
     @property
     def fixed(self) -> Sequence[Any]:
@@ -47,19 +33,12 @@ class BlockDive(Dive):
         return all(abs(weight - round(weight)) < WHOLE for _, weight in self.lp)
 
     def solve(self, is_enough: Callable[[float], bool] | None = None) -> bool:
-        relaxation = self._relaxation
-        if self._has_moved:
-            self._node = self._node.child(self._decisions)
-            relaxation.move_to(self._node, self._basis, barred=self._barred)
-            self._decisions, self._basis, self._has_moved = [], None, False
-        relaxation.solve(self._state.budget)
-        if (solution := relaxation.solution) is None:
-            self.lp, self.value = (), math.inf
+        if (solution := self._solved()) is None:
             return False
-        columns = relaxation.lp.weighted_columns(solution)
+        columns = self._relaxation.lp.weighted_columns(solution)
         groups = groups_of(self._master.reformulation, columns).values()
         self.lp = [(group, group.weight) for own in groups for group in own if self._is_open(group)]
-        self.value, first = solution.value, self._master.reformulation.block_variables
+        first = self._master.reformulation.block_variables
         if self.is_whole:
             values, nearest = solution.variables, np.rint(solution.variables)
             distances = np.abs(values - nearest) * self._master.variables.is_integer
@@ -79,30 +58,20 @@ class BlockDive(Dive):
 
     def fix(self, bin: Any, count: int = 1) -> int:
         if count > 0:
-            self._decisions.append(bin if isinstance(bin, Bound) else _fixing(bin, count))
-            self._has_moved = True
+            self._decide(bin if isinstance(bin, Bound) else _fixing(bin, count))
         return max(count, 0)
 
     def forbid(self, bin: Any) -> None:
         if isinstance(bin, Bound):
-            self._decisions.append(bin.opposite())
+            self._decide(bin.opposite())
         else:
-            pool = self._relaxation.lp.formulation.pool
-            self._barred = self._barred.union(pool.add(column) for column, _ in bin.columns)
-        self._has_moved = True
+            self._bar(column for column, _ in bin.columns)
 
     def offer(self) -> bool:
         if (solution := self._relaxation.solution) is None:
             return False
         columns = [*self._node.packs, *self._relaxation.lp.weighted_columns(solution)]
         return self._state.consider(self._master.solution_from(columns, solution.variables))
-
-    def save(self) -> Saved:
-        return Saved(self._node, self._relaxation.lp.basis(self._node.rows), self._barred)
-
-    def restore(self, saved: object) -> None:
-        self._node, self._basis, self._barred = cast(Saved, saved)
-        self._decisions, self.lp, self.value, self._has_moved = [], (), math.inf, True
 
 
 def _towards(variable: int, value: float) -> Bound:

@@ -97,7 +97,7 @@ class BlockSearch:
 
     def dive(self) -> BlockDive | None:
         """Return a dive from the node's LP solution, or None while there is none."""
-        return BlockDive(self.context.private_relaxation(), self.state) if self.has_lp else None
+        return BlockDive(self.context.private_relaxation()) if self.has_lp else None
 
     def solve_over(self, newest: int, nodes: int, seconds: float) -> bool:
         """Solve the master as a MIP, over the LP's, the incumbent's and the newest columns."""

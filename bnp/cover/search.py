@@ -12,36 +12,35 @@ from bnp.cover.children import checked_children
 from bnp.cover.dive import CoverDive
 from bnp.cover.master import CoverMaster, CoverNode
 from bnp.cover.oracle import cover_oracles
+from bnp.cover.packing_search import PackingSearch
 from bnp.cover.state import PackingState
 from bnp.master.colgen.oracles import Oracles
 from bnp.master.colgen.relaxation import Relaxation
 from bnp.master.lp.formulation import Formulation
 from bnp.master.lp.integer import solve_over
 from bnp.master.search.context import SearchContext
-from bnp.model.bins import Bin, Packing
+from bnp.model.bins import Bin
 from bnp.model.config import Config
 from bnp.model.decisions import Children
 from bnp.model.dive import Dive
 from bnp.model.merged_items import Variant
 from bnp.model.packing import as_packing
-from bnp.model.plugin import Plugin, checked_bound
+from bnp.model.plugin import Plugin
 from bnp.model.pools import Pools
 from bnp.model.search import Search
 from bnp.support.arrays import Floats
 from bnp.support.errors import InputError, PluginFault
-from bnp.support.workers import Workers
 
 
-class CoverSearch(Search):
+class CoverSearch(PackingSearch):
     """It sets the master up for a state, and shows the plugins where the master stands."""
 
     def __init__(self, state: PackingState, oracles: Iterable[Plugin], config: Config) -> None:
-        self.state, self.budget, self.workers = state, state.budget, Workers(config.threads)
-        self.rng = np.random.default_rng(config.seed)
+        super().__init__(state, config)
         master = CoverMaster(state)
         self.stages = cover_oracles(list(oracles), master.has_empty_columns, self.workers)
         self.context = SearchContext(Oracles(master, state, self.stages, config))
-        self.prices, self._bins = np.zeros(len(state.problem)), list[Bin]()
+        self._bins = list[Bin]()
         self._shown: tuple[object, ...] = (None,) * 3
         self.refresh()
 
@@ -86,48 +85,8 @@ class CoverSearch(Search):
             vars(self).update(originals)
 
     @property
-    def problem(self) -> Any:
-        return self.state.problem
-
-    @property
-    def best(self) -> Packing | None:
-        return None if (packing := self.state.packing) is None else list(packing)
-
-    @property
-    def objective(self) -> float:
-        return self.state.sign * self.state.objective
-
-    @property
-    def bound(self) -> float:
-        return self.state.sign * self.state.bound
-
-    @property
-    def done(self) -> bool:
-        return self.state.done
-
-    @property
-    def may_make_bins(self) -> bool:
-        return self.state.may_make_bins
-
-    @property
     def seeks_packing(self) -> bool:
         return self.context.seeks_incumbent
-
-    def could_improve(self, cost: float) -> bool:
-        return not self.state.closes(self.state.sign * cost)
-
-    def offer(self, bins: Iterable[Bin | Iterable[int]]) -> bool:
-        try:
-            return self.state.offer(as_packing(bins))
-        except InputError as error:
-            raise PluginFault(f"offered a bad packing: {error}") from None
-
-    def consider(self, bins: Packing | None) -> bool:
-        return self.state.consider(bins)
-
-    def prove(self, bound: float | None) -> None:
-        if (checked := checked_bound(bound)) is not None:
-            self.state.prove(self.state.sign * checked)
 
     def strongest(self, candidates: Iterable[Children]) -> Children | None:
         if not np.iterable(candidates):

@@ -37,9 +37,9 @@ def built_in(kind: Kind) -> Kind:
     build = kind.__init__
 
     @functools.wraps(build)
-    def build_and_remember(problem: Problem, **fields: Any) -> None:
+    def build_and_remember(problem: Problem, *given: Any, **fields: Any) -> None:
         before = dict(vars(problem))
-        build(problem, **fields)
+        build(problem, *given, **fields)
         if built_in_base(problem) is kind:
             own = {n for n, v in vars(problem).items() if n not in before or before[n] is not v}
             problem._checksums = _checksums(problem, own - _HARMLESS)

@@ -80,6 +80,11 @@ def _unchecked(attributes: dict[str, Any]) -> Bin:
     return bin
 
 
+def hashable(data: Any) -> Any:
+    """Return data from a file with each list turned into a tuple."""
+    return tuple(map(hashable, data)) if isinstance(data, list) else data
+
+
 Packing: TypeAlias = Sequence[Bin]
 WeightedBins: TypeAlias = Sequence[tuple[Bin, float]]
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bnp.model.alterations import built_in_base, is_as_shipped
-from bnp.model.bins import Bin, BinType, Flat, Packing, flat_of
+from bnp.model.bins import Bin, BinType, Flat, Packing, flat_of, hashable
 from bnp.model.problem import Problem, overridable
 from bnp.support.arrays import Flags, Floats, Ints, no_pairs
 from bnp.support.errors import InputError
@@ -225,10 +225,6 @@ def has_empty_columns(problem: PackingProblem) -> bool:
     return empty_bins_are_harmless(problem) and not hides_costs
 
 
-def _hashable(data: Any) -> Any:
-    return tuple(map(_hashable, data)) if isinstance(data, list) else data
-
-
 def as_packing(bins: Iterable[Any]) -> list[Bin]:
     """Bins from `Bin`s, lists of items, or the objects of a result file."""
     if not np.iterable(bins) or isinstance(bins, str):
@@ -238,7 +234,7 @@ def as_packing(bins: Iterable[Any]) -> list[Bin]:
         try:
             if isinstance(bin, Mapping):
                 content = bin["items"], bin.get("type", 0), bin.get("shares")
-                data, count = _hashable(bin.get("data")), bin.get("count", 1)
+                data, count = hashable(bin.get("data")), bin.get("count", 1)
                 packing.append(Bin(*content, data=data, count=count))
             else:
                 packing.append(bin if isinstance(bin, Bin) else Bin(tuple(bin)))

@@ -1,7 +1,8 @@
 """What heuristics, bounds, separators and branching rules see of a running solve."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,8 @@ class Search(ABC):
     """The side rows of the LP, with their prices at `lp`."""
     prices: Floats
     """Per item, the duals that gave the node's best bound."""
+    flows: Mapping[tuple[Hashable, Hashable], float] = MappingProxyType({})
+    """In a `PathCover`, how often `lp` goes from one item, or the source, straight to the next."""
     is_starting: bool = True
     """Whether this is the heuristics' first turn, before any LP."""
     columns: Sequence[Bin] = ()

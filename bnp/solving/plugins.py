@@ -5,7 +5,8 @@ import functools
 from bnp.model import registry
 
 ANY = ()
-register_all = functools.partial(registry.register_all, except_for=("decomposition",))
+WITH_OWN_MASTERS = "decomposition", "path-cover", "vehicle-routing"
+register_all = functools.partial(registry.register_all, except_for=WITH_OWN_MASTERS)
 
 register_all(
     "method",

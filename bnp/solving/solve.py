@@ -13,6 +13,7 @@ from bnp.model.inspection import left_unchanged
 from bnp.model.packing import PackingProblem
 from bnp.model.problem import Problem
 from bnp.model.result import PROVEN, Progress, Relaxed, Result
+from bnp.paths.statement import PathCover
 from bnp.solving.job import Job
 from bnp.solving.setup import Setup, complete, prepare, without_family_plugins
 from bnp.support import notes
@@ -73,6 +74,8 @@ def relax(
     _require_problem(problem)
     if isinstance(problem, Decomposition):
         from bnp.solving.decomposed import relax_root
+    elif isinstance(problem, PathCover):
+        from bnp.solving.paths import relax_root
     elif isinstance(problem, PackingProblem):
         from bnp.solving.root import relax_root
     else:

@@ -154,9 +154,9 @@ class ColumnGeneration:
         if state.done or state.suffices(self.bound):
             return True
         has_converged = self.value < self.bound + state.tolerance / 100
-        return has_converged or (
-            bool(state.step) and state.rounded(self.bound) >= state.rounded(self.value)
-        )
+        if has_converged or not state.step or self._problem.needs_optimal_duals:
+            return has_converged
+        return state.rounded(self.bound) >= state.rounded(self.value)
 
     def _price_pool(self, duals: Duals) -> list[int]:
         """Return the pool's most improving columns that the LP lacks."""

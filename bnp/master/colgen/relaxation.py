@@ -100,14 +100,19 @@ class Relaxation:
             lp.add_columns([number for number in variants if number not in self._barred])
         budget.charge(work.lp_load(len(lp.columns), is_in_place=basis is None))
 
-    def add_cuts(self, cuts: Sequence[Row]) -> None:
-        """Add rows to the solved LP. If it has many, the cuts that have gone slack leave it."""
+    def strengthen(self, node: TreeNode, cuts: Sequence[Row]) -> None:
+        """Add cuts to the solved LP, and restrict it to a node that may have been tightened.
+
+        If the LP has many cuts, those that have gone slack leave it.
+        """
         lp = self.lp
         with self._state.timing("lp_seconds"):
             lasting = len(self.node.rows) + sum(row.is_cost for row in lp.rows)
             if len(lp.rows) > lasting + lp.params.slack_cuts:
                 self._shrink(self.node.rows)
             lp.add_rows(cuts)
+        if node is not self.node:
+            self.move_to(node, None, self.bound)
 
     def solve(self, budget: Budget, after_iteration: Callable[[], None] | None = None) -> bool:
         """Generate columns until there are no more. Return whether the LP is then feasible."""

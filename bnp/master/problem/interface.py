@@ -112,6 +112,8 @@ class MasterProblem(ABC):
     has_whole_weights: bool = True
     counts_columns: bool = False
     """Whether there is one block, and its fixed cost is all that a solution pays."""
+    needs_optimal_duals: bool = False
+    """Whether column generation goes on though it can no longer raise the rounded bound."""
 
     @property
     def block_variables(self) -> int:

@@ -36,7 +36,7 @@ class SolveState(ABC, Generic[Solution]):
         """The incumbent's."""
         self.bound = -math.inf
         """The global dual bound."""
-        self.step = 0
+        self.step: float = 0
         """Every objective is a multiple of this; 0 if no such number is known."""
         self.tolerance = 0.0
         """How much better than the incumbent a solution must be to count."""
@@ -171,7 +171,9 @@ class SolveState(ABC, Generic[Solution]):
     def _shown(self, value: float) -> float | None:
         if not math.isfinite(value):
             return None
-        return round(self.sign * value) if self.step else self.sign * float(value) + 0.0
+        if self.step and self.step % 1 == 0:
+            return round(self.sign * value)
+        return self.sign * float(round(value, 9) if self.step else value) + 0.0
 
     def _note_milestone(self) -> None:
         self.history.append(self.milestone())

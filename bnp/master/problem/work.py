@@ -36,6 +36,11 @@ def block_call(columns: int) -> float:
     return 2e4 + 3e4 * columns
 
 
+def path_call(columns: int) -> float:
+    """This is the master's side of a call for one kind of path."""
+    return 2e5 + 1e4 * columns
+
+
 def scip(size: int, nodes: int, pivots: int, trial_pivots: int, cuts: int) -> float:
     """This is fitted to SCIP's search in a model with so many variables and nonzeros.
 

@@ -23,8 +23,8 @@ class Decisions(Plugin, Conshdlr):
     @guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> Any:
         """SCIP skips its separators at times, and would end a node whose LP solution is whole."""
-        if self.focus.separate():
-            return {"result": SCIP_RESULT.SEPARATED}
+        if result := self.focus.separate():
+            return {"result": result}
         if self.focus.tree.is_node_open and self.session.model.getNLPBranchCands():
             return {"result": SCIP_RESULT.FEASIBLE}  # The branching rule comes next.
         return {"result": self.focus.branch()}

@@ -132,21 +132,25 @@ class ScipMaster(RestrictedMaster):
 
     def enter(self, node: TreeNode, inherited: Inheritance | None, budget: Budget) -> None:
         """Apply a node's decisions. SCIP has restored the changes made at its ancestors."""
-        self._node, numbers = node, self._numbers.array()
-        self._is_fixed, self._local = np.zeros(len(numbers), bool), {}
+        self._is_fixed, self._local = np.zeros(len(self._variables), bool), {}
         if inherited is not None:
             self._is_fixed[: len(inherited.is_fixed)] = inherited.is_fixed
             self._local = inherited.rows.copy()
-        self._fix_inadmissible(np.flatnonzero(~self._is_fixed))
-        places = np.flatnonzero(~self._is_fixed)
-        self._open = dict(zip(numbers[places].tolist(), places.tolist()))
+        self.restrict(node)
         self._tighten_bounds()
         for row in node.rows:
             if row not in self._local:
                 self._local[row] = self._new_constraint(row)
         self._update_sides()
         self._fill_rows()
-        budget.charge(work.lp_load(len(places), is_in_place=True))
+        budget.charge(work.lp_load(np.count_nonzero(~self._is_fixed), is_in_place=True))
+
+    def restrict(self, node: TreeNode) -> None:
+        """Fix to zero the variables of the columns that a node does not admit."""
+        self._node = node
+        self._fix_inadmissible(np.flatnonzero(~self._is_fixed))
+        places = np.flatnonzero(~self._is_fixed)
+        self._open = dict(zip(self._numbers.array()[places].tolist(), places.tolist()))
 
     def _fix_inadmissible(self, places: Ints) -> None:
         matrix, numbers = self.formulation.pool.matrix, self._numbers.array()[places]

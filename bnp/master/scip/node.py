@@ -8,7 +8,6 @@ from pyscipopt import SCIP_RESULT
 from bnp.master.colgen.iteration import ColumnGeneration, PoolWindow, PricingParams
 from bnp.master.colgen.relaxation import pooled
 from bnp.master.lp.restricted import LPParams
-from bnp.master.problem.rows import Row
 from bnp.master.scip.model import INFINITY, Inheritance, ScipMaster
 from bnp.master.search.open_nodes import OpenNode
 from bnp.master.search.tree import Tree
@@ -59,8 +58,7 @@ class FocusNode:
             self.stop_if_over()
             return False
         budget, formulation = tree.state.budget, tree.formulation
-        size = PricingParams.of(tree.oracles.config).pool_size
-        self._window, self._generation = PoolWindow(master, node, size, budget), None
+        self._window, self._generation = self._pool_window(), None
         with tree.state.timing("lp_seconds"):
             master.enter(node, inherited, budget)
             if inherited is None:
@@ -70,6 +68,10 @@ class FocusNode:
                 variants = node.new_variants(columns, list(inherited.rows))
                 master.add_columns(pooled(variants, formulation, budget), is_priced=False)
         return True
+
+    def _pool_window(self) -> PoolWindow:
+        size = PricingParams.of(self.tree.oracles.config).pool_size
+        return PoolWindow(self.master, self.tree.context.node, size, self.tree.state.budget)
 
     def leave(self) -> None:
         """Finish a node that is closed. One that SCIP has dropped while open stays unfinished."""
@@ -123,16 +125,26 @@ class FocusNode:
             "stopearly": not columns and not (is_proven and generation.outcome == "optimal"),
         }
 
-    def separate(self) -> bool:
-        """Add cuts for the LP's solution, if it has not had them. Return whether there are any."""
-        tree, cuts = self.tree, list[Row]()
-        if self._is_active and tree.context.solution is not None and not self._is_separated:
-            self._is_separated, cuts = True, tree.cuts() if tree.is_node_open else []
-        if cuts:
-            tree.context.solution = None
-            with tree.state.timing("lp_seconds"):
+    def separate(self) -> Any:
+        """Tighten the node and add cuts, once for each LP solution.
+
+        Return SCIP's result if the LP must be solved again, or else None.
+        """
+        tree, solution = self.tree, self.tree.context.solution
+        if not self._is_active or solution is None or self._is_separated or not tree.is_node_open:
+            return None
+        self._is_separated = True
+        is_tightened, cuts = tree.tighten(), tree.cuts()
+        with tree.state.timing("lp_seconds"):
+            if is_tightened:
+                self._window = self._pool_window()
+                self.master.restrict(tree.context.node)
+            if cuts:
                 self.master.add_cuts(cuts, self.separator)
-        return bool(cuts)
+        if not cuts and all(column in self.master for column in solution.columns.tolist()):
+            return None
+        tree.context.solution = None
+        return SCIP_RESULT.SEPARATED if cuts else SCIP_RESULT.REDUCEDDOM
 
     def end_cutting(self) -> None:
         if self._is_active and not self._has_ended_cutting:

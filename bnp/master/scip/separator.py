@@ -11,6 +11,4 @@ from bnp.support.scip import guarded
 class MasterSeparator(Plugin, Sepa):
     @guarded(SCIP_RESULT.DIDNOTRUN)
     def sepaexeclp(self) -> Any:
-        return {
-            "result": SCIP_RESULT.SEPARATED if self.focus.separate() else SCIP_RESULT.DIDNOTFIND
-        }
+        return {"result": self.focus.separate() or SCIP_RESULT.DIDNOTFIND}

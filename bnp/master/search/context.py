@@ -39,6 +39,15 @@ class SearchContext:
         copy.move_to(self.node, self.lp.basis(self.node.rows))
         return copy
 
+    def tighten(self, tighteners: Iterable[Callable[[], Decisions]]) -> bool:
+        """Add these plugins' decisions to the node, and return whether there were any."""
+        before = self.node
+        for tightener in tighteners:
+            with self.state.timing("cut_seconds"):
+                if not self.state.done and (decisions := tightener()):
+                    self.node = self.node.child(decisions, self.state.cutoff)
+        return self.node is not before
+
     def strongest(self, candidates: Iterable[Sequence[Decisions]]) -> Sequence[Decisions] | None:
         """Return the candidate that strong branching picks, or the first where that is off."""
         if (
@@ -66,6 +75,8 @@ class Plugins(ABC):
     """Their cuts only tighten the LP."""
     lazy_rows: Sequence[Callable[[], Sequence[Row]]] = ()
     """Separators without which the master is a relaxation of the problem."""
+    tighteners: Sequence[Callable[[], Decisions]] = ()
+    """They restrict the node's columns without losing its best solution, as arc fixing does."""
 
     @abstractmethod
     def branch(self) -> Sequence[Decisions] | None:

@@ -51,8 +51,11 @@ def generate_columns(tree: Tree, relaxation: Relaxation) -> None:
 
 def _process(tree: Tree, relaxation: Relaxation) -> list[OpenNode]:
     generate_columns(tree, relaxation)
-    while tree.lp_solved(relaxation.lp, relaxation.solution) and (cuts := tree.cuts()):
-        relaxation.add_cuts(cuts)
+    while tree.lp_solved(relaxation.lp, relaxation.solution):
+        is_tightened, cuts = tree.tighten(), tree.cuts()
+        if not (is_tightened or cuts):
+            break
+        relaxation.strengthen(tree.context.node, cuts)
         generate_columns(tree, relaxation)
     tree.end_cutting()
     if tree.is_node_open and relaxation.solution is not None:

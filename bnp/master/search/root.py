@@ -43,10 +43,11 @@ def _solve_on_scale(
     separation = Separation(context, plugins, is_patient=True)
     while relaxation.solution is not None:
         context.solution = relaxation.solution
-        if not (cuts := separation.cuts()):
+        is_tightened, cuts = context.tighten(plugins.tighteners), separation.cuts()
+        if not (is_tightened or cuts):
             break
         relaxation.may_cover = False
-        relaxation.add_cuts(cuts)
+        relaxation.strengthen(context.node, cuts)
         relaxation.solve(budget)
     return relaxation
 

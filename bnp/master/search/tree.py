@@ -1,8 +1,9 @@
 """What happens at a node, whichever engine solves its LP and chooses the next node.
 
 An engine calls `enter`, and then generates columns, with `after_iteration` after each iteration. It
-hands the outcome to `lp_solved`, adds the `cuts` and solves again for as long as there are any, and
-calls `end_cutting`. If the node is still open, the heuristics get a turn, and `branch` splits it.
+hands the outcome to `lp_solved`, and solves again for as long as `tighten` restricts the node or
+there are `cuts`. Then it calls `end_cutting`. If the node is still open, the heuristics get a turn,
+and `branch` splits it.
 """
 
 import math
@@ -113,6 +114,12 @@ class Tree:
                 suggest_scale(self.state, self.formulation, solution)
         self.open_nodes.publish_bound()
         return solution is not None and self.is_node_open
+
+    def tighten(self) -> bool:
+        """Restrict the node by what its LP solution shows, and return whether it has changed."""
+        if is_changed := self.context.tighten(self._plugins.tighteners):
+            self.open_nodes.current.decisions = self.context.node.decisions
+        return is_changed
 
     def cuts(self) -> list[Row]:
         """Return the rows to add to the solved LP. There are none if it is time to branch."""

@@ -1,0 +1,1 @@
+"""Vehicle routing, and the plugins and defaults of all problems of paths."""

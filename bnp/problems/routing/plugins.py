@@ -1,0 +1,93 @@
+"""The problems of paths, and the plugins and defaults that serve them."""
+
+import functools
+
+from bnp.model import registry
+
+HERE = "bnp.problems.routing"
+COVER, ROUTING = BOTH = "path-cover", "vehicle-routing"
+DEFAULTS = {
+    "oracle": ["quick", "default"],
+    "cuts": ["arc-fixing", "enumeration", "ng", "capacity", "rank-1"],
+    "branching": ["path-count", "edges", "item-type"],
+    "heuristics": ["diving", "restricted-master"],
+    "engine": "direct",
+    "columns_per_round": 150,
+    "tuning": {"pricing": {"first_allowance": 3e9}},
+}
+ROUTING_DEFAULTS = DEFAULTS | {
+    "heuristics": ["pyvrp", "restricted-master"],
+    "bounds": ["distances"],
+}
+register_all = functools.partial(registry.register_all, is_reserved=False)
+
+register_all(
+    "problem",
+    "bnp.paths",
+    (),
+    (COVER, "statement:PathCover", "visit each item on one of the paths through some graphs"),
+    defaults=DEFAULTS,
+)
+register_all(
+    "problem",
+    HERE,
+    (),
+    (ROUTING, "vehicles:VehicleRouting", "routes of least cost that serve each customer"),
+    defaults=ROUTING_DEFAULTS,
+)
+register_all(
+    "method",
+    "bnp.solving",
+    BOTH,
+    ("branch-and-price", "paths:branch_and_price", "the master over paths"),
+)
+register_all(
+    "oracle",
+    "bnp.pricers.paths",
+    BOTH,
+    ("default", "labeling:Exact", "bidirectional bucket labeling of ng-routes"),
+    ("quick", "labeling:Quick", "the same with few labels on few arcs"),
+)
+register_all("pricing", "bnp.pricers.paths", BOTH, ("edges", "block:price_edges", ""))
+register_all(
+    "cut",
+    "bnp",
+    BOTH,
+    ("arc-fixing", "pricers.paths.fixing:ArcFixing", "close arcs by reduced cost"),
+    ("enumeration", "pricers.paths.enumeration:PathEnumeration", "list the paths within the gap"),
+    ("ng", "cuts.paths.ng:GrowingNeighbourhoods", "grow the neighbourhoods against cycles"),
+    ("capacity", "cuts.paths.capacity:CapacityCuts", "rounded capacity cuts"),
+    ("rank-1", "cuts.paths.rank_one:RankOneCuts", "rank-1 cuts with limited memory"),
+)
+register_all(
+    "branching",
+    "bnp.branching.paths",
+    BOTH,
+    ("path-count", "counts:on_path_counts", "on the number of paths, in all and by kind"),
+    ("edges", "edges:on_edges", "on the flow between two items"),
+    ("item-type", "counts:on_item_kinds", "on the kind of path that visits an item"),
+)
+register_all(
+    "heuristic",
+    "bnp.heuristics",
+    BOTH,
+    ("diving", "diving:Diving", "fix paths of the LP, with limited backtracking"),
+    ("restricted-master", "restricted_master:RestrictedMaster", "the known columns as a MIP"),
+    ("scip", "scip:scips_own", "SCIP's own heuristics, on the engine `scip`"),
+)
+register_all(
+    "heuristic",
+    "bnp.heuristics.routing",
+    [ROUTING],
+    ("pyvrp", "local_search:LocalSearch", "PyVRP's iterated local search"),
+)
+register_all(
+    "bound", HERE, [ROUTING], ("distances", "bounds:distance_bound", "from the nearest places")
+)
+register_all(
+    "family",
+    "bnp.instances",
+    (),
+    ("deliveries", "routing:deliveries", "customers on a map, for vehicle routing"),
+)
+register_all("samples", HERE, BOTH, ("paths", "samples:models", ""))

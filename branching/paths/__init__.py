@@ -1,0 +1,1 @@
+"""Branching rules for masters of paths."""

@@ -1,0 +1,1 @@
+"""Labeling for resource-constrained shortest paths, and what else is built on its labels."""

@@ -1,0 +1,200 @@
+"""Path enumeration: list every elementary path that could be part of a better solution.
+
+Partial paths grow by one arc at a time, and are dropped unless a backward label completes them
+within the gap. Of two that end at the same item, have visited the same items and count alike in the
+rows of branching, the one that costs and uses no less is dropped too. Baldacci, Christofides and
+Mingozzi, "An exact algorithm for the vehicle routing problem based on the set partitioning
+formulation with additional cuts".
+"""
+
+import math
+from typing import Annotated, NamedTuple, cast
+
+import numpy as np
+from pydantic import Field
+
+from bnp.master.problem.rows import NonlinearRow
+from bnp.paths.decisions import BITS_PER_WORD, Enumerated, Listed, PathList
+from bnp.paths.oracle import PathPricing
+from bnp.paths.rows import LinkSet
+from bnp.paths.search import PathSearch
+from bnp.support.arrays import Adjacency, Flags, Floats, Ints, lists_by
+from bnp.support.jit import inline, kernel, lean
+
+from .fixing import completions, estimated_gap
+from .labeler import STEP_WORK, STEPS_PER_CALL, empty_labels
+from .labels import PARENT_BITS, Graph, Labels, Memory, best_completion, extend, may_extend
+from .tasks import labeler_for
+
+HASH_PRIME = 2_147_483_647
+LABEL_STEPS = 12
+
+
+class Partial(NamedTuple):
+    """All partial paths, in one row of labels, whose bits have every item that was visited."""
+
+    labels: Labels
+    ends: Ints
+    figures: Floats
+    """The true cost, and the count in each row of branching with either sign."""
+    is_dropped: Flags
+    chains: Ints
+    """For each, an earlier one with the same hash, or −1."""
+    newest: Ints
+    """For each hash."""
+
+
+class Ways(NamedTuple):
+    exits: Adjacency
+    figures: Floats
+    """Per arc."""
+    graph: Graph
+    relaxed: Graph
+    """The same, with only the resources that the backward labels have."""
+
+
+class PathEnumeration:
+    """It gives up at so many partial `paths`, and tries again when the gap is much smaller."""
+
+    tightens = True
+
+    def __init__(self, paths: Annotated[int, Field(ge=1, le=10**8)] = 500_000) -> None:
+        self._most, self._next_gap = paths, math.inf
+
+    def __call__(self, search: PathSearch) -> list[Enumerated]:
+        is_due = 0 < estimated_gap(search) < self._next_gap
+        if search.tree_node.enumerated is not None or not is_due or (gap := search.gap()) is None:
+            return []
+        nothing = np.zeros(0, np.int64)
+        kinds = [Listed(PathList(np.zeros(1, np.int64), nothing), nothing)] * len(
+            search.links.kinds
+        )
+        room = int(min(self._most, 2e4 + search.budget.work / 2e3))
+        for request in gap.requests:
+            if (paths := _all_paths(request, room)) is None:
+                self._next_gap = 0.7 * gap.size
+                return []
+            hashes = paths.totals(search.links.hashes[search.links.kinds[request.kind].links])
+            order = np.argsort(hashes, kind="stable")
+            kinds[request.kind] = Listed(paths.subset(order), hashes[order])
+        return [Enumerated(kinds)]
+
+
+def _all_paths(request: PathPricing, room: int) -> PathList | None:
+    if (labels := completions(request)) is None:
+        return None
+    (task, (relaxed, _), _, backward), labeler = labels, labeler_for(request)
+    rows = [cast(LinkSet, cast(NonlinearRow, row).key) for row in request.node.rows]
+    counts = [sign * np.isin(task.links, row.links) for row in rows for sign in (1, -1)]
+    exits = lists_by(labeler.network.vertices, task.arcs.tails[relaxed.arcs], relaxed.arcs)
+    graph = relaxed._replace(checked=labeler.resources)
+    ways = Ways(exits, np.column_stack([task.arcs.costs, *counts]), graph, relaxed)
+    everything = np.full_like(task.memory.neighbourhoods, 2**BITS_PER_WORD - 1)
+    memory = task.memory._replace(neighbourhoods=everything)
+    partial, at = _first_path(ways, memory, room + int(np.diff(exits.starts).max())), 0
+    while at < partial.labels.counts[0]:
+        if partial.labels.counts[0] > room or request.budget.expired:
+            return None
+        at, left = _grow(
+            ways, memory, partial, backward, float(task.limit), at, room, STEPS_PER_CALL
+        )
+        request.budget.charge(3e4 + STEP_WORK * (STEPS_PER_CALL - left))
+    is_whole = (partial.ends[:at] == labeler.network.vertices - 1) & ~partial.is_dropped[:at]
+    starts, arcs = _arcs_of(partial.labels.parents[0], np.flatnonzero(is_whole))
+    return PathList(starts, request.node.arcs[request.kind].numbers[arcs])
+
+
+def _first_path(ways: Ways, memory: Memory, room: int) -> Partial:
+    words = memory.neighbourhoods.shape[1] + len(memory.firsts)
+    labels = empty_labels(1, room + 1, ways.graph.checked, words)
+    for array in labels[1:]:
+        array[0, 0] = 0
+    labels.counts[0], labels.parents[0, 0] = 1, -1
+    ends, chains = np.zeros((2, room + 1), np.int64)
+    ends[0], figures = len(ways.exits.starts) - 3, np.zeros((room + 1, ways.figures.shape[1]))
+    return Partial(labels, ends, figures, np.zeros(room + 1, bool), chains, np.full(room | 1, -1))
+
+
+@lean
+def _grow(
+    ways: Ways,
+    memory: Memory,
+    partial: Partial,
+    backward: Labels,
+    limit: float,
+    at: int,
+    room: int,
+    steps: int,
+) -> tuple[int, int]:
+    """Extend the partial paths from this place on. Return the next place and the steps left."""
+    labels, (starts, exits) = partial.labels, ways.exits
+    while at < labels.counts[0] <= room and steps > 0:
+        end = partial.ends[at]
+        for arc in exits[starts[end] : 0 if partial.is_dropped[at] else starts[end + 1]]:
+            steps -= 2
+            if not may_extend(ways.graph, memory, labels, 0, at, arc):
+                continue
+            if (
+                best_completion(ways.relaxed, memory, labels, 0, at, arc, backward, limit, True)[1]
+                < 0
+            ):
+                continue
+            new, steps = labels.counts[0], steps - 4 * LABEL_STEPS
+            extend(ways.graph, memory, labels, 0, at, arc, 0, new)
+            partial.ends[new] = ways.graph.heads[arc]
+            for figure in range(ways.figures.shape[1]):
+                partial.figures[new, figure] = (
+                    partial.figures[at, figure] + ways.figures[arc, figure]
+                )
+            resources = 0 if partial.ends[new] == len(starts) - 2 else ways.graph.checked
+            labels.counts[0] += _is_new(partial, new, memory.neighbourhoods.shape[1], resources)
+        at += 1
+    return at, steps
+
+
+@inline
+def _is_new(partial: Partial, new: int, words: int, resources: int) -> bool:
+    """Return whether no earlier partial path dominates this one. Drop those that it dominates.
+
+    In a network without cycles, labels keep no items, and paths with the same items are rare.
+    """
+    if not words:
+        return True
+    bits, levels, figures = partial.labels.bits[0], partial.labels.levels[0], partial.figures
+    code = partial.ends[new]
+    for word in range(words):
+        code = (code * 1_000_003 + bits[new, word] % (HASH_PRIME - 18)) % HASH_PRIME
+    old = first = partial.newest[code % len(partial.newest)]
+    while old >= 0:
+        is_alike = partial.ends[old] == partial.ends[new] and not partial.is_dropped[old]
+        for word in range(words):
+            is_alike &= bits[old, word] == bits[new, word]
+        if is_alike:
+            is_worse = is_better = True
+            for figure in range(figures.shape[1]):
+                is_worse &= figures[new, figure] >= figures[old, figure]
+                is_better &= figures[new, figure] <= figures[old, figure]
+            for r in range(resources):
+                is_worse &= levels[new, r] >= levels[old, r]
+                is_better &= levels[new, r] <= levels[old, r]
+            if is_worse:
+                return False
+            partial.is_dropped[old] = is_better
+        old = partial.chains[old]
+    partial.chains[new], partial.newest[code % len(partial.newest)] = first, new
+    return True
+
+
+@kernel
+def _arcs_of(parents: Ints, lasts: Ints) -> tuple[Ints, Ints]:
+    """Return where each of these paths starts, and their arcs, one path after another."""
+    starts, places = np.zeros(len(lasts) + 1, np.int64), (1 << PARENT_BITS) - 1
+    for path, last in enumerate(lasts):
+        starts[path + 1], parent = starts[path], parents[last]
+        while parent >= 0:
+            starts[path + 1], parent = starts[path + 1] + 1, parents[parent & places]
+    arcs = np.empty(starts[-1], np.int64)
+    for path, last in enumerate(lasts):
+        for at in range(starts[path + 1] - 1, starts[path] - 1, -1):
+            arcs[at], last = parents[last] >> PARENT_BITS, parents[last] & places
+    return starts, arcs

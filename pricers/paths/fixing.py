@@ -1,0 +1,104 @@
+"""Arc fixing by reduced cost.
+
+With all labels of both directions, the least pricing objective of any path through an arc is known.
+If that would lift the Lagrangian bound to the incumbent, the arc is closed at this node and below.
+An arc that stays gets the window of the leading resource in which useful paths take it. Irnich,
+Desaulniers, Desrosiers and Hadjar, "Path-reduced costs for eliminating arcs in routing and
+scheduling".
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.paths.decisions import Enumerated, Listed, OpenArcs
+from bnp.paths.oracle import PathPricing
+from bnp.paths.search import Gap, PathSearch
+from bnp.support.validation import Probability
+
+from .labeler import Task
+from .labels import Graph, Labels
+from .listed import listed_objectives
+from .tasks import labeler_for, task_for
+
+LEAST_WORK, PRICING_CALLS = 3e8, 30
+"""All labels may take so much work, and that of so many exact calls of the oracle."""
+
+
+class Completions(NamedTuple):
+    """The labels of both directions that belong to some path within the gap."""
+
+    task: Task
+    graphs: tuple[Graph, Graph]
+    forward: Labels
+    backward: Labels
+
+
+def completions(request: PathPricing) -> Completions | None:
+    """Return them, or None if that takes too much time or memory."""
+    labeler = labeler_for(request)
+    budget = request.budget.portion(LEAST_WORK + PRICING_CALLS * labeler.work)
+    task = task_for(request, labeler.needed)._replace(budget=budget)
+    return None if (labels := labeler.all_labels(task)) is None else Completions(task, *labels)
+
+
+def estimated_gap(search: PathSearch) -> float:
+    """Return the gap as the LP's value gives it, which takes no call of the oracle."""
+    solution, state = search.context.solution, search.state
+    return math.inf if solution is None else state.objective - state.step - solution.value
+
+
+class ArcFixing:
+    """It runs whenever the node's gap has shrunk to this share of what it was the last time."""
+
+    tightens = True
+
+    def __init__(self, shrinkage: Probability = 0.8) -> None:
+        self._shrinkage, self._failed_at = shrinkage, math.inf
+
+    def __call__(self, search: PathSearch) -> list[OpenArcs] | list[Enumerated]:
+        node = search.tree_node
+        last = min(self._failed_at, *(own.gap for own in node.arcs.values()))
+        is_due = node.enumerated is not None or 0 < estimated_gap(search) < self._shrinkage * last
+        if not is_due or (gap := search.gap()) is None:
+            return []
+        if node.enumerated is not None:
+            return _shorter_list(node.enumerated, gap)
+        decisions = [_open_arcs(request, gap.size) for request in gap.requests]
+        if None in decisions:
+            self._failed_at = gap.size
+        return list(filter(None, decisions))
+
+
+def _open_arcs(request: PathPricing, gap: float) -> OpenArcs | None:
+    if (labels := completions(request)) is None:
+        return None
+    (task, graphs, forward, backward), labeler = labels, labeler_for(request)
+    task = task._replace(budget=request.budget)
+    if (arrivals := labeler.earliest_arrivals(task, graphs[0], forward, backward)) is None:
+        return None
+    if request.node.links.is_symmetric:
+        mirrored = arrivals[labeler.opposite]
+    elif (mirrored := labeler.earliest_arrivals(task, graphs[1], backward, forward)) is None:
+        return None
+    # Only by rounding errors can one direction find a path that the other misses.
+    is_open = np.minimum(arrivals, mirrored) < math.inf
+    arcs, horizon = task.arcs.where(is_open), labeler.network.horizons.item(0)
+    earliest, latest = (
+        np.nan_to_num(own[is_open], posinf=0) - 1e-14 * horizon for own in (arrivals, mirrored)
+    )
+    arcs.floors[:, 0] = np.maximum(arcs.floors[:, 0], earliest)
+    arcs.latest[:, 0] = np.minimum(arcs.latest[:, 0], horizon - latest)
+    return OpenArcs(request.kind, request.node.arcs[request.kind].numbers[is_open], arcs, gap)
+
+
+def _shorter_list(enumerated: Enumerated, gap: Gap) -> list[Enumerated]:
+    """Once the paths are listed, it is whole paths that are fixed."""
+    kept = [np.zeros(0, np.int64)] * len(enumerated.kinds)
+    for request in gap.requests:
+        kept[request.kind] = np.flatnonzero(listed_objectives(request) < request.threshold)
+    if sum(map(len, kept)) >= 0.9 * len(enumerated):
+        return []
+    pairs = zip(enumerated.kinds, kept)
+    return [Enumerated([Listed(own.paths.subset(at), own.hashes[at]) for own, at in pairs])]

@@ -1,0 +1,258 @@
+"""Bidirectional labeling on one network. It runs the kernels in slices, and gives them room."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.paths.decisions import PathList
+from bnp.paths.network import Arcs, Network
+from bnp.support.arrays import Floats, Ints
+from bnp.support.budget import Budget
+
+from . import sweep
+from .joins import Joins, earliest_arrivals, join, trace
+from .labels import Graph, Labels, Memory
+
+BUCKETS, FIRST_CAPACITY = 50, 256
+STEPS_PER_CALL, STEP_WORK = 3_000_000, 4.0
+LAST_JOIN_STEPS = 10_000_000
+"""After an unfinished labeling, the labels at hand are joined for at most so long."""
+SHIFT = 0.03
+"""The middle moves by this share of the horizon, if one direction has far more labels."""
+
+
+class Task(NamedTuple):
+    """Paths are sought that cost less than `limit`, on the arcs whose cost is finite."""
+
+    arcs: Arcs
+    links: Ints
+    costs: Floats
+    memory: Memory
+    limit: float
+    checked: int
+    """Only the first so many resources are obeyed."""
+    budget: Budget
+
+
+class Found(NamedTuple):
+    paths: PathList
+    costs: Floats
+    is_complete: bool
+    """Whether the first path is the best, or else none costs less than the limit."""
+
+
+class Labeler:
+    """The middle is the level of the leading resource at which the two directions meet.
+
+    In a symmetric network the backward labels are the forward ones.
+    """
+
+    def __init__(self, network: Network, is_symmetric: bool, memory_mb: float) -> None:
+        self.network, self._is_symmetric, self.memory_mb = network, is_symmetric, memory_mb
+        self.resources = len(network.horizons)
+        self.needed = self.resources if network.needs_all_resources else 1
+        """So many resources have proved to matter."""
+        self._middle = network.horizons.item(0) / 2
+        self._capacity = FIRST_CAPACITY
+        self._arcs: Arcs | None = None
+        self.is_out_of_memory = False
+        self.work = 0.0
+        """That of the last complete labeling without a limit on the labels."""
+
+    def graphs(self, task: Task) -> tuple[Graph, Graph]:
+        """Return the forward and the backward graph."""
+        if task.arcs is not self._arcs:
+            self._arcs, self._static = task.arcs, self._both_directions(task.arcs)
+            self.opposite = self._opposite_arcs(task.arcs)
+        graphs, is_open = [], task.costs < math.inf
+        for order, tails, heads, *windows in self._static:
+            entries = order[is_open[order]]
+            starts = heads[entries].searchsorted(np.arange(self.network.vertices + 1))
+            rest = (task.arcs.uses, *windows, self.network.horizons, task.checked)
+            graphs.append(Graph(starts, entries, tails, heads, task.links, task.costs, *rest))
+        return graphs[0], graphs[1]
+
+    def _both_directions(self, arcs: Arcs) -> list[tuple[Ints, Ints, Ints, Floats, Floats]]:
+        tails, heads, horizons = arcs.tails, arcs.heads, self.network.horizons
+        mirrored = horizons - arcs.latest, horizons - arcs.floors
+        return [
+            (np.argsort(heads, kind="stable"), tails, heads, arcs.floors, arcs.latest),
+            (np.argsort(tails, kind="stable"), heads, tails, *mirrored),
+        ]
+
+    def _opposite_arcs(self, arcs: Arcs) -> Ints:
+        """Return for the last arc of a backward label the arc that the path takes."""
+        if not self._is_symmetric:
+            return np.arange(len(arcs.tails))
+        size = self.network.vertices - 1
+        heads = arcs.heads.clip(max=size - 1)
+        order = np.argsort(arcs.tails * size + heads)
+        opposite = np.empty_like(order)
+        opposite[np.argsort(heads * size + arcs.tails)] = order
+        return opposite
+
+    def best_paths(self, task: Task, wanted: int, width: int = 0, compared: int = 0) -> Found:
+        """Return the best paths. A `width` limits the labels of a vertex in a bucket, and
+        `compared` the resources that dominance looks at. Either makes this a heuristic."""
+        began, graphs = task.budget.work, self.graphs(task)
+        forward, backward, is_complete = self._halves(task, graphs, width, compared or task.checked)
+        size, graph = len(graphs[0].arcs), graphs[0]
+        ends = np.zeros((2, size), np.int64)
+        joins = Joins(np.full(size, math.inf), *ends, np.full(wanted, float(task.limit)))
+        run = functools.partial(join, graph, task.memory, forward, backward, self._middle, joins)
+        if task.budget.expired or self.is_out_of_memory:
+            run(0, LAST_JOIN_STEPS)
+        is_complete &= not self.is_out_of_memory and _finish(run, size, task.budget)
+        entries = np.flatnonzero(joins.costs < task.limit)
+        entries = entries[np.argsort(joins.costs[entries], kind="stable")[:wanted]]
+        paths = PathList(*trace(graph, forward, backward, self.opposite, joins, entries))
+        if is_complete and not width:
+            self.work = task.budget.work - began
+            self._balance(forward, backward)
+        return Found(paths, joins.costs[entries], is_complete and compared in (0, task.checked))
+
+    def all_labels(self, task: Task) -> tuple[tuple[Graph, Graph], Labels, Labels] | None:
+        """Return the graphs, and the labels of both directions over the whole range. Beyond the
+        middle, only those are made that belong to a path below the limit."""
+        graphs, horizon = self.graphs(task), self.network.horizons.item(0)
+        *halves, is_complete = self._halves(task, graphs, 0, task.checked)
+        wholes, middles = [], (self._middle, self._backward_middle)
+        for at in range(1 if self._is_symmetric else 2):
+            labels = halves[at]._replace(counts=halves[at].counts.copy())
+            limits = middles[at], horizon, task.checked, 0, task.limit
+            if is_complete:
+                labels, is_complete = self._sweep(task, graphs[at], labels, halves[1 - at], *limits)
+            wholes.append(labels)
+        if not is_complete:
+            return None
+        for labels in wholes:
+            sweep.note_lowest_levels(labels)
+        return graphs, wholes[0], self._mirrored(wholes[0]) if self._is_symmetric else wholes[1]
+
+    def earliest_arrivals(
+        self, task: Task, graph: Graph, labels: Labels, others: Labels
+    ) -> Floats | None:
+        """Return for each arc the least level that a path below the limit has after it."""
+        arrivals = np.full(len(task.costs), math.inf)
+        given = graph, task.memory, labels, others, float(task.limit), arrivals
+        run = functools.partial(earliest_arrivals, *given)
+        return arrivals if _finish(run, len(graph.arcs), task.budget) else None
+
+    @property
+    def _backward_middle(self) -> float:
+        return (self.network.horizons.item(0) - self._middle) * (1 + 1e-12)
+
+    def _halves(
+        self, task: Task, graphs: tuple[Graph, Graph], width: int, compared: int
+    ) -> tuple[Labels, Labels, bool]:
+        self.is_out_of_memory, halves, is_complete = False, [], True
+        for at, high in enumerate((self._middle, self._backward_middle)[: 2 - self._is_symmetric]):
+            labels = self._first_label(
+                task, self.network.vertices - 2 + at, FIRST_CAPACITY if width else self._capacity
+            )
+            limits = -math.inf, high, compared, width, math.inf
+            labels, is_whole = self._sweep(task, graphs[at], labels, labels, *limits)
+            sweep.note_lowest_levels(labels)
+            halves.append(labels)
+            is_complete &= is_whole
+        return (
+            halves[0],
+            self._mirrored(halves[0]) if self._is_symmetric else halves[1],
+            is_complete,
+        )
+
+    def _first_label(self, task: Task, vertex: int, capacity: int) -> Labels:
+        """The row after the sink's is for new labels. Both ends get the first label, so that the
+        forward labels can stand for the backward ones."""
+        memory = task.memory
+        words = memory.neighbourhoods.shape[1] + len(memory.firsts)
+        labels = empty_labels(self.network.vertices + 1, capacity, task.checked, words)
+        for array in labels[1:]:
+            array[-3:-1, 0] = 0
+        labels.parents[-3:-1, 0], labels.counts[vertex] = -1, 1
+        return labels
+
+    def _mirrored(self, forward: Labels) -> Labels:
+        counts = forward.counts.copy()
+        counts[-3:-1] = 0, 1
+        return forward._replace(counts=counts)
+
+    def _sweep(
+        self,
+        task: Task,
+        graph: Graph,
+        labels: Labels,
+        others: Labels,
+        low: float,
+        high: float,
+        compared: int,
+        width: int,
+        limit: float,
+    ) -> tuple[Labels, bool]:
+        """Return the labels, which may have moved to larger arrays, and whether they are all."""
+        is_backward = graph.tails is not task.arcs.tails
+        vertices = self.network.order[:: -1 if is_backward else 1].copy()
+        size = max(high - max(low, 0), 1e-300) / (BUCKETS if self.network.is_cyclic else 1)
+        progress = np.zeros(len(graph.arcs), np.int64), np.zeros(5, np.int64)
+        own = sweep.Sweep(
+            vertices, low, high, size, compared, np.empty(width), float(limit), *progress
+        )
+        while not task.budget.expired:
+            order = np.empty(labels.costs.shape[1], np.int64)
+            left = sweep.advance(graph, task.memory, labels, others, own, order, STEPS_PER_CALL)
+            task.budget.charge(3e4 + STEP_WORK * (STEPS_PER_CALL - left))
+            if own.counters[sweep.OUTCOME] == sweep.FINISHED:
+                return labels, not own.counters[sweep.IS_TRUNCATED]
+            if own.counters[sweep.OUTCOME] == sweep.FULL:
+                # Memory is taken only where a label is written. Each direction has its own.
+                used = sum(array[0, :1].nbytes for array in labels[1:]) * labels.counts.sum()
+                if 6 * used > self.memory_mb * 2**20:
+                    self.is_out_of_memory = True
+                    break
+                labels = enlarged(labels)
+        return labels, False
+
+    def _balance(self, forward: Labels, backward: Labels) -> None:
+        largest = max(forward.counts.max(), backward.counts.max())
+        self._capacity = max(FIRST_CAPACITY, int(1.5 * largest))
+        excess = math.log((forward.counts.sum() + 100) / (backward.counts.sum() + 100))
+        if abs(excess) > 0.2:
+            horizon = self.network.horizons.item(0)
+            moved = self._middle - SHIFT * horizon * min(max(excess, -2), 2)
+            self._middle = min(max(moved, 0.0), horizon)
+
+
+def empty_labels(rows: int, capacity: int, resources: int, words: int) -> Labels:
+    costs, cheapest, lowest = (np.empty((rows, capacity)) for _ in range(3))
+    folds, parents = (np.empty((rows, capacity), np.int64) for _ in range(2))
+    levels, bits = (
+        np.empty((rows, capacity, resources)),
+        np.empty((rows, capacity, words), np.int64),
+    )
+    return Labels(np.zeros(rows, np.int64), costs, cheapest, lowest, folds, levels, bits, parents)
+
+
+def enlarged(labels: Labels) -> Labels:
+    """Return the same labels, in rows that are twice as long."""
+    rows, capacity, resources = labels.levels.shape
+    larger = empty_labels(rows, 2 * capacity, resources, labels.bits.shape[2])
+    for old, new in zip(labels[1:], larger[1:]):
+        if capacity <= 4 * FIRST_CAPACITY:
+            new[:, :capacity] = old
+        for row, count in enumerate(
+            labels.counts.tolist() if capacity > 4 * FIRST_CAPACITY else ()
+        ):
+            new[row, : max(count, 1)] = old[row, : max(count, 1)]
+    return larger._replace(counts=labels.counts)
+
+
+def _finish(run: Callable[[int, int], tuple[int, int]], entries: int, budget: Budget) -> bool:
+    """Run a kernel that goes through the arcs, in slices. Return whether it came to their end."""
+    entry = 0
+    while entry < entries and not budget.expired:
+        entry, left = run(entry, STEPS_PER_CALL)
+        budget.charge(3e4 + STEP_WORK * (STEPS_PER_CALL - left))
+    return entry == entries

@@ -1,0 +1,104 @@
+"""The oracles for paths: exact labeling, and the same with few labels on few arcs."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from bnp.paths.decisions import PathList
+from bnp.paths.network import Arcs
+from bnp.paths.oracle import PathPricing, PathReply
+from bnp.support.arrays import Flags, Floats, Ints
+from bnp.support.jit import kernel
+from bnp.support.limits import MEMORY_MB
+from bnp.support.validation import Positive
+
+from .labeler import Found
+from .listed import best_listed
+from .sweep import insert_cost
+from .tasks import labeler_for, task_for
+
+Count = Annotated[int, Field(ge=1)]
+
+
+class Exact:
+    """It obeys only the leading resource, until the best path breaks the limit of another."""
+
+    def __init__(self, columns: Count = 150, memory_mb: Positive = MEMORY_MB) -> None:
+        self._columns, self._memory_mb = columns, memory_mb
+
+    def __call__(self, request: PathPricing) -> PathReply:
+        if request.node.enumerated is not None:
+            return best_listed(request, self._columns)
+        labeler = labeler_for(request)
+        labeler.memory_mb = self._memory_mb
+        while True:
+            task = task_for(request, labeler.needed)
+            found = labeler.best_paths(task, self._columns)
+            is_feasible = _are_feasible(task.arcs, found.paths.starts, found.paths.arcs)
+            if is_feasible[:1].all() or labeler.needed == labeler.resources:
+                reply = _reply(request, found, np.flatnonzero(is_feasible))
+                return (
+                    reply._replace(stopped_by="memory_limit") if labeler.is_out_of_memory else reply
+                )
+            labeler.needed = labeler.resources
+
+
+class Quick:
+    """It keeps `labels` of each item in each bucket, and the cheapest `arcs` into and out of each.
+
+    If that finds nothing, it tries again with several times as many of both.
+    """
+
+    def __init__(self, labels: Count = 2, arcs: Count = 10, columns: Count = 150) -> None:
+        self._width, self._arcs, self._columns = labels, arcs, columns
+
+    def __call__(self, request: PathPricing) -> PathReply:
+        if request.node.enumerated is not None:
+            return best_listed(request, self._columns)
+        labeler = labeler_for(request)
+        whole = task_for(request, labeler.resources)
+        for width, arcs in (self._width, self._arcs), (8 * self._width, 3 * self._arcs):
+            is_kept = _cheapest_arcs(whole.arcs, whole.costs, labeler.network.vertices, arcs)
+            task = whole._replace(costs=np.where(is_kept, whole.costs, math.inf))
+            found = labeler.best_paths(task, self._columns, width, compared=labeler.needed)
+            is_whole = np.array_equal(task.costs, whole.costs)
+            found = found._replace(is_complete=found.is_complete and is_whole)
+            if len(found.paths) or found.is_complete:
+                break
+        is_feasible = _are_feasible(task.arcs, found.paths.starts, found.paths.arcs)
+        return _reply(request, found, np.flatnonzero(is_feasible))
+
+
+def _reply(request: PathPricing, found: Found, chosen: Ints) -> PathReply:
+    paths, numbers = found.paths.subset(chosen), request.node.arcs[request.kind].numbers
+    bound = found.costs.min(initial=request.threshold) if found.is_complete else -math.inf
+    return PathReply(PathList(paths.starts, numbers[paths.arcs]), found.costs[chosen], float(bound))
+
+
+@kernel
+def _are_feasible(arcs: Arcs, starts: Ints, taken: Ints) -> Flags:
+    is_feasible = np.ones(len(starts) - 1, np.bool_)
+    for path in range(len(is_feasible)):
+        for r in range(arcs.uses.shape[1]):
+            level = 0.0
+            for arc in taken[starts[path] : starts[path + 1]]:
+                is_feasible[path] &= level <= arcs.latest[arc, r]
+                level = max(level + arcs.uses[arc, r], arcs.floors[arc, r])
+    return is_feasible
+
+
+@kernel
+def _cheapest_arcs(arcs: Arcs, costs: Floats, vertices: int, most: int) -> Flags:
+    """Keep so many arcs into each item and out of it, and all of the source and of the sink."""
+    least = np.full((2, vertices, most), math.inf)
+    for arc, cost in enumerate(costs):
+        insert_cost(least[0, arcs.tails[arc]], cost)
+        insert_cost(least[1, arcs.heads[arc]], cost)
+    is_kept = np.empty(len(costs), np.bool_)
+    for arc, cost in enumerate(costs):
+        tail, head = arcs.tails[arc], arcs.heads[arc]
+        is_cheap = cost <= max(least[0, tail, -1], least[1, head, -1])
+        is_kept[arc] = is_cheap or max(tail, head) >= vertices - 2
+    return is_kept

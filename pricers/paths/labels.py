@@ -1,0 +1,224 @@
+"""Labels, which are partial paths, and the three things done with them: extend, compare and join.
+
+A label has a cost, a level of each resource, and words of bits. The first words have the items that
+it may not visit next. In the others, each rank-1 cut has a field of denominator − 1 bits, of which
+as many are set, from the lowest on, as the label has left over from that cut's division.
+
+The backward direction is the mirror image: its level is the horizon less the latest level at which
+the rest of the path is feasible. So one set of kernels serves both.
+"""
+
+from typing import NamedTuple
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from bnp.support.arrays import Floats, Ints
+from bnp.support.jit import inline, interpreted_as
+
+WORD, SHIFT, MULTIPLIER, DENOMINATOR = range(4)
+PARENT_BITS = 32
+
+
+class Graph(NamedTuple):
+    """One direction of a network. Vertex v is entered by `arcs[starts[v] : starts[v + 1]]`."""
+
+    starts: Ints
+    arcs: Ints
+    tails: Ints
+    heads: Ints
+    links: Ints
+    costs: Floats
+    uses: Floats
+    floors: Floats
+    latest: Floats
+    horizons: Floats
+    checked: int
+    """Only the first so many resources are kept track of."""
+
+
+class Memory(NamedTuple):
+    """What labels remember of the items and of the cuts."""
+
+    neighbourhoods: Ints
+    own_words: Ints
+    own_bits: Ints
+    """Per vertex, its bit in the neighbourhoods, or 0 if it may be visited any number of times."""
+    kept_on_link: Ints
+    """Per link, the bits of the cuts that remember it."""
+    starts: Ints
+    fields: Ints
+    """For each vertex in turn, a line for each cut that it counts in."""
+    firsts: Ints
+    """Per word of the cuts, the lowest bit of each field."""
+    penalties: Floats
+    denominators: Ints
+    """Both per word and bit."""
+
+
+class Labels(NamedTuple):
+    """A row for each vertex, in which its labels stand nearly by rising level."""
+
+    counts: Ints
+    costs: Floats
+    cheapest: Floats
+    """The least cost up to this place."""
+    lowest: Floats
+    """The least level from this place on."""
+    folds: Ints
+    """The words of items, merged into one. Most comparisons need no more."""
+    levels: Floats
+    bits: Ints
+    parents: Ints
+    """The last arc, and below it the place of the label that was extended."""
+
+
+@inline
+@interpreted_as(lambda word: int(word & -word).bit_length() - 1)
+def lowest_bit(word: int) -> int:
+    position: int = trailing_zeros(word)
+    return position
+
+
+@inline
+def may_extend(graph: Graph, memory: Memory, labels: Labels, row: int, at: int, arc: int) -> bool:
+    head = graph.heads[arc]
+    own = memory.own_bits[head]
+    is_allowed = own == 0 or labels.bits[row, at, memory.own_words[head]] & own == 0
+    for r in range(graph.checked):
+        is_allowed &= labels.levels[row, at, r] <= graph.latest[arc, r]
+    return is_allowed
+
+
+@inline
+def extend(
+    graph: Graph, memory: Memory, labels: Labels, row: int, at: int, arc: int, to: int, new: int
+) -> None:
+    """Write the label at (`row`, `at`), extended by an arc, to the place (`to`, `new`)."""
+    head, bits, item_words = graph.heads[arc], labels.bits, memory.neighbourhoods.shape[1]
+    for r in range(graph.checked):
+        level = labels.levels[row, at, r] + graph.uses[arc, r]
+        labels.levels[to, new, r] = max(level, graph.floors[arc, r])
+    fold = memory.own_bits[head]
+    for word in range(item_words):
+        bits[to, new, word] = bits[row, at, word] & memory.neighbourhoods[head, word]
+        fold |= bits[to, new, word]
+    if memory.own_bits[head]:
+        bits[to, new, memory.own_words[head]] |= memory.own_bits[head]
+    for word in range(len(memory.firsts)):
+        kept = memory.kept_on_link[graph.links[arc], word]
+        bits[to, new, item_words + word] = bits[row, at, item_words + word] & kept
+    penalty = count_visit(memory, head, bits[to, new, item_words:])
+    labels.costs[to, new] = labels.costs[row, at] + graph.costs[arc] + penalty
+    labels.folds[to, new], labels.parents[to, new] = fold, arc << PARENT_BITS | at
+
+
+@inline
+def count_visit(memory: Memory, vertex: int, words: Ints) -> float:
+    """Add a visit to the fields of the vertex's cuts, and return the penalties that fall due."""
+    penalty, fields = 0.0, memory.fields
+    for line in range(memory.starts[vertex], memory.starts[vertex + 1]):
+        word, shift, denominator = (
+            fields[line, WORD],
+            fields[line, SHIFT],
+            fields[line, DENOMINATOR],
+        )
+        old = words[word] >> shift & (1 << denominator - 1) - 1
+        new = (old + 1 << fields[line, MULTIPLIER]) - 1
+        is_due = new >> denominator - 1 & 1
+        penalty += is_due * memory.penalties[word, shift]
+        words[word] ^= (old ^ new >> is_due * denominator) << shift
+    return penalty
+
+
+@inline
+def is_dominated(
+    memory: Memory, labels: Labels, vertex: int, row: int, new: int, compared: int, first: int
+) -> bool:
+    """Return whether a label of the vertex can do all that the one at (`row`, `new`) can, for less.
+
+    It must stay cheaper even if each cut falls due in which it has more left over. Only the
+    labels from the place `first` on are tried.
+    """
+    costs, cheapest, folds = labels.costs[vertex], labels.cheapest[vertex], labels.folds[vertex]
+    cost, unvisited, bits = labels.costs[row, new], ~labels.folds[row, new], labels.bits
+    old, item_words = labels.counts[vertex] - 1, memory.neighbourhoods.shape[1]
+    while old >= first and cheapest[old] <= cost:
+        if (costs[old] <= cost) & (folds[old] & unvisited == 0):
+            is_worse = False
+            for r in range(compared):
+                is_worse |= labels.levels[vertex, old, r] > labels.levels[row, new, r]
+            for word in range(item_words):
+                is_worse |= bits[vertex, old, word] & ~bits[row, new, word] != 0
+            margin, word = -1.0 if is_worse else cost - costs[old], 0
+            while margin >= 0 and word < len(memory.firsts):
+                more = bits[vertex, old, item_words + word] & ~bits[row, new, item_words + word]
+                more &= ~(more << 1 & ~memory.firsts[word])
+                while more and margin >= 0:
+                    margin -= memory.penalties[word, lowest_bit(more)]
+                    more &= more - 1
+                word += 1
+            if margin >= 0:
+                return True
+        old -= 1
+    return False
+
+
+@inline
+def best_completion(
+    graph: Graph,
+    memory: Memory,
+    labels: Labels,
+    row: int,
+    at: int,
+    arc: int,
+    others: Labels,
+    limit: float,
+    takes_any: bool,
+) -> tuple[float, int]:
+    """Join a label that may take an arc with the labels of the other direction at the arc's head.
+
+    Return the least cost below the limit and that other label, or the limit and −1.
+    """
+    head, base = graph.heads[arc], labels.costs[row, at] + graph.costs[arc]
+    costs, cheapest, chosen = others.costs[head], others.cheapest[head], -1
+    low, high = 0, others.counts[head]
+    if high == 0 or base + cheapest[high - 1] >= limit:
+        return limit, chosen
+    arrival = max(labels.levels[row, at, 0] + graph.uses[arc, 0], graph.floors[arc, 0])
+    while low < high:
+        middle = (low + high) // 2
+        fits = others.lowest[head, middle] + arrival <= graph.horizons[0]
+        low, high = (middle + 1, high) if fits else (low, middle)
+    other, item_words = low - 1, memory.neighbourhoods.shape[1]
+    while other >= 0 and base + cheapest[other] < limit:
+        cost = base + costs[other]
+        if cost < limit:
+            is_barred = False
+            for word in range(item_words):
+                is_barred |= labels.bits[row, at, word] & others.bits[head, other, word] != 0
+            for r in range(0 if is_barred else graph.checked):
+                level = max(labels.levels[row, at, r] + graph.uses[arc, r], graph.floors[arc, r])
+                is_barred |= level + others.levels[head, other, r] > graph.horizons[r]
+            for word in range(0 if is_barred else len(memory.firsts)):
+                own = labels.bits[row, at, item_words + word]
+                own &= memory.kept_on_link[graph.links[arc], word]
+                cost += _penalties(memory, word, own, others.bits[head, other, item_words + word])
+            if not is_barred and cost < limit:
+                limit, chosen = cost, other
+                if takes_any:
+                    break
+        other -= 1
+    return limit, chosen
+
+
+@inline
+def _penalties(memory: Memory, word: int, first: int, second: int) -> float:
+    """Return the penalties of the cuts in which two parts of a path together have enough left."""
+    penalty, both = 0.0, first & second & memory.firsts[word]
+    while both:
+        shift = lowest_bit(both)
+        full = 1 << memory.denominators[word, shift] - 1
+        product = ((first >> shift & full - 1) + 1) * ((second >> shift & full - 1) + 1)
+        penalty += (product > full) * memory.penalties[word, shift]
+        both &= both - 1
+    return penalty

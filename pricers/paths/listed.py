@@ -1,0 +1,56 @@
+"""Pricing after enumeration, which is a scan of the list of paths."""
+
+import numpy as np
+
+from bnp.paths.oracle import PathPricing, PathReply
+from bnp.support.arrays import Floats, Ints
+from bnp.support.jit import kernel
+
+from .labels import Memory, count_visit
+from .tasks import memory_for
+
+ARC_WORK = 2.0
+
+
+def best_listed(request: PathPricing, wanted: int) -> PathReply:
+    assert request.node.enumerated is not None
+    paths, objectives = (
+        request.node.enumerated.kinds[request.kind].paths,
+        listed_objectives(request),
+    )
+    best = np.flatnonzero(objectives < request.threshold)
+    best = best[np.argsort(objectives[best], kind="stable")[:wanted]]
+    return PathReply(
+        paths.subset(best), objectives[best], objectives.min(initial=request.threshold)
+    )
+
+
+def listed_objectives(request: PathPricing) -> Floats:
+    """Return each listed path's pricing objective. From the threshold on, it is a lower bound."""
+    assert request.node.enumerated is not None
+    paths = request.node.enumerated.kinds[request.kind].paths
+    kind, memory = request.node.links.kinds[request.kind], memory_for(request)
+    ends, limit = (kind.network.arcs.heads, kind.links), float(request.threshold)
+    objectives, steps = _objectives(paths.starts, paths.arcs, request.costs, *ends, memory, limit)
+    request.budget.charge(ARC_WORK * steps)
+    return objectives
+
+
+@kernel
+def _objectives(
+    starts: Ints, arcs: Ints, costs: Floats, heads: Ints, links: Ints, memory: Memory, limit: float
+) -> tuple[Floats, int]:
+    objectives, words = np.empty(len(starts) - 1), np.zeros(len(memory.firsts), np.int64)
+    steps = len(arcs)
+    for path in range(len(objectives)):
+        objective, at = 0.0, starts[path]
+        for arc in arcs[at : starts[path + 1]]:
+            objective += costs[arc]
+        words[:] = 0
+        while len(words) and objective < limit and at < starts[path + 1]:
+            for word in range(len(words)):
+                words[word] &= memory.kept_on_link[links[arcs[at]], word]
+            objective += count_visit(memory, heads[arcs[at]], words)
+            steps, at = steps + 8 * len(words), at + 1
+        objectives[path] = objective
+    return objectives, steps

@@ -1,0 +1,182 @@
+"""The labeling of one direction, bucket by bucket.
+
+The leading resource's range is cut into buckets. For each bucket and each vertex, the labels of the
+arcs' tails that arrive in the bucket are extended. Those that no label of the vertex dominates are
+kept, by rising level, and none is ever removed. Sadykov, Uchoa and Pessoa, "A bucket graph-based
+labeling algorithm with application to vehicle routing".
+"""
+
+import math
+from typing import NamedTuple
+
+from bnp.support.arrays import Floats, Ints
+from bnp.support.jit import inline, lean
+
+from .labels import Graph, Labels, Memory, best_completion, extend, is_dominated, may_extend
+
+BUCKET, PLACE, HAS_GROWN, IS_TRUNCATED, OUTCOME = range(5)
+PAUSED, FINISHED, FULL = range(3)
+SPARE_PLACES = 32
+LABEL_STEPS = 10
+
+
+class Sweep(NamedTuple):
+    """It makes the labels whose level lies above `low`, and at most at `high`."""
+
+    vertices: Ints
+    low: float
+    high: float
+    bucket_size: float
+    compared: int
+    """Dominance looks at the first so many resources."""
+    best_costs: Floats
+    """If it has any entries, only so many labels are kept of each vertex in each bucket."""
+    limit: float
+    """If finite, a label is kept only if one of the other direction completes it for less."""
+    cursors: Ints
+    """For each entry of the graph's arcs, the next label of its tail."""
+    counters: Ints
+
+
+@lean
+def advance(
+    graph: Graph,
+    memory: Memory,
+    labels: Labels,
+    others: Labels,
+    sweep: Sweep,
+    order: Ints,
+    steps: int,
+) -> int:
+    """Go on for about so many steps, and return those left. `counters[OUTCOME]` says why it ended."""
+    counters, capacity = sweep.counters, labels.costs.shape[1]
+    counters[OUTCOME] = PAUSED
+    while steps > 0:
+        end = max(sweep.low, 0.0) + (counters[BUCKET] + 1) * sweep.bucket_size
+        if counters[PLACE] == len(sweep.vertices):
+            if end >= sweep.high and not counters[HAS_GROWN]:
+                counters[OUTCOME] = FINISHED
+                break
+            counters[BUCKET], counters[PLACE], counters[HAS_GROWN] = counters[BUCKET] + 1, 0, 0
+            continue
+        vertex = sweep.vertices[counters[PLACE]]
+        room = capacity - labels.counts[vertex]
+        if room < SPARE_PLACES:
+            counters[OUTCOME] = FULL
+            break
+        found, tried = _gather(graph, memory, labels, others, sweep, vertex, end, room)
+        _keep(graph, memory, labels, sweep, vertex, order[:found])
+        steps -= tried * (LABEL_STEPS + labels.counts[vertex] // 64) + LABEL_STEPS
+        steps -= (graph.starts[vertex + 1] - graph.starts[vertex]) // 2
+        counters[PLACE] += found < room
+    return steps
+
+
+@inline
+def _gather(
+    graph: Graph,
+    memory: Memory,
+    labels: Labels,
+    others: Labels,
+    sweep: Sweep,
+    vertex: int,
+    end: float,
+    room: int,
+) -> tuple[int, int]:
+    """Put the new labels of a vertex, up to the level `end`, into the last row.
+
+    Return how many there are, and how many were tried.
+    """
+    spare, best, found, tried = len(labels.counts) - 1, sweep.best_costs, 0, 0
+    best[:] = bar = math.inf
+    for entry in range(graph.starts[vertex], graph.starts[vertex + 1]):
+        arc = graph.arcs[entry]
+        tail, use, floor = graph.tails[arc], graph.uses[arc, 0], graph.floors[arc, 0]
+        at, count = sweep.cursors[entry], labels.counts[tail]
+        while at < count and found < room:
+            arrival = max(labels.levels[tail, at, 0] + use, floor)
+            if end < arrival <= sweep.high:
+                break
+            at += 1
+            if not sweep.low < arrival <= sweep.high:
+                continue
+            if labels.costs[tail, at - 1] + graph.costs[arc] >= bar:
+                sweep.counters[IS_TRUNCATED] = 1
+                continue
+            if not may_extend(graph, memory, labels, tail, at - 1, arc):
+                continue
+            tried += 1
+            if sweep.limit < math.inf and (
+                best_completion(
+                    graph, memory, labels, tail, at - 1, arc, others, sweep.limit, True
+                )[1]
+                < 0
+            ):
+                continue
+            extend(graph, memory, labels, tail, at - 1, arc, spare, found)
+            if not is_dominated(memory, labels, vertex, spare, found, sweep.compared, 0):
+                bar = insert_cost(best, labels.costs[spare, found])
+                found += 1
+        sweep.cursors[entry] = at
+    return found, tried
+
+
+@inline
+def insert_cost(best: Floats, cost: float) -> float:
+    """Put a cost among the least ones, which stand in rising order. Return the last of them."""
+    at = len(best)
+    while at and cost < best[at - 1]:
+        at -= 1
+        if at + 1 < len(best):
+            best[at + 1] = best[at]
+        best[at] = cost
+    return best[-1] if len(best) else math.inf
+
+
+@lean
+def _keep(
+    graph: Graph, memory: Memory, labels: Labels, sweep: Sweep, vertex: int, order: Ints
+) -> None:
+    """Move the labels of the last row to the vertex, but for those that another of them dominates."""
+    spare, first = len(labels.counts) - 1, labels.counts[vertex]
+    _sort(order, labels.levels[spare], labels.costs[spare])
+    for new in order:
+        cost, at = labels.costs[spare, new], labels.counts[vertex]
+        if len(sweep.best_costs) and cost > sweep.best_costs[-1]:
+            sweep.counters[IS_TRUNCATED] = 1
+        elif not is_dominated(memory, labels, vertex, spare, new, sweep.compared, first):
+            labels.costs[vertex, at], labels.folds[vertex, at] = cost, labels.folds[spare, new]
+            labels.cheapest[vertex, at] = min(cost, labels.cheapest[vertex, at - 1]) if at else cost
+            labels.parents[vertex, at] = labels.parents[spare, new]
+            for r in range(graph.checked):
+                labels.levels[vertex, at, r] = labels.levels[spare, new, r]
+            for word in range(labels.bits.shape[2]):
+                labels.bits[vertex, at, word] = labels.bits[spare, new, word]
+            labels.counts[vertex], sweep.counters[HAS_GROWN] = at + 1, 1
+
+
+@inline
+def _sort(order: Ints, levels: Floats, costs: Floats) -> None:
+    """Shell's sort, by level and then by cost. A label then dominates only later ones."""
+    gap = 1
+    for at in range(len(order)):
+        order[at] = at
+        gap = 3 * gap + 1 if 9 * gap < at else gap
+    while gap:
+        for at in range(gap, len(order)):
+            new, place = order[at], at
+            while place >= gap:
+                old = order[place - gap]
+                if (levels[old, 0], costs[old]) <= (levels[new, 0], costs[new]):
+                    break
+                order[place], place = old, place - gap
+            order[place] = new
+        gap //= 3
+
+
+@lean
+def note_lowest_levels(labels: Labels) -> None:
+    for vertex, count in enumerate(labels.counts):
+        lowest = math.inf
+        for at in range(count - 1, -1, -1):
+            labels.lowest[vertex, at] = lowest = min(lowest, labels.levels[vertex, at, 0])

@@ -1,0 +1,48 @@
+"""From the master's question to a task for the labeling, and what the plugins of a solve share."""
+
+import math
+
+import numpy as np
+
+from bnp.paths.oracle import PathPricing
+from bnp.support.limits import MEMORY_MB
+
+from .labeler import Labeler, Task
+from .labels import Memory
+from .memory import memory_of
+
+GRID_BITS = 42
+"""Costs are rounded down to so many bits below a column's cost. Sums are then exact, and ties tie."""
+
+
+def labeler_for(request: PathPricing) -> Labeler:
+    if (key := (Labeler, request.kind)) not in request.shared:
+        links = request.node.links
+        network = links.kinds[request.kind].network
+        request.shared[key] = Labeler(network, links.is_symmetric, MEMORY_MB)
+    labeler: Labeler = request.shared[key]
+    return labeler
+
+
+def memory_for(request: PathPricing) -> Memory:
+    """Return what labels remember. All kinds and stages of one pricing round share it."""
+    node, key = request.node, (request.node.neighbourhoods, request.cuts)
+    if (known := request.shared.get(Memory)) is None or known[0] != key:
+        memory = memory_of(
+            node.neighbourhoods.words, node.links.items, request.cuts, len(node.links)
+        )
+        request.shared[Memory] = known = key, memory
+    remembered: Memory = known[1]
+    return remembered
+
+
+def task_for(request: PathPricing, checked: int) -> Task:
+    """Return the task on the node's open arcs, which obeys the first so many resources."""
+    open_arcs, step = (
+        request.node.arcs[request.kind],
+        2.0 ** (math.frexp(request.unit)[1] - GRID_BITS),
+    )
+    costs = np.floor(request.costs[open_arcs.numbers] / step) * step
+    links = request.node.links.kinds[request.kind].links[open_arcs.numbers]
+    memory = memory_for(request)
+    return Task(open_arcs.arcs, links, costs, memory, request.threshold, checked, request.budget)
