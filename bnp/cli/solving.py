@@ -57,7 +57,8 @@ def solve(
     start: Annotated[Path | None, Option(help="A result file to start from.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[
-        Path | None, Option(help="Write the result: .xlsx, .html, .csv or .json; .sol for a model.")
+        Path | None,
+        Option(help="Write the result: .xlsx, .html, .csv or .json; .sol for a model or routes."),
     ] = None,
     plot: Annotated[Path | None, Option(help="Draw the result: .png, .svg or .pdf.")] = None,
     quiet: Annotated[bool, Option("--quiet", help="Show no progress.")] = False,
@@ -143,12 +144,18 @@ def _stored_solution(path: Path, model: Any) -> tuple[Any, Any]:
     from bnp.formats.sol import read_sol
     from bnp.formats.structured import read_json, require_version
     from bnp.formats.text import decode
+    from bnp.formats.vrplib import read_routes
     from bnp.model.result import FORMAT_VERSION
+    from bnp.problems.routing.vehicles import VehicleRouting
     from bnp.support.disk import read_bytes
 
     if isinstance(model, Decomposition) and path.suffix.lower() == ".sol":
         with located(path):
             return read_sol(decode(read_bytes(path)))
+    if isinstance(model, VehicleRouting) and path.suffix.lower() == ".sol":
+        with located(path):
+            routes, cost = read_routes(decode(read_bytes(path)))
+            return [model.route(*own) for own in routes], cost
     content = read_json(path)
     with located(path):
         require_version(content, FORMAT_VERSION)

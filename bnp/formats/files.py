@@ -125,6 +125,6 @@ def _content(problem: Problem, suffix: str) -> str | memoryview:
         return cbp_text(problem)
     if suffix == ".txt" and is_bare and "bin-packing" in kinds:
         return bpplib_text(problem)
-    if suffix in (".cbp", ".vbp", ".kp", ".txt", ".csv", ".tsv", ".xlsx"):
+    if suffix in (".cbp", ".vbp", ".kp", ".vrp", ".txt", ".csv", ".tsv", ".xlsx"):
         raise InputError(f"a {suffix} file cannot hold this instance; write .json or .npz")
     return instance_npz(problem) if suffix == ".npz" else instance_json(problem)

@@ -15,6 +15,12 @@ NAMES, COUNTS, STD, CONFLICTS = "names", "counts", "std", "conflicts"
 _SPELLINGS = {
     NAMES: "name names item items id",
     COUNTS: "count counts quantity quantities demand demands",
+    "x": "x xcoord xcoordinate",
+    "y": "y ycoord ycoordinate",
+    "demands": "demands demand quantity qty load weight",
+    "earliest": "earliest readytime ready opens open",
+    "latest": "latest duedate duetime due closes close",
+    "service": "service servicetime",
 }
 _SIZES = (
     "size length len width height weight mass volume duration time hours minutes mins load "

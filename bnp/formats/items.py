@@ -6,12 +6,20 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from bnp.formats import units
 from bnp.formats.headers import CONFLICTS, COUNTS, NAMES, STD, heading, spellings, unit_of
 from bnp.formats.numbers import NumberReader
-from bnp.formats.roles import Reading, best_reading, item_fields, kinds_for
+from bnp.formats.roles import (
+    ROUTING,
+    Reading,
+    best_reading,
+    item_fields,
+    kinds_for,
+    lists_customers,
+)
 from bnp.formats.source import Source
 from bnp.formats.table import Table, read_table
 from bnp.formats.totals import drop_total
@@ -22,8 +30,9 @@ from bnp.support.limits import MAX_ITEMS
 from bnp.support.validation import NonNegative, Whole, listed
 
 LABELS = ("groups", NAMES, CONFLICTS)
-NULLABLE = ("costs", "skip_costs")
-MEASURED = ("sizes", "means", "weights", "deviations", STD)
+TIMES = ("earliest", "latest", "service")
+NULLABLE = ("costs", "skip_costs", *TIMES)
+MEASURED = ("sizes", "means", "weights", "deviations", STD, "demands")
 MEASURED_PARAMETERS = ("capacity", "kerf", "trim", "budget", "max_overfill", "stock", "bin_types")
 
 
@@ -32,6 +41,8 @@ def read_items(source: Source) -> Problem:
     fields = item_fields(kinds)
     known = [*fields, *(name for field in fields for name in spellings(field))]
     table = read_table(source, [*known, *filter(None, (source.columns or {}).values())], True)
+    if source.problem is None and lists_customers(table):
+        return read_items(replace(source, problem=ROUTING))
     reading = best_reading(source, table, kinds)
     drop_total(table, reading.columns)
     if not table.rows:
@@ -78,6 +89,10 @@ def _fields(table: Table, columns: Mapping[str, int], unit: units.Unit | None) -
     numeric = {role: at for role, at in columns.items() if role not in LABELS}
     reader = table.reader(list(numeric.values()))
     fields: dict[str, Any] = {}
+    for roles in TIMES, ("x", "y"):
+        headers = [table.header[columns[role]] for role in roles if role in columns]
+        if len(set(filter(None, map(unit_of, headers)))) > 1:
+            raise InputError(f"the columns {', '.join(map(repr, headers))} should have one unit")
     for role, at in numeric.items():
         if role in (STD, "deviations") and "%" in table.header[at]:
             raise InputError(f"column {table.header[at]!r}: should be in the sizes' unit, not in %")

@@ -12,8 +12,10 @@ from bnp.formats.conflicts import has_conflicts_layout
 from bnp.formats.numbers import Mark
 from bnp.formats.orlibrary import assignment_ends
 from bnp.formats.pisinger import is_pisinger
+from bnp.formats.routing import is_crew, is_fleet, is_solomon
 from bnp.formats.source import Source
 from bnp.formats.variable_sized import is_variable_sized
+from bnp.formats.vrplib import is_vrplib
 from bnp.formats.workbook import is_workbook
 from bnp.model import registry
 from bnp.model.problem import Problem
@@ -71,6 +73,8 @@ def _recognised(source: Source) -> str:
         return "json"
     if suffix == ".cbp" or _CBP_HEADER.match(start):
         return "cbp"
+    if suffix == ".vrp" or is_vrplib(start) or is_solomon(start):
+        return "solomon" if is_solomon(start) else "vrplib"
     if is_pisinger(start):
         return "pisinger"
     if not re.fullmatch(r"[\d\s.,eE+-]+", start.partition("\n")[0]) or suffix in (".csv", ".tsv"):
@@ -86,6 +90,10 @@ def _by_shape(source: Source, start: str) -> str:
     """Bare numbers are told apart by the lengths of their lines."""
     lines = [line.split() for line in start.split("\n") if line.strip()]
     shape = tuple(map(len, lines[:3]))
+    if is_fleet(lines):
+        return "fleet"
+    if "crews" in source.params or (shape == (2, 2, 2) and is_crew(source)):
+        return "crew"
     if is_variable_sized(start):
         return "variable-sized"
     if shape == (1, 1, 3) and lines[1][0][0].isalpha():

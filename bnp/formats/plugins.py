@@ -29,5 +29,9 @@ register_all(
     ("lp", "mip:read_lp", "a model in CPLEX's LP format, with its blocks in a .dec file"),
     ("mps", "mip:read_mps", "the same in the MPS format"),
     ("cip", "mip:read_cip", "the same in SCIP's own format, which holds any constraint"),
+    ("vrplib", "vrplib:read_vrplib", "vehicle routing in VRPLIB's keys and sections"),
+    ("solomon", "routing:read_solomon", "Solomon's routing with time windows"),
+    ("fleet", "routing:read_fleet", "routing with a mixed fleet"),
+    ("crew", "routing:read_crew", "the OR-Library's crew scheduling"),
     is_reserved=False,
 )

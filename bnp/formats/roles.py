@@ -23,6 +23,7 @@ from bnp.model.problem import Problem
 from bnp.support.errors import InputError, located, unknown
 
 NAME_COLUMNS = (("name", "names"), ("item", "items"), ("id",))
+ROUTING = "vehicle-routing"
 Kinds = Mapping[str, type[Problem]]
 
 
@@ -36,11 +37,20 @@ class Reading(NamedTuple):
 
 
 def kinds_for(source: Source) -> Kinds:
-    names = [source.problem] if source.problem else [e.name for e in registry.entries("problem")]
+    """Routing is left out unless it is named, as its columns would pass for those of packing."""
+    others = [entry.name for entry in registry.entries("problem") if entry.name != ROUTING]
+    names = [source.problem] if source.problem else others
     kinds = {name: registry.find("problem", name) for name in names}
     if not any(kind.item_fields for kind in kinds.values()):
         raise InputError(f"a table cannot hold {source.problem}; see docs/formats.md")
     return {name: kind for name, kind in kinds.items() if kind.item_fields}
+
+
+def lists_customers(table: Table) -> bool:
+    """Return whether the columns are those of routing, and none is called a size."""
+    headings = set(map(heading, table.header)) if table.has_header else set()
+    has_map = not any(headings.isdisjoint(spellings(role)) for role in ("x", "y"))
+    return has_map and bool(headings & {"demand", "demands"}) and not headings & {"size", "sizes"}
 
 
 def item_fields(kinds: Kinds) -> list[str]:
@@ -86,7 +96,7 @@ def _reading(
     table: Table, name: str, kind: type[Problem], given: Mapping[str, int | None], source: Source
 ) -> Reading:
     fields = kind.item_fields
-    roles = [*fields, *[STD] * ("variances" in fields), COUNTS, CONFLICTS]
+    roles = [*fields, *[STD] * ("variances" in fields), *[COUNTS] * (name != ROUTING), CONFLICTS]
     columns = {role: at for role in (*roles, NAMES) if (at := given.get(role)) is not None}
 
     def is_free(at: int | None) -> bool:

@@ -37,7 +37,7 @@ def _text(value: str) -> str:
 def table(rows: Sequence[Row], drawings: Sequence[str] = ()) -> str:
     titles = list(dict.fromkeys(key for row in rows for key in row))
     kinds = {"items": ' class="text wide"', "name": ' class="text"', "data": ' class="text"'}
-    kinds["values"] = kinds["items"]
+    kinds["values"] = kinds["stops"] = kinds["items"]
     header = "".join(f"<th{kinds.get(title, '')}>{_text(title)}</th>" for title in titles)
     parts = [f"<table><thead><tr>{header}</tr></thead>"]
     for at, row in enumerate(rows):

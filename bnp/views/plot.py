@@ -11,9 +11,11 @@ from bnp.model.figures import margin_label, profiles
 from bnp.model.packing import PackingProblem
 from bnp.model.problem import Problem
 from bnp.model.result import Result
+from bnp.problems.routing.vehicles import VehicleRouting
 from bnp.support.disk import write_atomically
 from bnp.support.errors import one_line
 from bnp.views.canvas import canvas, draw_bounds, render, require_picture_format, zoom_to_the_end
+from bnp.views.route_map import draw_map
 
 MOST_DIMENSIONS, MOST_LABELLED = 10, 40
 LINES_PER_INCH, INCHES_OF_BARS = 9, 6.2
@@ -25,14 +27,23 @@ def plot(problem: Problem, result: Result, path: str | os.PathLike[str]) -> None
     """Draw a result to a .png, .svg or .pdf file.
 
     Each bin is a stack of its items, under a line at its capacity. Items carry their names where
-    there is room. A knapsack has a bar for each item, and a decomposition for each variable. Below
-    are both bounds over time.
+    there is room. A knapsack has a bar for each item, and a decomposition for each variable. Routes
+    with coordinates are drawn as a map. Below are both bounds over time.
     """
     require_picture_format(path := Path(path))
     write_atomically(path, picture(problem, result, path.suffix))
 
 
-def picture(problem: Problem, result: Result, suffix: str) -> bytes:
+def picture(problem: Problem, result: Result, suffix: str, has_bounds: bool = True) -> bytes:
+    """Only a map can go without the bounds below it."""
+    if isinstance(problem, VehicleRouting) and problem.coordinates is not None:
+        with canvas(10, 7 + 2 * has_bounds) as figure:
+            heights = [4.0, 1.0][: 1 + has_bounds]
+            top, *below = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+            draw_map(top, problem, result)
+            for bottom in below:
+                _add_outcome(top, bottom, problem, result)
+            return render(figure, suffix)
     unit = "" if problem._size_unit is None else f" ({problem._size_unit})"
     bins = result.bins or ()
     dimensions = (
@@ -60,17 +71,22 @@ def picture(problem: Problem, result: Result, suffix: str) -> bytes:
                     panel.set_xticks(range(len(problem)), names, rotation=90)
         for panel in panels[:-1]:
             panel.set_xlabel("")
-        objective = "" if result.objective is None else f", objective {result.objective:.7g}"
-        size = f"{len(problem)} {'variables' if isinstance(problem, Decomposition) else 'items'}"
-        top.set_title(f"{problem.name}, {size}: {result.status}{objective}", loc="left")
-        end = result.seconds - result.statistics.compile_seconds
-        lines = draw_bounds(bottom, result.history, end, (LINE_COLOUR, CAPACITY_COLOUR))
-        zoom_to_the_end(bottom, [result.history])
-        bottom.legend(
-            lines, ["objective", "bound"], loc="upper left", bbox_to_anchor=(1, 1), frameon=False
-        )
-        bottom.set_ylabel("objective")
+        _add_outcome(top, bottom, problem, result)
         return render(figure, suffix)
+
+
+def _add_outcome(top: Any, bottom: Any, problem: Problem, result: Result) -> None:
+    """Give the top panel its title, and draw both bounds over time in the bottom one."""
+    objective = "" if result.objective is None else f", objective {result.objective:.7g}"
+    size = f"{len(problem)} {'variables' if isinstance(problem, Decomposition) else 'items'}"
+    top.set_title(f"{problem.name}, {size}: {result.status}{objective}", loc="left")
+    end = result.seconds - result.statistics.compile_seconds
+    lines = draw_bounds(bottom, result.history, end, (LINE_COLOUR, CAPACITY_COLOUR))
+    zoom_to_the_end(bottom, [result.history])
+    bottom.legend(
+        lines, ["objective", "bound"], loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+    )
+    bottom.set_ylabel("objective")
 
 
 def _short(name: str, letters: int) -> str:

@@ -6,10 +6,12 @@ from pathlib import Path
 from bnp.blocks.decomposition import Decomposition
 from bnp.model.problem import Problem
 from bnp.model.result import Result
+from bnp.problems.routing.vehicles import VehicleRouting
 from bnp.support.disk import write_atomically
 from bnp.support.errors import InputError, located
 from bnp.views.page import fragment, page
 from bnp.views.plan import Plan, Row
+from bnp.views.routes import Routes
 from bnp.views.sheets import marked_csv, workbook
 from bnp.views.summary import summary
 from bnp.views.values import Values
@@ -22,8 +24,12 @@ def require_result_format(path: Path) -> None:
 
 class ResultView:
     def __init__(self, problem: Problem | None, result: Result) -> None:
-        has_values = isinstance(problem, Decomposition) or result.values is not None
-        self._forms = (Values if has_values else _Packing)(problem, result)
+        self._forms: Values | Routes | _Packing
+        if isinstance(problem, VehicleRouting):
+            self._forms = Routes(problem, result)
+        else:
+            has_values = isinstance(problem, Decomposition) or result.values is not None
+            self._forms = (Values if has_values else _Packing)(problem, result)
         self._result = result
 
     def text(self, is_whole: bool = False) -> str:
@@ -49,7 +55,7 @@ class ResultView:
                 return self._forms.workbook()
             case ".html" | ".htm":
                 return self._forms.page(path.stem)
-            case ".sol" if isinstance(self._forms, Values):
+            case ".sol" if isinstance(self._forms, Values | Routes):
                 return self._forms.sol()
         return json.dumps(self._result.to_dict(), allow_nan=False) + "\n"
 

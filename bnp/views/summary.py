@@ -23,7 +23,7 @@ def summary(problem: Problem | None, result: Result, is_whole: bool = False) -> 
     plan = Plan(problem, result)
     most_lines, most_pieces = (None, None) if is_whole else (MOST_LINES, MOST_PIECES)
     rows, more = plan.main_rows(most_lines, most_pieces)
-    lines = [*_table(rows), *[more_text(more)] * bool(more)]
+    lines = [*text_table(rows), *[more_text(more)] * bool(more)]
     if not more and any(row["items"].endswith(" more") for row in rows):
         lines.append("Some bins hold more: write all with --out plan.xlsx, or with result.write")
     return "\n".join(
@@ -40,7 +40,7 @@ def compiling(result: Result | Relaxed) -> list[str]:
     return [line] * (seconds >= LONG_COMPILE_SECONDS)
 
 
-def _table(rows: Sequence[Row]) -> list[str]:
+def text_table(rows: Sequence[Row], last: str = "items") -> list[str]:
     """The last column takes the width that the figures leave, and wraps."""
     from rich.console import Console
     from rich.table import Table
@@ -48,14 +48,14 @@ def _table(rows: Sequence[Row]) -> list[str]:
 
     if not rows:
         return []
-    titles = [*dict.fromkeys(key for row in rows for key in row if key != "items"), "items"]
+    titles = [*dict.fromkeys(key for row in rows for key in row if key != last), last]
     cells = [[one_line(cell_text(title, row.get(title))) for title in titles] for row in rows]
     table, used = Table(box=None, pad_edge=False, header_style=None), 0
     for title, *column in list(zip(titles, *cells))[:-1]:
         width = min(max(map(len, [*title.split(), *column])), 30)
         table.add_column(Text(one_line(title)), justify="right", width=width, overflow="fold")
         used += width + 2
-    table.add_column("items", overflow="fold")
+    table.add_column(last, overflow="fold")
     for row in cells:
         table.add_row(*map(Text, row))
     width = max(shutil.get_terminal_size().columns, used + LEAST_WIDTH_OF_ITEMS)

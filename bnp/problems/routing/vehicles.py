@@ -32,7 +32,7 @@ class VehicleRouting(PathCover):
     """
 
     name = "vehicle-routing"
-    item_fields = ("x", "y", "demands", "earliest", "latest", "service", "skip_costs", "names")
+    item_fields = ("x", "y", "demands", "earliest", "latest", "service", "skip_costs")
 
     def __init__(
         self,
@@ -75,6 +75,21 @@ class VehicleRouting(PathCover):
                 self._customers
             ]
         require_servable(self)
+
+    @classmethod
+    def table_fields(cls, columns: dict[str, Any], params: dict[str, Any]) -> dict[str, Any]:
+        fields = dict(columns)
+        if "y" not in fields:
+            raise InputError("the field 'y' is missing")
+        fields["coordinates"] = [*zip(fields.pop("x"), fields.pop("y"))]
+        if fields.keys() & {"earliest", "latest"}:
+            sides = (
+                fields.pop(side, [None] * len(columns["x"])) for side in ("earliest", "latest")
+            )
+            fields["windows"] = [*zip(*sides)]
+        if "service" in fields:
+            fields["service"] = [time or 0 for time in fields["service"]]
+        return fields | params
 
     def _read_map(self, coordinates: Any, rounding: Rounding, distances: Any) -> None:
         self.coordinates: Floats | None = None
