@@ -29,7 +29,8 @@ class CheckedOracle:
 
     def __init__(self, plugin: Plugin, subproblem: Subproblem) -> None:
         self._plugin, self.subproblem = plugin, subproblem
-        self.name, self._is_built_in = plugin.name, plugin.is_built_in
+        self.name = plugin.name
+        self._is_built_in = plugin.is_built_in and not plugin.trait("_has_users_data")
         # SCIP's code for nonlinear expressions must stay on one thread.
         self.is_thread_safe = bool(plugin.trait("thread_safe")) and not subproblem.program.others
         self._checker = Checker(subproblem.program)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from bnp.paths.graph import Graph
 from bnp.paths.network import Arcs
 from bnp.paths.ordering import topological_order
 from bnp.support.arrays import Adjacency, Flags, Floats, Ints, lists_by
@@ -74,11 +75,7 @@ def contracted(
     graph, (as_tail, as_head) = paths._graph, vertices_of(paths, places)
     closes, is_inner = room(1.0) * graph.closes, as_tail == INNER
     if not is_inner.any():
-        tails, heads = graph.tails, graph.heads
-        floors = np.maximum(graph.opens[tails] + graph.uses, graph.opens[heads])
-        latest = np.minimum(closes[tails], closes[heads] - graph.uses)
-        arcs = Arcs(as_tail[tails], as_head[heads], graph.costs, graph.uses, floors, latest)
-        is_possible = ((floors <= closes[heads]) & (graph.opens[tails] <= latest)).all(axis=1)
+        arcs, is_possible = arcs_of_edges(graph, as_tail, as_head)
         return arcs.where(is_possible & _is_of_use(arcs, len(places))), None
     edges_from = lists_by(len(is_inner), graph.tails, np.arange(len(graph.tails)))
     roads = Roads(edges_from, graph.heads, graph.costs, graph.uses, graph.opens, closes, is_inner)
@@ -101,9 +98,19 @@ def contracted(
     return arcs.where(is_kept), [passed[at] for at in np.flatnonzero(is_kept).tolist()]
 
 
+def arcs_of_edges(graph: Graph, as_tail: Ints, as_head: Ints) -> tuple[Arcs, Flags]:
+    """Return an arc for each edge, and whether it has both its vertices and keeps their windows."""
+    tails, heads, closes = graph.tails, graph.heads, room(1.0) * graph.closes
+    floors = np.maximum(graph.opens[tails] + graph.uses, graph.opens[heads])
+    latest = np.minimum(closes[tails], closes[heads] - graph.uses)
+    arcs = Arcs(as_tail[tails], as_head[heads], graph.costs, graph.uses, floors, latest)
+    is_possible = ((floors <= closes[heads]) & (graph.opens[tails] <= latest)).all(axis=1)
+    return arcs, is_possible & (arcs.tails >= 0) & (arcs.heads >= 0)
+
+
 def _is_of_use(arcs: Arcs, items: int) -> Flags:
     is_idle = (arcs.tails == arcs.heads) | ((arcs.tails == items) & (arcs.heads == items + 1))
-    is_of_use: Flags = ~is_idle & (arcs.tails >= 0) & (arcs.heads >= 0)
+    is_of_use: Flags = ~is_idle
     return is_of_use
 
 
@@ -134,7 +141,8 @@ def _ways_from(roads: Roads, origin: int, ways: Ints, values: Floats) -> int:
             roads.opens[origin, r],
             -roads.closes[origin, r],
         )
-    while (way := way + 1) < count:
+    while way + 1 < count:
+        way += 1
         node, (starts, edges) = ways[way, NODE], roads.edges_from
         goes_on = way == 0 or (roads.is_inner[node] and not ways[way, IS_BEATEN])
         for edge in edges[starts[node] : starts[node + 1] if goes_on else 0]:

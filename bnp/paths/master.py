@@ -25,13 +25,12 @@ from bnp.paths.rows import LINK_ROWS, LinkSet
 from bnp.support.arrays import Floats
 from bnp.support.grid import common_denominator
 
-FIRST_NEIGHBOURS = 8
-
 
 class PathMaster(MasterProblem):
     needs_optimal_duals = True
 
-    def __init__(self, links: Links) -> None:
+    def __init__(self, links: Links, neighbours: int) -> None:
+        """`neighbours` is the size of the first ng-neighbourhoods."""
         self.links, self.problem, items = links, links.problem, links.items
         self.fixed_costs = np.array([kind.fixed_cost for kind in self.problem.types], np.float64)
         entering = np.flatnonzero(links.heads < items)
@@ -43,7 +42,7 @@ class PathMaster(MasterProblem):
         vectors = from_entries(np.arange(len(skips)), skips, np.ones(len(skips)), len(skips))
         never = np.zeros(len(skips), bool)
         self.variables = MasterVariables(skip_prices(self.problem)[skips], vectors, never, never)
-        self._root = PathNode(links, skips, nearest_neighbourhoods(links, FIRST_NEIGHBOURS))
+        self._root = PathNode(links, skips, nearest_neighbourhoods(links, neighbours))
 
     def root(self) -> PathNode:
         return self._root

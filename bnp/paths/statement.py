@@ -36,6 +36,8 @@ class Paths:
     least: int
     most: int | None
     _graph: Graph
+    _has_users_data = True
+    """So as a block's oracle, its replies are checked like those of a user's function."""
 
     def __init__(
         self,

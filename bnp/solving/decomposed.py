@@ -116,8 +116,12 @@ def open_search(job: Job, resources: ExitStack, tightens_bounds: bool) -> BlockS
             state.offer(solution_of(reformulation, *given_solution(problem._structure, job.start)))
     stages = [BlockOracle(master, own, workers, resources) for own in _stages(reformulation, setup)]
     search = BlockSearch(master, state, stages, config, resources)
-    search.has_users_oracles = not all(plugin.is_built_in for plugin in setup.oracles)
+    search.has_users_oracles = any(map(_is_users, setup.oracles))
     return search
+
+
+def _is_users(oracle: Plugin) -> bool:
+    return not oracle.is_built_in or bool(oracle.trait("_has_users_data"))
 
 
 def _stages(reformulation: Reformulation, setup: Setup) -> list[dict[Subproblem, Plugin]]:
@@ -135,7 +139,7 @@ def _stages(reformulation: Reformulation, setup: Setup) -> list[dict[Subproblem,
         if own in reformulation.automatic:
             plugins = [build("default")]
         elif not len(own.statement.constraints):  # Only a user's oracle knows what such a block is.
-            users = [plugin for plugin in plugins if not plugin.is_built_in]
+            users = [plugin for plugin in plugins if _is_users(plugin)]
             plugins = users or plugins
         if oracle is not None:
             with located(own.statement.label):

@@ -117,7 +117,8 @@ def _open_search(job: Job, state: PackingState) -> PathSearch | None:
         notes.tell("unreachable", f"no path can visit {problem.items[item]!r}")
         state.prove(state.objective)
         return None
-    return PathSearch(state, PathMaster(links), job.setup.oracles, job.setup.config)
+    master = PathMaster(links, job.setup.oracles[-1].trait("neighbours", 8))
+    return PathSearch(state, master, job.setup.oracles, job.setup.config)
 
 
 def _run_heuristics(job: Job, search: PackingSearch) -> None:

@@ -23,10 +23,18 @@ Count = Annotated[int, Field(ge=1)]
 
 
 class Exact:
-    """It obeys only the leading resource, until the best path breaks the limit of another."""
+    """It obeys only the leading resource, until the best path breaks the limit of another.
 
-    def __init__(self, columns: Count = 150, memory_mb: Positive = MEMORY_MB) -> None:
-        self._columns, self._memory_mb = columns, memory_mb
+    Each item's ng-neighbourhood begins with so many `neighbours`.
+    """
+
+    def __init__(
+        self,
+        neighbours: Annotated[int, Field(ge=0)] = 8,
+        columns: Count = 150,
+        memory_mb: Positive = MEMORY_MB,
+    ) -> None:
+        self.neighbours, self._columns, self._memory_mb = neighbours, columns, memory_mb
 
     def __call__(self, request: PathPricing) -> PathReply:
         if request.node.enumerated is not None:
