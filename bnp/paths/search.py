@@ -56,6 +56,8 @@ class PathSearch(PackingSearch):
         self._viewed: LPSolution | None = None
         self._bins: list[Bin] = []
         self._pool = self.context.pool
+        self.last_paths: list[WeightedPath] = []
+        """The last LP solution at which column generation had ended."""
         self.new_cuts = 0
         """How many cuts the separators have found so far for the LP's solution."""
 
@@ -82,6 +84,7 @@ class PathSearch(PackingSearch):
             self._viewed, self.new_cuts = context.solution, 0
             for name in ("paths", "link_flows"):
                 vars(self).pop(name, None)
+            self.last_paths = self.paths or self.last_paths
 
     def _columns(self) -> Sequence[tuple[Any, float]]:
         lp, solution = self.context.lp, self.context.solution

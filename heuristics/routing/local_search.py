@@ -1,11 +1,13 @@
 """Plans from PyVRP's iterated local search.
 
 Wouda, Lan and Kool, "PyVRP: a high-performance VRP solver package". It runs for numbers of
-iterations, never for a time, so that a solve repeats. Each turn goes on from the incumbent.
+iterations, never for a time, so that a solve repeats. A turn starts from the LP's rounded solution
+if there is a new one, and else from the incumbent.
 """
 
 import math
 import warnings
+from collections import Counter
 from typing import Annotated, Any
 
 import pyvrp
@@ -15,38 +17,62 @@ from pyvrp.search import LocalSearch as Moves
 
 from bnp.cover.packing_search import PackingSearch
 from bnp.model.bins import Bin
+from bnp.paths.search import PathSearch, WeightedPath
 from bnp.support.validation import Positive
 
 from .whole_numbers import WholeNumbers
 
 PENALTIES = pyvrp.PenaltyParams(25, 1.3, 0.85, 0.5, min_penalty=1e-3, max_penalty=1e7)
 """PyVRP's own penalties adapt too slowly for runs as short as these."""
+ITERATION_WORK, CUSTOMER_WORK = 3e5, 1e3
+BACK_OFF, MINOR_SHARE, PATIENCE = 0.75, 0.2, 3e9
+"""A plan is of little use before the first LP is solved, unless that takes more than so much work;
+and once the paths are enumerated, the tree soon finds the best one."""
+Routes = list[tuple[list[int], int]]
+"""Each has its items in order, and its type of vehicle."""
 
 
 class LocalSearch:
-    """The first turn has so many `iterations` for each customer. Each later one is longer."""
+    """The first turn has so many `iterations` for each customer.
 
-    def __init__(self, iterations: Annotated[int, Field(ge=1)] = 3, effort: Positive = 0.4) -> None:
+    Later turns take the share `effort` of the master's work, and ever less while they find nothing.
+    """
+
+    def __init__(self, iterations: Annotated[int, Field(ge=1)] = 1, effort: Positive = 0.4) -> None:
         self._per_customer, self._effort = iterations, effort
         self._whole: WholeNumbers | None = None
-        self._spent, self._due = 0.0, 0.0
+        self._spent = self._last_work = self._last_turn = 0.0
+        self._multiplier = 1.0
+        self._rounded: list[WeightedPath] = []
         self.effort = 1e9  # It keeps its own schedule, as its first turn comes before the master's.
 
     def __call__(self, search: PackingSearch) -> None:
         problem, budget = search.problem, search.budget
-        is_due = search.is_alone or budget.work - self._spent >= self._due
-        if not is_due or not len(problem) or all(kind.most == 0 for kind in problem.types):
+        if not len(problem) or all(kind.most == 0 for kind in problem.types):
+            return
+        lp = search.last_paths if isinstance(search, PathSearch) else []
+        is_listed = isinstance(search, PathSearch) and search.tree_node.enumerated is not None
+        is_early = not lp and budget.work < PATIENCE
+        effort = self._effort * self._multiplier * (MINOR_SHARE if is_early or is_listed else 1)
+        if not search.is_alone and effort * (budget.work - self._last_turn) < self._last_work:
             return
         if self._whole is None:
             self._set_up(search)
         began, objective = budget.work, search.objective
-        work = 1.5e5 + 1e3 * len(problem)
-        first = self._per_customer * len(problem) * work
-        self._run(search, max(first, 0.5 * self._spent) / work, work)
-        self._spent += budget.work - began
-        if search.objective == objective < math.inf:
-            self._effort *= 0.8
-        self._due = budget.work - self._spent + (budget.work - began) / self._effort
+        work = ITERATION_WORK + CUSTOMER_WORK * len(problem)
+        iterations = max(self._per_customer * len(problem), 0.25 * self._spent / work)
+        if lp and lp is not self._rounded:
+            self._rounded, routes = lp, _disjoint_routes(problem, lp)
+        else:
+            routes = [
+                ([*map(problem._places.get, problem._stops(b)[1:-1])], b.type)
+                for b in search.best or ()
+            ]
+        self._run(search, routes, iterations, work)
+        self._last_work, self._last_turn = budget.work - began, budget.work
+        self._spent += self._last_work
+        is_futile = search.objective == objective < math.inf
+        self._multiplier = max(BACK_OFF * self._multiplier, MINOR_SHARE) if is_futile else 1.0
 
     def _set_up(self, search: PackingSearch) -> None:
         self._whole = WholeNumbers(search.problem)
@@ -57,7 +83,7 @@ class LocalSearch:
             self._moves.add_operator(operator(data))
         self._penalties = pyvrp.PenaltyManager((*self._whole.penalties, 1.0), PENALTIES)
 
-    def _run(self, search: PackingSearch, iterations: float, work: float) -> None:
+    def _run(self, search: PackingSearch, routes: Routes, iterations: float, work: float) -> None:
         assert self._whole is not None
         data, left = self._whole.data, iter(range(int(iterations), -1, -1))
 
@@ -67,7 +93,7 @@ class LocalSearch:
 
         params = pyvrp.IteratedLocalSearchParams(history_length=max(int(iterations / 25), 1))
         method = pyvrp.IteratedLocalSearch(
-            data, self._penalties, self._moves, self._start(search), params
+            data, self._penalties, self._moves, self._start(routes), params
         )
         with warnings.catch_warnings(action="ignore"):
             best = method.run(stops, collect_stats=False).best
@@ -76,17 +102,13 @@ class LocalSearch:
                 _with_least_vehicles(search.problem, self._routes(search.problem, best))
             )
 
-    def _start(self, search: PackingSearch) -> Any:
+    def _start(self, routes: Routes) -> Any:
+        """Return a solution with these routes, into which the missing customers are inserted."""
         assert self._whole is not None
-        data, places = self._whole.data, search.problem._places
-        if not search.best:
-            random = pyvrp.Solution.make_random(data, self._rng)
-            return self._moves(random, self._penalties.max_cost_evaluator(), exhaustive=True)
-        visits = (
-            [places[place] for place in search.problem._stops(bin)[1:-1]] for bin in search.best
-        )
-        types = (self._whole.types.index(bin.type) for bin in search.best)
-        return pyvrp.Solution(data, [pyvrp.Route(data, *route) for route in zip(visits, types)])
+        data, types = self._whole.data, self._whole.types
+        own = [pyvrp.Route(data, items, types.index(kind)) for items, kind in routes]
+        start = pyvrp.Solution(data, own) if own else pyvrp.Solution.make_random(data, self._rng)
+        return self._moves(start, self._penalties.max_cost_evaluator(), exhaustive=True)
 
     def _routes(self, problem: Any, solution: Any) -> list[Bin]:
         assert self._whole is not None
@@ -97,6 +119,19 @@ class LocalSearch:
             )
             for route in solution.routes()
         ]
+
+
+def _disjoint_routes(problem: Any, lp: list[WeightedPath]) -> Routes:
+    """Return the LP's heaviest paths, less the customers that a heavier one has."""
+    routes: Routes = []
+    served, used = set[int](), Counter[int]()
+    for kind, _, items, _ in sorted(lp, key=lambda path: -path.weight):
+        rest = [item for item in dict.fromkeys(items) if item not in served]
+        if 2 * len(rest) > len(items) and used[kind] != problem.types[kind].most:
+            routes.append((rest, kind))
+            served.update(rest)
+            used[kind] += 1
+    return routes
 
 
 def _with_least_vehicles(problem: Any, bins: list[Bin]) -> list[Bin]:

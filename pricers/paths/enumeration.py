@@ -8,6 +8,7 @@ formulation with additional cuts".
 """
 
 import math
+from dataclasses import replace
 from typing import Annotated, NamedTuple, cast
 
 import numpy as np
@@ -27,7 +28,9 @@ from .labels import PARENT_BITS, Graph, Labels, Memory, best_completion, extend,
 from .tasks import labeler_for
 
 HASH_PRIME = 2_147_483_647
-LABEL_STEPS = 12
+ARC_STEPS, LABEL_STEPS = 5, 25
+LEAST_WORK, WORK_SHARE = 2e7, 0.2
+"""One attempt may take so much work, and this share of all work so far."""
 
 
 class Partial(NamedTuple):
@@ -69,10 +72,10 @@ class PathEnumeration:
         kinds = [Listed(PathList(np.zeros(1, np.int64), nothing), nothing)] * len(
             search.links.kinds
         )
-        room = int(min(self._most, 2e4 + search.budget.work / 2e3))
+        budget = search.budget.portion(LEAST_WORK + WORK_SHARE * search.budget.work)
         for request in gap.requests:
-            if (paths := _all_paths(request, room)) is None:
-                self._next_gap = 0.7 * gap.size
+            if (paths := _all_paths(replace(request, budget=budget), self._most)) is None:
+                self._next_gap = 0.75 * gap.size
                 return []
             hashes = paths.totals(search.links.hashes[search.links.kinds[request.kind].links])
             order = np.argsort(hashes, kind="stable")
@@ -131,7 +134,7 @@ def _grow(
     while at < labels.counts[0] <= room and steps > 0:
         end = partial.ends[at]
         for arc in exits[starts[end] : 0 if partial.is_dropped[at] else starts[end + 1]]:
-            steps -= 2
+            steps -= ARC_STEPS
             if not may_extend(ways.graph, memory, labels, 0, at, arc):
                 continue
             if (
@@ -139,7 +142,7 @@ def _grow(
                 < 0
             ):
                 continue
-            new, steps = labels.counts[0], steps - 4 * LABEL_STEPS
+            new, steps = labels.counts[0], steps - LABEL_STEPS
             extend(ways.graph, memory, labels, 0, at, arc, 0, new)
             partial.ends[new] = ways.graph.heads[arc]
             for figure in range(ways.figures.shape[1]):

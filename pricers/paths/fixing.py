@@ -38,7 +38,7 @@ class Completions(NamedTuple):
 def completions(request: PathPricing) -> Completions | None:
     """Return them, or None if that takes too much time or memory."""
     labeler = labeler_for(request)
-    budget = request.budget.portion(LEAST_WORK + PRICING_CALLS * labeler.work)
+    budget = request.budget.portion(LEAST_WORK + PRICING_CALLS * min(labeler.work, 1e9))
     task = task_for(request, labeler.needed)._replace(budget=budget)
     return None if (labels := labeler.all_labels(task)) is None else Completions(task, *labels)
 

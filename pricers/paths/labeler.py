@@ -16,8 +16,8 @@ from . import sweep
 from .joins import Joins, earliest_arrivals, join, trace
 from .labels import Graph, Labels, Memory
 
-BUCKETS, FIRST_CAPACITY = 50, 256
-STEPS_PER_CALL, STEP_WORK = 3_000_000, 4.0
+BUCKETS, FIRST_CAPACITY = 20, 256
+STEPS_PER_CALL, STEP_WORK = 1_000_000, 6.0
 LAST_JOIN_STEPS = 10_000_000
 """After an unfinished labeling, the labels at hand are joined for at most so long."""
 SHIFT = 0.03
@@ -59,7 +59,7 @@ class Labeler:
         self._capacity = FIRST_CAPACITY
         self._arcs: Arcs | None = None
         self.is_out_of_memory = False
-        self.work = 0.0
+        self.work = math.inf
         """That of the last complete labeling without a limit on the labels."""
 
     def graphs(self, task: Task) -> tuple[Graph, Graph]:

@@ -19,6 +19,8 @@ from .listed import best_listed
 from .sweep import insert_cost
 from .tasks import labeler_for, task_for
 
+DEAR_EXACT = 10
+"""The second attempt is made only if exact labeling takes so many times the work of the first."""
 Count = Annotated[int, Field(ge=1)]
 
 
@@ -59,21 +61,22 @@ class Quick:
     If that finds nothing, it tries again with several times as many of both.
     """
 
-    def __init__(self, labels: Count = 2, arcs: Count = 10, columns: Count = 150) -> None:
+    def __init__(self, labels: Count = 5, arcs: Count = 10, columns: Count = 150) -> None:
         self._width, self._arcs, self._columns = labels, arcs, columns
 
     def __call__(self, request: PathPricing) -> PathReply:
         if request.node.enumerated is not None:
             return best_listed(request, self._columns)
         labeler = labeler_for(request)
-        whole = task_for(request, labeler.resources)
-        for width, arcs in (self._width, self._arcs), (8 * self._width, 3 * self._arcs):
+        whole, began = task_for(request, labeler.resources), request.budget.work
+        for width, arcs in (self._width, self._arcs), (6 * self._width, 3 * self._arcs):
             is_kept = _cheapest_arcs(whole.arcs, whole.costs, labeler.network.vertices, arcs)
             task = whole._replace(costs=np.where(is_kept, whole.costs, math.inf))
             found = labeler.best_paths(task, self._columns, width, compared=labeler.needed)
             is_whole = np.array_equal(task.costs, whole.costs)
             found = found._replace(is_complete=found.is_complete and is_whole)
-            if len(found.paths) or found.is_complete:
+            is_exact_near = labeler.work < DEAR_EXACT * (request.budget.work - began)
+            if len(found.paths) or found.is_complete or is_exact_near:
                 break
         is_feasible = _are_feasible(task.arcs, found.paths.starts, found.paths.arcs)
         return _reply(request, found, np.flatnonzero(is_feasible))

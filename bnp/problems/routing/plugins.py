@@ -16,7 +16,7 @@ DEFAULTS = {
     "tuning": {"pricing": {"first_allowance": 3e9}},
 }
 ROUTING_DEFAULTS = DEFAULTS | {
-    "heuristics": ["pyvrp", "restricted-master"],
+    "heuristics": ["pyvrp", "diving"],
     "bounds": ["distances"],
 }
 register_all = functools.partial(registry.register_all, is_reserved=False)
