@@ -12,7 +12,7 @@ nav:
   - index.md
   - tutorial.md
   - Using it: [problems.md, formats.md, results.md, config.md, experiments.md, learning.md]
-  - Extending it: [decomposition.md, models.md, plugins.md, architecture.md]
+  - Extending it: [decomposition.md, paths.md, models.md, plugins.md, architecture.md]
   - Evidence: [benchmarks.md, papers.md]
   - reference.md
 

@@ -21,9 +21,11 @@ import pytest
 
 import bnp
 from bnp.model import registry
+from bnp.paths.decisions import PathList
+from bnp.paths.oracle import PathPricing, PathReply
 
 TESTS = Path(__file__).parent
-FOLDERS = ["methods", "pricers", "problems", "master", "blocks", "solving/test_trust.py"]
+FOLDERS = ["methods", "pricers", "problems", "master", "blocks", "paths", "solving/test_trust.py"]
 KINDS = ["oracle", "heuristic", "bound", "branching", "cut", "separator"]
 PARTS = [
     ("pwl", "bnp.pricers.submodular.pwl:PiecewiseLinear.constrain"),
@@ -39,6 +41,9 @@ def idle_oracle(*arguments, **_):
     question = arguments[-1]
     if isinstance(question, bnp.BlockPricing):
         return question.reply([])
+    if isinstance(question, PathPricing):
+        nothing = np.zeros(0, np.int64)
+        return PathReply(PathList(np.zeros(1, np.int64), nothing), np.zeros(0))
     is_pricing = isinstance(question, bnp.Pricing)
     return bnp.Priced() if is_pricing else bnp.Answer(np.zeros(len(question.problem)))
 
