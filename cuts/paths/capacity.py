@@ -6,6 +6,7 @@ constraints in the CVRP using tabu search".
 """
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -14,14 +15,15 @@ from pydantic import Field
 from bnp.master.problem.rows import NonlinearRow
 from bnp.paths.rows import LinkSet, link_row
 from bnp.paths.search import PathSearch
-from bnp.support.arrays import Flags, Floats
+from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.jit import inline, kernel
 
 LEAST_VIOLATION, ROUNDING = 0.02, 1e-9
 MOVES, TENURE, REACH = 25, 5, 0.35
 """For each k, so many items enter or leave the set, and stay so long. The set's load stays within
 that share of a path's capacity of k − 1."""
-MOST_STEPS = 3e7
+MOST_STEPS = 1e7
+MERGING_FLOWS = 2.5, 1 - 1e-6, 0.7
 
 
 class Walk(NamedTuple):
@@ -29,7 +31,7 @@ class Walk(NamedTuple):
 
     is_in: Flags
     ties: Floats
-    """For each item, the flow between it and the set."""
+    """For each item, the flow between it and the set, less the paths that enter it."""
     moved: Floats
     """For each item, when it last entered or left."""
 
@@ -45,16 +47,10 @@ class CapacityCuts:
         links, (used, amounts) = search.links, search.link_flows
         flows = np.zeros((links.items + 1,) * 2)
         flows[links.tails[used], links.heads[used]] = amounts
-        flows, found = (flows + flows.T)[:-1, :-1].copy(), {}
-        for load in self._loads:
-            steps = links.items * (links.items + MOVES * load.sum())
-            seeds = search.rng.permutation(links.items)[: 1 + int(MOST_STEPS / steps)]
-            search.budget.charge(3 * steps * len(seeds))
-            for seed in seeds.tolist():
-                for is_in, violation in zip(*_violated_sets(flows, load, seed)):
-                    if violation > LEAST_VIOLATION:
-                        most = np.count_nonzero(is_in) - math.ceil(load[is_in].sum() - ROUNDING)
-                        found[is_in.tobytes(), most] = violation
+        flows, found = (flows + flows.T)[:-1, :-1].copy(), dict[tuple[bytes, int], float]()
+        for groups in _groupings(flows):
+            for load in self._loads:
+                found |= _violated_cuts(search, flows, load, groups)
         rows, chosen = [], np.zeros((0, links.items), bool)
         for members, most in sorted(found, key=lambda key: (-round(found[key], 6), key[1])):
             is_in = np.frombuffer(members, bool)
@@ -68,18 +64,57 @@ class CapacityCuts:
         return rows
 
 
+def _groupings(flows: Floats) -> Iterator[Ints]:
+    """Yield for each item its group, as groups with ever less flow between them are merged."""
+    groups, between = np.arange(len(flows)), flows.copy()
+    np.fill_diagonal(between, 0)
+    for least in MERGING_FLOWS:
+        for first in np.flatnonzero(between.max(axis=1, initial=0) >= least).tolist():
+            while between[first, second := between[first].argmax()] >= least:
+                between[first] = between[:, first] = between[first] + between[second]
+                between[second] = between[:, second] = between[first, first] = 0
+                groups[groups == second] = first
+        yield np.unique(groups, return_inverse=True)[1]
+
+
+def _violated_cuts(
+    search: PathSearch, flows: Floats, load: Floats, groups: Ints
+) -> dict[tuple[bytes, int], float]:
+    """Return unions of groups, each with the most links that it may have, and its violation."""
+    size, (tails, heads) = groups.max() + 1, np.nonzero(flows)
+    between = np.zeros((size, size))
+    np.add.at(between, (groups[tails], groups[heads]), flows[tails, heads])
+    needs = np.bincount(groups) - between.diagonal() / 2
+    np.fill_diagonal(between, 0)
+    steps, found = size * (size + MOVES * load.sum()), {}
+    seeds = search.rng.permutation(size)[: 1 + int(MOST_STEPS / steps)]
+    search.budget.charge((3 * steps + 2e4) * len(seeds))
+    for seed in seeds.tolist():
+        sets, violations = _violated_sets(between, np.bincount(groups, load), needs, seed)
+        for at in np.flatnonzero(violations > LEAST_VIOLATION).tolist():
+            is_in = sets[at, groups]
+            most = np.count_nonzero(is_in) - math.ceil(load[is_in].sum() - ROUNDING)
+            found[is_in.tobytes(), most] = violations.item(at)
+    return found
+
+
 @kernel
-def _violated_sets(flows: Floats, load: Floats, seed: int) -> tuple[Flags, Floats]:
-    """Return for each k the most violated set that is met on the way from the seed, and by how much."""
+def _violated_sets(flows: Floats, load: Floats, needs: Floats, seed: int) -> tuple[Flags, Floats]:
+    """Return for each k the most violated set on the way from the seed, and its violation.
+
+    `needs` is the number of paths that enter each item, or group of items, in the LP's solution.
+    """
     items, total = len(load), 0.0
     for share in load:
         total += share
     sets, violations = np.zeros((int(total) + 2, items), np.bool_), np.zeros(int(total) + 2)
     walk = Walk(np.zeros(items, np.bool_), np.zeros(items), np.full(items, -math.inf))
+    for item in range(items):
+        walk.ties[item] = -needs[item]
     item, level, moves_left, clock, excess, held = seed, 1, MOVES, 0, 0.0, 0.0
     while item >= 0:
         sign = -1 if walk.is_in[item] else 1
-        excess, held = excess + sign * (walk.ties[item] - 1), held + sign * load[item]
+        excess, held = excess + sign * walk.ties[item], held + sign * load[item]
         walk.is_in[item], walk.moved[item], clock = sign > 0, clock, clock + 1
         for other in range(items):
             walk.ties[other] += sign * flows[item, other]
@@ -101,7 +136,7 @@ def _best_move(walk: Walk, load: Floats, clock: float, may_lose: float, may_gain
     """Return the item whose move gains most flow within the set, and most load; or −1."""
     best, best_gain = -1, -math.inf
     for item in range(len(load)):
-        gain = walk.ties[item] - 1 + load[item]
+        gain = walk.ties[item] + load[item]
         gain, limit = (-gain, may_lose) if walk.is_in[item] else (gain, may_gain)
         if gain > best_gain and load[item] <= limit and clock > walk.moved[item] + TENURE:
             best, best_gain = item, gain
