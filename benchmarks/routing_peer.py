@@ -5,7 +5,9 @@ model and the settings are those of the peer's demos. Its time is that of `solve
 """
 
 import json
+import os
 import sys
+import tempfile
 import time
 
 from VRPSolverEasy.src import solver
@@ -40,4 +42,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)  # The peer writes its tree to a file.
+        main()
