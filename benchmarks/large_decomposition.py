@@ -23,7 +23,6 @@ began = time.perf_counter()
 problem = bnp.Decomposition(scip, [bnp.Block([load]) for load in loads])
 stated = time.perf_counter()
 bnp.solve(problem, time_limit=0, heuristics=[])
-print(
-    f"stated in {stated - began:.1f} s, and set up as a master in {time.perf_counter() - stated:.1f} s"
-)
+set_up = time.perf_counter()
+print(f"stated in {stated - began:.1f} s, and set up as a master in {set_up - stated:.1f} s")
 print(f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB with the model itself")

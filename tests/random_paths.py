@@ -1,6 +1,6 @@
 """Random small graphs, held against a MIP over all their paths, which shares no code with bnp.
 
-`python tests/random_paths.py FIRST LAST [routing]` runs these seeds, and prints those that disagree.
+`python tests/random_paths.py FIRST LAST [routing]` runs these seeds, and prints any that disagree.
 """
 
 import itertools

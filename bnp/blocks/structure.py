@@ -112,7 +112,7 @@ class Structure:
 def _require_numbers(program: Program, offset: float) -> None:
     for at in np.flatnonzero(np.isnan([program.costs, program.lower, program.upper]).any(0))[:1]:
         raise InputError(f"the cost or a bound of the variable {program.names[at]!r} is NaN")
-    is_faulty = np.isnan([program.row_lower, program.row_upper]).any(axis=0)
+    is_faulty = np.isnan(program.row_lower) | np.isnan(program.row_upper)
     is_faulty[program.rows.owners[~(np.abs(program.rows.values) < 1e20)]] = True
     for at in np.flatnonzero(is_faulty)[:1]:
         name = program.constraint_names[at]

@@ -108,7 +108,7 @@ def read_crew(source: Source) -> Problem:
     count, lines = words.count(words.all[0], "the number of tasks"), words.lines[1:]
     require_count(sum(len(line) < 3 for line in lines), count, "tasks")
     tasks = dict(enumerate(_rows(words, lines[:count], ("the start", "the end")), 1))
-    graph = networkx.DiGraph[Any]()
+    graph: networkx.DiGraph[Any] = networkx.DiGraph()
     graph.add_nodes_from(["start", "end"])
     for line, (task, (start, end)) in zip(lines, tasks.items()):
         if end < start:

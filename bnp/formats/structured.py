@@ -11,6 +11,7 @@ import numpy as np
 
 from bnp.formats.source import Source
 from bnp.formats.text import decode
+from bnp.model.alterations import reviewed
 from bnp.model.problem import Problem
 from bnp.support.disk import read_bytes
 from bnp.support.errors import InputError, located
@@ -86,7 +87,8 @@ def stored_instance(source: Source, fields: dict[str, Any]) -> Problem:
 
 
 def stored_content(problem: Problem) -> dict[str, Any]:
-    return {"problem": problem.name, "version": INSTANCE_VERSION, **problem._stored_fields()}
+    with reviewed(problem):
+        return {"problem": problem.name, "version": INSTANCE_VERSION, **problem._stored_fields()}
 
 
 def as_json(field: str, value: Any) -> str:

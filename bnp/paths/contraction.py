@@ -45,7 +45,7 @@ class Roads(NamedTuple):
 def vertices_of(paths: "Paths", places: Mapping[Hashable, int]) -> tuple[Ints, Ints]:
     """Return each node's vertex as the tail of an arc, and as its head.
 
-    The items come first, then the source, then the sink. No arc enters the source or leaves the sink.
+    The items come first, then the source and the sink. No arc enters the source or leaves the sink.
     """
     as_tail = np.array([places.get(node, INNER) for node in paths._graph.nodes], np.int64)
     as_head, source, sink = as_tail.copy(), paths._numbers[paths.source], paths._numbers[paths.sink]

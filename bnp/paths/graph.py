@@ -51,6 +51,12 @@ def graph_of(graph: Any, resources: Mapping[str, float]) -> Graph:
     return Graph(nodes, ends[:, 0].copy(), ends[:, 1].copy(), costs, uses.T.copy(), *windows)
 
 
+def unknown_resources(graph: Any, resources: Mapping[str, float]) -> list[str]:
+    """Return the resources that the graph never mentions, which are likely to be misspelt."""
+    attributes = [own[-1] for own in (*graph.edges(data=True), *graph.nodes(data=True))]
+    return [name for name in resources if not any(name in own for own in attributes)]
+
+
 def _attribute(edges: Sequence[tuple[Any, Any, Any]], name: str, least: float) -> Floats:
     given = [data.get(name, 0.0) for *_, data in edges]
     if all(type(value) in (int, float) and least <= value <= MAX_MAGNITUDE for value in given):

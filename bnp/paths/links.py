@@ -40,7 +40,8 @@ class Links:
         codes = [own.arcs.tails * size + own.arcs.heads.clip(max=self.items) for own in networks]
         self._codes: Ints = np.unique(np.concatenate(codes))
         self.tails, self.heads = np.divmod(self._codes, size)
-        self.kinds = [*map(Kind, stated, networks, map(self._codes.searchsorted, codes), passed)]
+        own_links = [np.searchsorted(self._codes, own) for own in codes]
+        self.kinds = [*map(Kind, stated, networks, own_links, passed)]
         self.reverse: Ints = self.between(self.heads, self.tails)
         """For each link, the one in the other direction, or −1."""
         self.is_symmetric = problem._is_symmetric() and bool((self.reverse >= 0).all())

@@ -39,7 +39,7 @@ class Network:
     horizons: Floats
     """No path needs more of a resource. Resource 0 leads: labels are made in its order."""
     order: Ints
-    """The vertices between source and sink. An arc that uses little leads to a later one, if it can."""
+    """The inner vertices, ordered so that arcs which use little lead forward where possible."""
     is_cyclic: bool
     needs_all_resources: bool
     """Whether a cycle uses next to nothing of the leading resource."""
@@ -54,7 +54,7 @@ def network_of(vertices: int, arcs: Arcs, most_arcs: int) -> Network:
         return topological_order(vertices, arcs.tails[is_kept], arcs.heads[is_kept])
 
     is_tiny = arcs.uses <= TINY_SHARE * horizons / most_arcs
-    if not len(horizons) or order_among(is_tiny.all(axis=1))[1]:
+    if not len(horizons) or order_among(np.all(is_tiny, axis=1))[1]:
         ones = np.ones((len(origins), 1))  # The number of arcs is one more resource.
         counted = (np.hstack(pair) for pair in zip(arcs[3:], (ones, ones, (most_arcs - 1) * ones)))
         arcs, horizons = Arcs._make((*arcs[:3], *counted)), np.append(horizons, most_arcs)

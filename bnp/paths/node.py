@@ -147,7 +147,7 @@ def _subject(decision: object) -> Hashable:
     """Return what a decision states afresh, so that earlier ones on it may be dropped; or None."""
     if isinstance(decision, OpenArcs):
         return decision.kind
-    return type(decision) if isinstance(decision, Neighbourhoods | Enumerated) else None
+    return type(decision).__name__ if isinstance(decision, Neighbourhoods | Enumerated) else None
 
 
 @kernel

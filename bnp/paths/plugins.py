@@ -22,7 +22,7 @@ from bnp.support.errors import PluginError, PluginFault
 MOST_FALLBACKS = 3000
 CANNOT_SPLIT = (
     "a node stayed open that no branching rule could split. The rules 'edges' and 'item-type' "
-    "together are complete, if the last oracle is exact and the costs do not differ too much in size"
+    "together are complete, if the last oracle is exact and the costs are of similar size"
 )
 
 

@@ -109,7 +109,7 @@ LINK_ROWS, RANK_ONE = _LinkRows(), _RankOneRows()
 
 
 def link_row(links: LinkSet, least: float = -math.inf, most: float = math.inf) -> NonlinearRow:
-    """Return the row that limits the flow on some links. It is linear, but kept as a set of bits."""
+    """Return the row that limits the flow on some links. It is linear, but kept as a bit set."""
     return NonlinearRow(LINK_ROWS, links, float(least), float(most))
 
 

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Self
 
@@ -13,11 +14,13 @@ from bnp.model.abilities import OpaqueBins
 from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, BinType, hashable
 from bnp.model.figures import Figures
-from bnp.paths.graph import Graph, graph_of
+from bnp.paths.graph import Graph, graph_of, unknown_resources
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats
-from bnp.support.errors import InputError, located
+from bnp.support.errors import InputError, InputWarning, located
 from bnp.support.tolerances import room, typical
+
+Attributes = dict[str, Any]
 
 
 class Paths:
@@ -65,6 +68,9 @@ class Paths:
         if kind.most is not None and kind.least > kind.most:
             raise InputError(f"least: {kind.least} paths are more than `most`, {kind.most}")
         copied = graph_of(graph, limits)
+        for name in unknown_resources(graph, limits):
+            message = f"resources: no edge or node has an attribute {name!r}, so it limits nothing"
+            warnings.warn(message, InputWarning, stacklevel=2)
         for field, node in (("source", source), ("sink", sink)):
             if node not in graph:
                 raise InputError(f"{field}: the graph has no node {node!r:.60}")
@@ -139,11 +145,14 @@ class Paths:
     def _from_fields(cls, fields: Mapping[str, Any]) -> "Paths":
         import networkx
 
-        rest, graph = dict(fields), networkx.DiGraph[Hashable]()
-        for node, windows in valid.checked("nodes", rest.pop("nodes", []), list[tuple[Any, dict]]):
+        rest = dict(fields)
+        graph: networkx.DiGraph[Hashable] = networkx.DiGraph()
+        for node, windows in valid.checked(
+            "nodes", rest.pop("nodes", []), list[tuple[Any, Attributes]]
+        ):
             graph.add_nodes_from([(_node("nodes", node), windows)])
         for *ends, data in valid.checked(
-            "edges", rest.pop("edges", []), list[tuple[Any, Any, dict]]
+            "edges", rest.pop("edges", []), list[tuple[Any, Any, Attributes]]
         ):
             graph.add_edges_from([(_node("edges", ends[0]), _node("edges", ends[1]), data)])
         named = {key: _node(key, rest[key]) for key in ("source", "sink") if key in rest}

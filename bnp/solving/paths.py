@@ -68,7 +68,7 @@ def relax_root(job: Job) -> Relaxed:
     state.step = 0
     if (search := _open_search(job, state)) is None:
         status = state.status() if state.done else "memory_limit"
-        return Relaxed(status, None, None, state.budget.elapsed, statistics=state.statistics)
+        return Relaxed(status=status, objective=None, bound=None, seconds=state.budget.elapsed)
     plugins = PathPlugins(search, (), job.setup.cuts)
     plugins.tighteners = [functools.partial(_larger_neighbourhoods, search)]
     relaxation = solve_root(search.context, plugins, job.starting_columns(state))

@@ -14,7 +14,7 @@ CLEARLY_FRACTIONAL, WHOLE = 0.05, 1e-6
 
 
 def on_path_counts(search: PathSearch) -> Any:
-    """Branch on the total, or on the number of one kind. Nearly whole ones are left to later rules."""
+    """Branch on the number of paths, in all or of one kind, unless it is nearly whole."""
     counts = np.zeros(len(search.links.kinds))
     for path in search.paths:
         counts[path.kind] += path.weight

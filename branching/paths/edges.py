@@ -20,7 +20,7 @@ def on_edges(search: PathSearch) -> Any:
 
 
 def _splits(search: PathSearch, is_directed: bool) -> Iterator[list[list[object]]]:
-    """Yield the children for each fractional flow. Dear edges with a flow near one half come first."""
+    """Yield the children for each fractional flow, first for dear edges with a flow near 1/2."""
     links, (used, flows) = search.links, search.link_flows
     if not is_directed:
         firsts = np.where(links.reverse[used] >= 0, np.minimum(used, links.reverse[used]), used)

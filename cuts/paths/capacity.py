@@ -51,7 +51,8 @@ class CapacityCuts:
         for groups in _groupings(flows):
             for load in self._loads:
                 found |= _violated_cuts(search, flows, load, groups)
-        rows, chosen = [], np.zeros((0, links.items), bool)
+        rows: list[NonlinearRow] = []
+        chosen = np.zeros((0, links.items), bool)
         for members, most in sorted(found, key=lambda key: (-round(found[key], 6), key[1])):
             is_in = np.frombuffer(members, bool)
             if (
@@ -86,11 +87,12 @@ def _violated_cuts(
     np.add.at(between, (groups[tails], groups[heads]), flows[tails, heads])
     needs = np.bincount(groups) - between.diagonal() / 2
     np.fill_diagonal(between, 0)
+    loads = np.bincount(groups, load).astype(np.float64)
     steps, found = size * (size + MOVES * load.sum()), {}
     seeds = search.rng.permutation(size)[: 1 + int(MOST_STEPS / steps)]
     search.budget.charge((3 * steps + 2e4) * len(seeds))
     for seed in seeds.tolist():
-        sets, violations = _violated_sets(between, np.bincount(groups, load), needs, seed)
+        sets, violations = _violated_sets(between, loads, needs, seed)
         for at in np.flatnonzero(violations > LEAST_VIOLATION).tolist():
             is_in = sets[at, groups]
             most = np.count_nonzero(is_in) - math.ceil(load[is_in].sum() - ROUNDING)

@@ -66,7 +66,8 @@ class RankOneCuts:
         is_dear = not is_listed and search.exact_work > self._pricing_work
         if not paths or is_dear or search.new_cuts >= OTHER_CUTS_FIRST or search.links.items < 3:
             return []
-        found, uses, rows = self._candidates(search, paths), Counter[int](), []
+        found, uses = self._candidates(search, paths), Counter[int]()
+        rows: list[NonlinearRow] = []
         memories = Memories(search, paths, "all" if is_listed else self._memory)
         for candidate in sorted(found, key=found.__getitem__, reverse=True):
             multipliers = dict(candidate[0])

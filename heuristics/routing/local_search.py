@@ -87,7 +87,7 @@ class LocalSearch:
         assert self._whole is not None
         data, left = self._whole.data, iter(range(int(iterations), -1, -1))
 
-        def stops(_: float) -> bool:
+        def stops(best_cost: int) -> bool:
             search.budget.charge(work)
             return not next(left) or search.budget.expired
 
@@ -135,7 +135,7 @@ def _disjoint_routes(problem: Any, lp: list[WeightedPath]) -> Routes:
 
 
 def _with_least_vehicles(problem: Any, bins: list[Bin]) -> list[Bin]:
-    """PyVRP knows no least number of vehicles. Give each missing one the cheapest end of a route."""
+    """Give each missing vehicle the cheapest end of a route, as PyVRP knows no least number."""
     for number, kind in enumerate(problem.types):
         for _ in range(kind.least - sum(bin.type == number for bin in bins)):
             options = []

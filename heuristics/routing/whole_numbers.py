@@ -1,4 +1,4 @@
-"""A routing problem as PyVRP takes it: in whole numbers, rounded so that its plans stay feasible."""
+"""A routing problem in whole numbers for PyVRP, rounded so that its plans stay feasible."""
 
 import math
 from typing import Any
@@ -26,9 +26,9 @@ class WholeNumbers:
         lengths = problem.distances[np.isfinite(problem.distances)]
         leg = rates[-1] * lengths.mean() + max(own.fixed_cost for own in fleet) / 100 or 1.0
         per_cost = COST_STEPS / leg
-        capacities = np.array([own.capacity for own in fleet]).clip(max=problem.demands.sum(axis=0))
-        per_load = np.array([*map(_steps, problem.demands.T, capacities.max(axis=0))])
-        demands, capacities = _up(problem.demands * per_load), _down(capacities * per_load)
+        useful = np.array([own.capacity for own in fleet]).clip(max=problem.demands.sum(axis=0))
+        per_load = np.array([*map(_steps, problem.demands.T, useful.max(axis=0))])
+        demands, capacities = _up(problem.demands * per_load), _down(useful * per_load)
         opens, closes, service, durations = self._times()
         skips = skip_prices(problem)
         is_required, prizes = (
@@ -36,7 +36,7 @@ class WholeNumbers:
             _up(np.nan_to_num(skips, posinf=0) * per_cost),
         )
 
-        def window(place: int) -> dict[str, int]:
+        def window(place: int) -> dict[str, Any]:
             times = {"tw_early": opens[place], "tw_late": max(opens[place], closes[place])}
             return times | {"location": place, "service_duration": service[place]}
 

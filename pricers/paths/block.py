@@ -109,7 +109,7 @@ def _relaxed_paths(
 
 @functools.lru_cache(maxsize=8)
 def _network(paths: Paths, guarded: tuple[int, ...], most_arcs: int) -> Guarded:
-    """The first vertices are the guarded uses of edges. The nodes, the source and the sink follow."""
+    """The guarded uses of edges are the first vertices. The nodes, source and sink follow."""
     graph, uses = paths._graph, len(guarded)
     as_tail = np.arange(len(graph.nodes)) + uses
     as_head, vertices = as_tail.copy(), len(graph.nodes) + uses + 2

@@ -78,9 +78,12 @@ def _open_arcs(request: PathPricing, gap: float) -> OpenArcs | None:
     task = task._replace(budget=request.budget)
     if (arrivals := labeler.earliest_arrivals(task, graphs[0], forward, backward)) is None:
         return None
-    if request.node.links.is_symmetric:
-        mirrored = arrivals[labeler.opposite]
-    elif (mirrored := labeler.earliest_arrivals(task, graphs[1], backward, forward)) is None:
+    mirrored = (
+        arrivals[labeler.opposite]
+        if request.node.links.is_symmetric
+        else labeler.earliest_arrivals(task, graphs[1], backward, forward)
+    )
+    if mirrored is None:
         return None
     # Only by rounding errors can one direction find a path that the other misses.
     is_open = np.minimum(arrivals, mirrored) < math.inf

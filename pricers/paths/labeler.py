@@ -68,10 +68,10 @@ class Labeler:
             self._arcs, self._static = task.arcs, self._both_directions(task.arcs)
             self.opposite = self._opposite_arcs(task.arcs)
         graphs, is_open = [], task.costs < math.inf
-        for order, tails, heads, *windows in self._static:
+        for order, tails, heads, floors, latest in self._static:
             entries = order[is_open[order]]
             starts = heads[entries].searchsorted(np.arange(self.network.vertices + 1))
-            rest = (task.arcs.uses, *windows, self.network.horizons, task.checked)
+            rest = (task.arcs.uses, floors, latest, self.network.horizons, task.checked)
             graphs.append(Graph(starts, entries, tails, heads, task.links, task.costs, *rest))
         return graphs[0], graphs[1]
 
@@ -100,7 +100,7 @@ class Labeler:
         began, graphs = task.budget.work, self.graphs(task)
         forward, backward, is_complete = self._halves(task, graphs, width, compared or task.checked)
         size, graph = len(graphs[0].arcs), graphs[0]
-        ends = np.zeros((2, size), np.int64)
+        ends = np.zeros(size, np.int64), np.zeros(size, np.int64)
         joins = Joins(np.full(size, math.inf), *ends, np.full(wanted, float(task.limit)))
         run = functools.partial(join, graph, task.memory, forward, backward, self._middle, joins)
         if task.budget.expired or self.is_out_of_memory:

@@ -75,7 +75,7 @@ class Labels(NamedTuple):
 @inline
 @interpreted_as(lambda word: int(word & -word).bit_length() - 1)
 def lowest_bit(word: int) -> int:
-    position: int = trailing_zeros(word)
+    position: int = trailing_zeros(word)  # type: ignore[call-arg]
     return position
 
 
@@ -83,7 +83,7 @@ def lowest_bit(word: int) -> int:
 def may_extend(graph: Graph, memory: Memory, labels: Labels, row: int, at: int, arc: int) -> bool:
     head = graph.heads[arc]
     own = memory.own_bits[head]
-    is_allowed = own == 0 or labels.bits[row, at, memory.own_words[head]] & own == 0
+    is_allowed: bool = own == 0 or labels.bits[row, at, memory.own_words[head]] & own == 0
     for r in range(graph.checked):
         is_allowed &= labels.levels[row, at, r] <= graph.latest[arc, r]
     return is_allowed

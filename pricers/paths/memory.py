@@ -14,7 +14,7 @@ from .labels import Memory
 def memory_of(
     neighbourhoods: Ints, items: int, cuts: Sequence[tuple[RankOne, float]] = (), links: int = 0
 ) -> Memory:
-    """The first so many vertices are items. The dearest cuts get the lowest bits, which are read first."""
+    """Return what labels remember. The dearest cuts get the lowest bits, which are read first."""
     vertices, item_words = neighbourhoods.shape
     own_words, bits = np.divmod(np.arange(vertices), BITS_PER_WORD)
     own_bits = (1 << bits) * (np.arange(vertices) < items * bool(item_words))

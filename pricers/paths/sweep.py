@@ -48,7 +48,7 @@ def advance(
     order: Ints,
     steps: int,
 ) -> int:
-    """Go on for about so many steps, and return those left. `counters[OUTCOME]` says why it ended."""
+    """Extend labels for about so many steps, and return those left. `OUTCOME` says why it ended."""
     counters, capacity = sweep.counters, labels.costs.shape[1]
     counters[OUTCOME] = PAUSED
     while steps > 0:
@@ -137,7 +137,7 @@ def insert_cost(best: Floats, cost: float) -> float:
 def _keep(
     graph: Graph, memory: Memory, labels: Labels, sweep: Sweep, vertex: int, order: Ints
 ) -> None:
-    """Move the labels of the last row to the vertex, but for those that another of them dominates."""
+    """Move the labels of the last row to the vertex, unless another of them dominates them."""
     spare, first = len(labels.counts) - 1, labels.counts[vertex]
     _sort(order, labels.levels[spare], labels.costs[spare])
     for new in order:

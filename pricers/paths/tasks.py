@@ -12,7 +12,7 @@ from .labels import Memory
 from .memory import memory_of
 
 GRID_BITS = 42
-"""Costs are rounded down to so many bits below a column's cost. Sums are then exact, and ties tie."""
+"""Costs are rounded down to so many bits below a column's cost, so that their sums are exact."""
 
 
 def labeler_for(request: PathPricing) -> Labeler:

@@ -10,6 +10,8 @@ from pyscipopt import Model, quicksum
 
 import bnp
 
+pytestmark = pytest.mark.filterwarnings("ignore::bnp.InputWarning")
+
 
 @pytest.mark.parametrize("is_routing", [False, True], ids=["graphs", "routing"])
 @pytest.mark.parametrize("first", [1, 26])

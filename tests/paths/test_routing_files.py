@@ -129,7 +129,7 @@ def test_what_the_package_vrplib_writes(tmp_path):
         (VRP.replace("4 -5", "3 -5"), {}, "line 10, NODE_COORD_SECTION: 3 is repeated"),
         (VRP.replace("3 5\n", ""), {}, "calls for 4 lines in the DEMAND_SECTION"),
         (VRP.partition("DEPOT")[0], {}, "DEPOT_SECTION is missing"),
-        (VRP + VRP, {}, "line 19"),
+        (VRP + VRP, {}, "line 21: TYPE stands twice"),
         (SOLOMON.replace("2 6 8 5 0 20 5\n", ""), {}, "line 12: should be that of place 2"),
         (SOLOMON[:-4], {}, "line 13: should hold"),
         (SOLOMON, {"customers": 4}, "customers: the file has only 3"),

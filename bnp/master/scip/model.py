@@ -143,7 +143,7 @@ class ScipMaster(RestrictedMaster):
                 self._local[row] = self._new_constraint(row)
         self._update_sides()
         self._fill_rows()
-        budget.charge(work.lp_load(np.count_nonzero(~self._is_fixed), is_in_place=True))
+        budget.charge(work.lp_load(int(np.sum(~self._is_fixed)), is_in_place=True))
 
     def restrict(self, node: TreeNode) -> None:
         """Fix to zero the variables of the columns that a node does not admit."""

@@ -60,7 +60,7 @@ def require_servable(problem: "VehicleRouting") -> None:
         raise InputError(f"demands: {label(place)} needs {needs}, but a vehicle holds {most:.100}")
     depots = dict.fromkeys(vehicle.depot for vehicle in fleet)
     is_in_reach = {depot: _is_in_reach(problem, depot) for depot in depots}
-    is_served = (fits & [is_in_reach[vehicle.depot] for vehicle in fleet]).any(axis=0)
+    is_served = np.any(fits & [is_in_reach[vehicle.depot] for vehicle in fleet], axis=0)
     for place in required[~is_served[required]].tolist():
         if not problem._has_windows:
             raise InputError(f"distances: no route leads to {label(place)} and back")

@@ -1,6 +1,5 @@
 """Vehicle routing with capacities, time windows, a mixed fleet, depots and optional customers."""
 
-import functools
 import itertools
 import math
 from collections.abc import Hashable, Mapping, Sequence
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.alterations import built_in
+from bnp.model.alterations import alterations, built_in
 from bnp.model.bins import Bin, BinType, Packing
 from bnp.model.figures import Profile
 from bnp.paths.statement import PathCover, Paths
@@ -52,6 +51,7 @@ class VehicleRouting(PathCover):
         names: Sequence[str] | None = None,
     ) -> None:
         self._given: dict[str, Any] = {}
+        self._paths: list[Paths] = []
         self._read_map(coordinates, rounding, distances)
         places = len(self.distances)
         if demands is None:
@@ -135,6 +135,8 @@ class VehicleRouting(PathCover):
                 "vehicles": most,
                 "least_vehicles": least or None,
             }
+        self.capacity, self.fleet = self._given.get("capacity"), self._given.get("fleet")
+        self.vehicles, self.least_vehicles = most, least
         self.types = [BinType(own.fixed_cost, own.least, own.most) for own in self._fleet]
 
     def _read_times(self, windows: Any, service: Any, durations: Any, depots: list[int]) -> None:
@@ -170,12 +172,11 @@ class VehicleRouting(PathCover):
     def _has_windows(self) -> bool:
         return bool(np.isfinite(self.windows[:, 1]).any())
 
-    @functools.cached_property
-    def _paths(self) -> list[Paths]:
-        return [paths_of(self, vehicle, kind) for vehicle, kind in zip(self._fleet, self.types)]
-
     @property
     def kinds(self) -> Sequence[Paths]:
+        """The graphs are made on first use, as a large problem may be solved without them."""
+        if not self._paths:
+            self._paths = [paths_of(self, *pair) for pair in zip(self._fleet, self.types)]
         return self._paths
 
     def _state(self) -> dict[str, Any]:
@@ -273,6 +274,10 @@ class VehicleRouting(PathCover):
         ]
 
     def fields(self) -> dict[str, Any]:
+        alterations(self)  # It takes in the attributes that were changed since.
+        return self._stored_fields()
+
+    def _stored_fields(self) -> dict[str, Any]:
         def with_nulls(value: Any) -> Any:
             is_open = isinstance(value, np.ndarray) and np.isinf(value).any()
             return valid.plain(np.ma.masked_invalid(value) if is_open else value)
