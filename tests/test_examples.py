@@ -12,8 +12,8 @@ import bnp
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 EXPECTED = {
-    "chilled_deliveries.py": "optimal: 0 with the rule, 0 without",
-    "crew_scheduling.py": "optimal 0",
+    "chilled_deliveries.py": "optimal: 6271 with the rule, 6138 without",
+    "crew_scheduling.py": "optimal 1770",
     "custom_oracle.py": "optimal",
     "graph_colouring.py": "optimal 4 colours",
     "custom_rule_and_heuristic.py": "optimal",

@@ -6,22 +6,18 @@ other beats in cost and in all of these numbers.
 """
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from bnp.paths.graph import Graph
 from bnp.paths.network import Arcs
-from bnp.paths.ordering import topological_order
+from bnp.paths.statement import Paths
 from bnp.support.arrays import Adjacency, Flags, Floats, Ints, lists_by
 from bnp.support.budget import Budget
-from bnp.support.errors import InputError
 from bnp.support.jit import inline, kernel
 from bnp.support.limits import MEMORY_MB
 from bnp.support.tolerances import room
-
-if TYPE_CHECKING:
-    from bnp.paths.statement import Paths
 
 INNER = -1
 FIRST_WAYS, WAY_WORK = 1024, 300.0
@@ -42,7 +38,7 @@ class Roads(NamedTuple):
     is_inner: Flags
 
 
-def vertices_of(paths: "Paths", places: Mapping[Hashable, int]) -> tuple[Ints, Ints]:
+def vertices_of(paths: Paths, places: Mapping[Hashable, int]) -> tuple[Ints, Ints]:
     """Return each node's vertex as the tail of an arc, and as its head.
 
     The items come first, then the source and the sink. No arc enters the source or leaves the sink.
@@ -54,22 +50,8 @@ def vertices_of(paths: "Paths", places: Mapping[Hashable, int]) -> tuple[Ints, I
     return as_tail, as_head
 
 
-def require_no_free_cycle(paths: "Paths", places: Mapping[Hashable, int]) -> None:
-    """Raise `InputError` if a path could go round for ever among the nodes that are no items."""
-    import networkx
-
-    graph, is_inner = paths._graph, vertices_of(paths, places)[0] == INNER
-    is_free = is_inner[graph.tails] & is_inner[graph.heads]
-    is_free &= ~((graph.uses > 0) & np.isfinite(graph.closes[graph.heads])).any(axis=1)
-    tails, heads = graph.tails[is_free], graph.heads[is_free]
-    if len(tails) and topological_order(len(graph.nodes), tails, heads)[1]:
-        cycle = networkx.find_cycle(networkx.DiGraph(zip(tails.tolist(), heads.tolist())))
-        nodes = ", ".join(repr(graph.nodes[edge[0]]) for edge in cycle)
-        raise InputError(f"the cycle through {nodes:.200} has no item and uses no limited resource")
-
-
 def contracted(
-    paths: "Paths", places: Mapping[Hashable, int], budget: Budget
+    paths: Paths, places: Mapping[Hashable, int], budget: Budget
 ) -> tuple[Arcs, list[tuple[int, ...]] | None]:
     """Return the arcs. If there are other nodes than items, also return those that each passes."""
     graph, (as_tail, as_head) = paths._graph, vertices_of(paths, places)

@@ -1,11 +1,12 @@
 """A user's graph as arrays, checked."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnp.paths.ordering import topological_order
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
@@ -76,3 +77,17 @@ def _window(place: str, given: Any) -> tuple[float, float]:
     if opens > closes:
         raise InputError(f"{place}: the window from {opens:g} to {closes:g} is empty")
     return opens, closes
+
+
+def require_no_free_cycle(graph: Graph, stops: Container[Hashable]) -> None:
+    """Raise `InputError` if a path could go round for ever among the nodes that are no `stops`."""
+    import networkx
+
+    is_inner = np.array([node not in stops for node in graph.nodes], bool)
+    is_free = is_inner[graph.tails] & is_inner[graph.heads]
+    is_free &= ~((graph.uses > 0) & np.isfinite(graph.closes[graph.heads])).any(axis=1)
+    tails, heads = graph.tails[is_free], graph.heads[is_free]
+    if len(tails) and topological_order(len(graph.nodes), tails, heads)[1]:
+        cycle = networkx.find_cycle(networkx.DiGraph(zip(tails.tolist(), heads.tolist())))
+        nodes = ", ".join(repr(graph.nodes[edge[0]]) for edge in cycle)
+        raise InputError(f"the cycle through {nodes:.200} has no item and uses no limited resource")

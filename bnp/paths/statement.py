@@ -14,7 +14,7 @@ from bnp.model.abilities import OpaqueBins
 from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, BinType, hashable
 from bnp.model.figures import Figures
-from bnp.paths.graph import Graph, graph_of, unknown_resources
+from bnp.paths.graph import Graph, graph_of, require_no_free_cycle, unknown_resources
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats
 from bnp.support.errors import InputError, InputWarning, located
@@ -197,8 +197,6 @@ class PathCover(OpaqueBins, Figures):
         kinds: Iterable[Paths],
         skip_costs: Sequence[float | None] | None = None,
     ) -> None:
-        from bnp.paths.contraction import require_no_free_cycle
-
         if isinstance(items, str | set) or not np.iterable(items):
             raise InputError(f"items: should be a list of nodes (got {items!r:.60})")
         self._list_items([_node("items", item) for item in items])
@@ -212,7 +210,7 @@ class PathCover(OpaqueBins, Figures):
                 )
                 for end in {paths.source, paths.sink} & self._places.keys():
                     raise InputError(f"{end!r} is a source or a sink, and so cannot be an item")
-                require_no_free_cycle(paths, self._places)
+                require_no_free_cycle(paths._graph, {*self.items, paths.source, paths.sink})
         for item in self.items:
             if not any(item in kind._numbers for kind in self._kinds):
                 raise InputError(f"items: no graph has the node {item!r}")

@@ -78,7 +78,7 @@ class WholeNumbers:
     def _times(self) -> tuple[list[int], list[int], list[int], Any]:
         problem = self._problem
         (opens, closes), places = problem.windows.T, len(problem.distances)
-        if not problem._has_windows:
+        if not problem._map.has_windows:
             return (
                 [0] * places,
                 [NEVER] * places,

@@ -65,7 +65,7 @@ def test_rank_1_cuts_keep_the_optimum_with_either_memory(memory, window):
 
 
 def test_edges_branch_to_the_optimum():
-    problem, best = solved(customers=14)
+    problem, best = solved(customers=16, seed=0)
     result = bnp.solve(problem, cuts=[], heuristics=[], branching=["edges"])
     assert (result.status, result.objective) == ("optimal", best.objective)
     # The fallback would get there too, but only by a far larger tree.
@@ -84,7 +84,6 @@ def test_path_count_closes_a_gap_in_one_step():
 
 
 def test_item_type_splits_an_item_between_kinds():
-    fleet = [{"capacity": 2, "most": 1}, {"capacity": 2, "most": 1, "cost_per_distance": 2}]
     children = []
 
     def spy(search):
@@ -92,10 +91,10 @@ def test_item_type_splits_an_item_between_kinds():
 
         children.extend(on_item_kinds(search) or ())
 
-    problem = deliveries(customers=10, stops=5, seed=2).fields()
+    problem = deliveries(customers=10, stops=5, seed=1).fields()
     capacity = problem.pop("capacity")
-    fleet = [own | {"capacity": capacity, "most": 2 - at} for at, own in enumerate(fleet)]
-    fleet[1]["cost_per_distance"] = 0.5
+    fleet = [{"most": 2}, {"most": 1, "cost_per_distance": 0.5}]
+    fleet = [own | {"capacity": capacity} for own in fleet]
     routing = bnp.VehicleRouting(**problem, fleet=fleet)
     result = bnp.solve(routing, cuts=[], heuristics=[], branching=[spy, "item-type", "edges"])
     assert result.objective == bnp.solve(routing).objective

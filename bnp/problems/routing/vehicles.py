@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from bnp.model.alterations import alterations, built_in
 from bnp.model.bins import Bin, BinType, Packing
 from bnp.model.figures import Profile
+from bnp.model.packing import skip_prices
 from bnp.paths.statement import PathCover, Paths
 from bnp.problems.routing import fields as checked
 from bnp.problems.routing.fields import Rounding
-from bnp.problems.routing.graphs import paths_of, require_servable
+from bnp.problems.routing.graphs import Places, paths_of, require_servable
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats
 from bnp.support.errors import InputError
@@ -74,7 +75,7 @@ class VehicleRouting(PathCover):
             self.skip_costs = np.array([math.inf if c is None else c for c in costs])[
                 self._customers
             ]
-        require_servable(self)
+        require_servable(self._map, self._fleet, np.isinf(skip_prices(self)), self._place_label)
 
     @classmethod
     def table_fields(cls, columns: dict[str, Any], params: dict[str, Any]) -> dict[str, Any]:
@@ -169,14 +170,15 @@ class VehicleRouting(PathCover):
         return self.items  # type: ignore[return-value]
 
     @property
-    def _has_windows(self) -> bool:
-        return bool(np.isfinite(self.windows[:, 1]).any())
+    def _map(self) -> Places:
+        arrays = self.distances, self.durations, self.demands, self.windows, self.service
+        return Places(self._customers, *arrays)
 
     @property
     def kinds(self) -> Sequence[Paths]:
         """The graphs are made on first use, as a large problem may be solved without them."""
         if not self._paths:
-            self._paths = [paths_of(self, *pair) for pair in zip(self._fleet, self.types)]
+            self._paths = [paths_of(self._map, *pair) for pair in zip(self._fleet, self.types)]
         return self._paths
 
     def _state(self) -> dict[str, Any]:
@@ -196,7 +198,7 @@ class VehicleRouting(PathCover):
         is_same = np.array_equal(self.distances, self.distances.T) and np.array_equal(
             is_known, is_known.T
         )
-        return is_same and not self._has_windows
+        return is_same and not self._map.has_windows
 
     def _loads(self) -> list[Floats]:
         largest = np.max([vehicle.capacity for vehicle in self._fleet], axis=0)
