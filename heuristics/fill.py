@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.model.bins import Flat
+from bnp.model.abilities import LinearBins
+from bnp.model.bins import Bin, Flat
 from bnp.model.packing import demands_of
-from bnp.model.plugin import takes_counts
+from bnp.model.plugin import obeys_classes, takes_counts
 from bnp.model.search import Search
-from bnp.support.arrays import Adjacency, Floats, Ints, adjacency
+from bnp.support.arrays import Adjacency, Flags, Floats, Ints, adjacency, pairs_among
 from bnp.support.conflicts import block_neighbours
 from bnp.support.jit import kernel, lean
 from bnp.support.loops import copy_into, first_at_least
@@ -35,6 +36,8 @@ class Pile(NamedTuple):
     """The items of the bin that is being filled, with their copies."""
     barred: Ints
     """Per item, how many conflicts it has in that bin."""
+    is_allowed: Flags
+    """Per item and bin type. Without rows, everything is."""
 
 
 @lean
@@ -46,7 +49,7 @@ def _next_left(onward: Ints, item: int) -> int:
 
 
 @kernel
-def _fill(pile: Pile, full_rooms: Floats, units: Floats) -> int:
+def _fill(pile: Pile, kind: int, full_rooms: Floats, units: Floats) -> int:
     """Fill one bin, and give the length of its pattern in `held`."""
     rooms, length, size = np.empty(len(full_rooms)), 0, len(pile.left)
     for resource in range(len(rooms)):
@@ -54,6 +57,8 @@ def _fill(pile: Pile, full_rooms: Floats, units: Floats) -> int:
     item, misses = _next_left(pile.onward, 0), 20 + MOST_MISSES // (size + 1)
     while item < size and misses > 0:
         copies = pile.left[item] * (pile.barred[item] == 0)
+        if len(pile.is_allowed) and not pile.is_allowed[item, kind]:
+            copies = 0
         for resource in range(len(rooms)):
             use = pile.uses[item, resource]
             copies = int(rooms[resource] / use) if use * copies > rooms[resource] else copies
@@ -85,7 +90,7 @@ def _best_pattern(
     chosen, heaviest, least, last, length = -1, len(pile.left), math.inf, -1, 0
     for kind in range(len(stock)):
         if stock[kind] > 0:
-            last, length, weight = kind, _fill(pile, rooms[kind], units), 1e-30
+            last, length, weight = kind, _fill(pile, kind, rooms[kind], units), 1e-30
             for at in range(length):
                 weight -= pile.lightness[pile.held[at, 0]] * pile.held[at, 1]
             first, rate = pile.held[0, 0], costs[kind] / weight
@@ -93,7 +98,7 @@ def _best_pattern(
                 chosen, heaviest, least = kind, first, rate
     if chosen < 0:
         return -1, 0
-    return chosen, length if chosen == last else _fill(pile, rooms[chosen], units)
+    return chosen, length if chosen == last else _fill(pile, chosen, rooms[chosen], units)
 
 
 @kernel
@@ -129,24 +134,36 @@ def _grown(values: Ints, size: int) -> Ints:
 
 
 @takes_counts
+@obeys_classes
 def first_fit_decreasing(search: Search) -> None:
+    """The classes take their turns at the stock."""
     if not search.is_starting:
         return
     problem, demands = search.problem, demands_of(search.problem)
+    stock = np.array([demands.sum() if kind.most is None else kind.most for kind in problem.types])
+    classes = np.zeros_like(demands) if problem._class_numbers is None else problem._class_numbers
+    needed = (np.flatnonzero((classes == own) & (demands > 0)) for own in np.unique(classes))
+    search.consider([bin for items in needed for bin in _packed(problem, items, stock)])
+
+
+def _packed(problem: LinearBins, items: Ints, stock: Ints) -> list[Bin]:
+    """Return bins for these items, which are taken from the stock."""
     uses, rooms = problem.resources()
     units = rooms.max(axis=0).clip(1e-200)
     lightness = -(uses / units).sum(axis=1)
-    order = np.argsort(np.where(demands > 0, lightness, math.inf), kind="stable")
-    conflicts = adjacency(len(order), np.argsort(order)[problem.conflicts])
-    order = order[: np.count_nonzero(demands)]
-    scratch = (
-        np.arange(len(order) + 1),
-        np.zeros((len(order) + 1, 2), np.int64),
-        np.zeros_like(demands),
+    order = items[np.argsort(lightness[items], kind="stable")]
+    table = problem._allowed_table
+    pile = Pile(
+        uses[order],
+        lightness[order],
+        adjacency(len(order), pairs_among(len(problem), np.asarray(problem.conflicts), order)),
+        left=demands_of(problem)[order],
+        onward=np.arange(len(order) + 1),
+        held=np.zeros((len(order) + 1, 2), np.int64),
+        barred=np.zeros(len(order), np.int64),
+        is_allowed=np.zeros((0, 0), bool) if table is None else table[order],
     )
-    pile = Pile(uses[order], lightness[order], conflicts, demands[order], *scratch)
     costs = np.array([kind.fixed_cost for kind in problem.types], np.float64)
-    stock = np.array([demands.sum() if kind.most is None else kind.most for kind in problem.types])
     patterns, contents = pack(pile, rooms, units, costs, stock)
-    (lengths, kinds, counts), (items, copies) = patterns.reshape(-1, 3).T, contents.reshape(-1, 2).T
-    search.consider(Flat(lengths, order[items].repeat(copies), kinds, counts).sorted().bins())
+    (lengths, kinds, counts), (held, copies) = patterns.reshape(-1, 3).T, contents.reshape(-1, 2).T
+    return Flat(lengths, order[held].repeat(copies), kinds, counts).sorted().bins()

@@ -29,6 +29,12 @@ Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 Columns = Annotated[
     list[str] | None, Option(metavar="FIELD=HEADER", help="Say which column is a field.")
 ]
+Bins = Annotated[
+    Path | None, Option(help="A table with a row for each type of bin: stock, hosts or sessions.")
+]
+HiddenRows = Annotated[
+    str | None, Option(metavar="keep|skip", help="What to do with the rows that a workbook hides.")
+]
 
 
 def _read(file: Path, param: list[str] | None, column: list[str] | None, **options: Any) -> Any:
@@ -38,6 +44,8 @@ def _read(file: Path, param: list[str] | None, column: list[str] | None, **optio
     fields = assignments("--param", param)
     if "path" in fields:
         raise InputError("--param: unknown field 'path'")
+    if given.get("hidden_rows", "keep") not in ("keep", "skip"):
+        raise InputError("--hidden-rows: should be keep or skip")
     given |= {"columns": assignments("--column", column, str)} if column else {}
     return read(sys.stdin.buffer if str(file) == "-" else file, **(fields | given))
 
@@ -70,6 +78,8 @@ def solve(
     log: Annotated[bool, Option("--log", help="Log the search, and where the time went.")] = False,
     relax: Annotated[bool, Option("--relax", help="Solve only the root LP.")] = False,
     column: Columns = None,
+    bins: Bins = None,
+    hidden_rows: HiddenRows = None,
 ) -> None:
     """Solve an instance."""
     from bnp.formats.structured import read_toml
@@ -88,13 +98,14 @@ def solve(
     flags = {key: value for key, value in flags.items() if value is not None}
     keys = merged(stored, nested(assignments("--set", set_)), flags)
     if out is not None:
-        require_writable(out, file, config, plot)
+        require_writable(out, file, config, plot, bins)
         require_result_format(out)
     if plot is not None:
         require_picture_format(plot)
-        require_writable(plot, file, config)
+        require_writable(plot, file, config, bins)
     reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
-    model = _read(file, param, column, problem=problem, format=format, **reading)
+    tables = {"bins": bins, "hidden_rows": hidden_rows}
+    model = _read(file, param, column, problem=problem, format=format, **reading, **tables)
     if relax:
         if start or plot or (out and out.suffix.lower() in (".csv", ".xlsx", ".html")):
             raise InputError(
@@ -180,12 +191,15 @@ def check(
     sheet: Sheet = None,
     format: Format = None,
     column: Columns = None,
+    bins: Bins = None,
+    hidden_rows: HiddenRows = None,
 ) -> None:
     """Recompute a result's feasibility and objective."""
     from bnp.model.packing import PackingProblem, as_packing
 
     reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
-    model = _read(file, param, column, problem=problem, format=format, **reading)
+    tables = {"bins": bins, "hidden_rows": hidden_rows}
+    model = _read(file, param, column, problem=problem, format=format, **reading, **tables)
     solution, claimed = _stored_solution(result, model)
     with located(result):
         solution = as_packing(solution) if isinstance(model, PackingProblem) else solution

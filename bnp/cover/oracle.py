@@ -26,15 +26,15 @@ class CoverOracle(Oracle):
 
     def price(self, request: PricingRequest) -> dict[int, PricingResult]:
         node, questions = cast(CoverNode, request.node), _questions(request)
-        results = {}
+        of_block: dict[int, list[tuple[Pricing, Candidates]]] = {}
         for question, found in zip(questions, self.stage.ask_each(questions, self._workers)):
             is_blind = found.best <= question.threshold < min(found.bound, 0)
             if is_blind and request.needs_proof and not node.master.has_empty_columns:
                 further = self.stage.ask_without_empty_bin(question)
                 values, bound = found.values | further.values, min(found.bound, further.bound)
                 found = Candidates(values, bound, further.stopped_by)
-            results[question.bin_type] = _result(node, question, found)
-        return results
+            of_block.setdefault(question.bin_type, []).append((question, found))
+        return {block: _result(node, replies) for block, replies in of_block.items()}
 
     def check_stall(
         self,
@@ -73,7 +73,7 @@ def cover_oracles(
 
 
 def _questions(request: PricingRequest) -> list[Pricing]:
-    """Return a `bnp.Pricing` for each bin type, with the node's rows and the cuts with a price."""
+    """Return a `bnp.Pricing` for each bin type and class, with the rows that it must know of."""
     node, duals = cast(CoverNode, request.node), request.duals
     master, packing = node.master, node.packing
     priced = {row: price for row, price in master.row_prices(duals).items() if price}
@@ -86,7 +86,7 @@ def _questions(request: PricingRequest) -> list[Pricing]:
     item_prices = master.item_prices(duals)
     return [
         Pricing(
-            packing,
+            of_class,
             block,
             item_prices,
             0.0 - threshold,
@@ -99,14 +99,20 @@ def _questions(request: PricingRequest) -> list[Pricing]:
             _hidden_prices=hidden,
         )
         for block, threshold in request.thresholds.items()
+        for of_class in [own for own in packing.by_class if len(own.groups(block).numbers)]
+        or packing.by_class[:1]
+        or [packing]
     ]
 
 
-def _result(node: CoverNode, question: Pricing, found: Candidates) -> PricingResult:
+def _result(node: CoverNode, replies: Sequence[tuple[Pricing, Candidates]]) -> PricingResult:
+    """Join the replies for one bin type, of which there is one for each class."""
     packing, column_of, objectives = node.packing, node.master.block.column, {}
-    for bin, value in found.values.items():
-        variant = (
-            packing.best_variant(bin, question._merged_prices) if packing.counted_items else None
-        )
-        objectives[column_of(variant or Variant(bin))] = -value
-    return PricingResult(objectives, -max(found.bound, found.best), found.stopped_by)
+    for question, found in replies:
+        prices = question._merged_prices
+        for bin, value in found.values.items():
+            variant = packing.best_variant(bin, prices) if packing.counted_items else None
+            objectives[column_of(variant or Variant(bin))] = -value
+    bound = max(max(found.bound, found.best) for _, found in replies)
+    stopped_by = next((found.stopped_by for _, found in replies if found.stopped_by), None)
+    return PricingResult(objectives, -bound, stopped_by)

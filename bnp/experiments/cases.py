@@ -12,7 +12,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import cloudpickle
 import numpy as np
@@ -59,6 +59,8 @@ class FilePattern(BaseModel):
     sheet: str | None = None
     format: str | None = None
     columns: dict[str, str] | None = None
+    bins: str | None = None
+    hidden_rows: Literal["keep", "skip"] | None = None
 
 
 def _case(name: str, group: str, problem: Problem) -> Case:
@@ -143,16 +145,23 @@ def _matches(pattern: str, folder: Path) -> list[tuple[str, Path]]:
 def _from_files(pattern: FilePattern, folder: Path) -> Iterator[Case]:
     if pattern.problem is not None:
         registry.find("problem", pattern.problem)
-    options = pattern.model_dump(exclude={"files", "group", "every", "format", "columns"})
-    options |= {"columns": pattern.columns} if pattern.columns else {}
-    if pattern.format is not None:  # Otherwise absent, so that stored runs keep their keys.
-        registry.find("format", options.setdefault("format", pattern.format))
+    # The later options are absent unless they are given, so that stored runs keep their keys.
+    later = {key: getattr(pattern, key) for key in ("columns", "format", "hidden_rows")}
+    options = pattern.model_dump(exclude={"files", "group", "every", "bins", *later})
+    options |= {key: value for key, value in later.items() if value}
+    if pattern.format is not None:
+        registry.find("format", pattern.format)
+    bins = None
+    if pattern.bins is not None:
+        name, path = _matches(pattern.bins, folder)[0]
+        with located(name):
+            bins = Source(name, read_bytes(path), None, {}, pattern.encoding, pattern.decimal)
     for name, path in _matches(pattern.files, folder)[:: pattern.every]:
         group, content = pattern.group or path.resolve().parent.name, b""
         try:
             with located(name):
                 content = read_bytes(path)
-                problems = parse(Source(name, content, path=path, **options))
+                problems = parse(Source(name, content, path=path, bins=bins, **options))
         except InputError as error:
             digest = hashlib.sha256(content + json.dumps(options, default=str).encode()).hexdigest()
             yield Case(name, group, digest, digest, None, str(error))

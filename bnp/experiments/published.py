@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bnp.experiments.measures import HEADINGS, by_cell
 from bnp.experiments.store import Row
 from bnp.formats.source import Source
-from bnp.formats.table import read_table
+from bnp.formats.table_files import read_table
 from bnp.model.result import PROVEN
 from bnp.support.disk import read_bytes
 from bnp.support.errors import InputError, InputWarning, located, unknown

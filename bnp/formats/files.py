@@ -16,7 +16,7 @@ from bnp.formats.frames import frame_grid
 from bnp.formats.layouts import parse
 from bnp.formats.npz import instance_npz
 from bnp.formats.numbers import Mark
-from bnp.formats.source import Source
+from bnp.formats.source import HIDDEN_ROWS, Source
 from bnp.formats.structured import instance_json
 from bnp.model.problem import Problem
 from bnp.support.disk import read_bytes, read_stream, require_writable, write_atomically
@@ -27,9 +27,21 @@ READING_OPTIONS = ("format", "encoding", "decimal", "sheet", "columns")
 log = logging.getLogger("bnp")
 
 
+def _is_table(given: object) -> bool:
+    is_frame = hasattr(given, "columns") or hasattr(given, "collect")
+    return is_frame or isinstance(given, str | os.PathLike | io.IOBase)
+
+
 def _source(path: Readable, problem: str | None, options: dict[str, Any]) -> Source:
     params = dict(options)
     said = {key: params.pop(key, None) for key in READING_OPTIONS}
+    # Any other value can only be a field of that name, in a problem of the user's.
+    if params.get("hidden_rows") in HIDDEN_ROWS:
+        said["hidden_rows"] = params.pop("hidden_rows")
+    if _is_table(params.get("bins")):
+        said["bins"] = _source(
+            params.pop("bins"), None, {"decimal": said["decimal"], "encoding": said["encoding"]}
+        )
     if isinstance(path, str | os.PathLike):
         with located(path):
             return Source(
@@ -74,8 +86,9 @@ def read(
 
     `problem` names it where the file does not. `instance` picks one of several, by name or by
     position from 0. `format`, `encoding`, `decimal` and `sheet` settle what a file leaves open, and
-    `columns={FIELD: HEADER}` says which column is which. Any other keyword supplies or overrides a
-    field.
+    `columns={FIELD: HEADER}` says which column is which. For a table of items, `bins` is a file or
+    a frame with a row for each bin type, and `hidden_rows="skip"` leaves out what a workbook hides.
+    Any other keyword supplies or overrides a field.
     """
     source = _source(path, problem, options)
     names = list(instances := _instances(source))
@@ -120,7 +133,8 @@ def _write_decomposition(problem: Decomposition, path: Path) -> None:
 
 def _content(problem: Problem, suffix: str) -> str | memoryview:
     kinds = [getattr(base, "name", None) for base in type(problem).__mro__]
-    is_bare = problem.names is None and not len(getattr(problem, "conflicts", ()))
+    has_rules = problem._later_fields or len(getattr(problem, "conflicts", ()))
+    is_bare = problem.names is None and not has_rules
     if suffix == ".cbp" and is_bare and "submodular-bin-packing" in kinds:
         return cbp_text(problem)
     if suffix == ".txt" and is_bare and "bin-packing" in kinds:

@@ -6,15 +6,19 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from bnp.formats.numbers import in_ascii
 from bnp.formats.units import Unit, unit_named
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 NAMES, COUNTS, STD, CONFLICTS = "names", "counts", "std", "conflicts"
 """The roles that are no field with an entry per item."""
+CLASSES, APART, SETUP, ALLOWED = RULES = "classes", "apart", "setup", "allowed"
+ENABLED = "enabled"
 
 _SPELLINGS = {
     NAMES: "name names item items id",
     COUNTS: "count counts quantity quantities demand demands",
+    CLASSES: "class classes",
     "x": "x xcoord xcoordinate",
     "y": "y ycoord ycoordinate",
     "demands": "demands demand quantity qty load weight",
@@ -22,9 +26,19 @@ _SPELLINGS = {
     "latest": "latest duedate duetime due closes close",
     "service": "service servicetime",
 }
+LENGTH = "length len lg länge laenge longueur lengte lunghezza longitud largo"
+CROSS_SECTION = (
+    "width height thickness thick depth diameter dia ø gauge size breite höhe dicke stärke "
+    "durchmesser largeur épaisseur diamètre"
+)
+MATERIAL = "material profile profil werkstoff matériau matière materiaal materiale"
+KIND_OF_MATERIAL = "section species timber wood grade alloy finish colour color treatment"
+SURGEON = "surgeon consultant operateur chirurg chirurgien"
+DESCRIPTION = "description designation code sku article product ref bezeichnung"
+"""A column of these names the items, but may also say what they are made of."""
 _SIZES = (
-    "size length len width height weight mass volume duration time hours minutes mins load "
-    "länge laenge breite gewicht dauer größe longueur largeur poids durée lengte lunghezza"
+    f"size {LENGTH} width height weight mass volume duration time hours minutes mins load "
+    "breite gewicht dauer größe largeur poids durée"
 )
 _SYNONYMS = {
     "sizes": _SIZES,
@@ -34,10 +48,15 @@ _SYNONYMS = {
     "deviations": "deviation dev",
     "profits": "profit value revenue benefit",
     COUNTS: "qty qnty quantity quant pcs pc pieces count demand copies anzahl menge stück stk "
-    "numberof noof quantité qté aantal cantidad quantità",
+    "numberof noof nooff nosof nrof replica instances quantité qté aantal cantidad quantità",
+    SETUP: "setup turnover changeover turnaround cleaning wechselzeit rüstzeit",
+    APART: "apart antiaffinity",
+    ALLOWED: "allowed availabledays availability daysavailable availableon availablesessions "
+    "eligible permitted possibledays",
+    CLASSES: f"{MATERIAL} {SURGEON}",
     CONFLICTS: "conflict incompatible avoid",
-    NAMES: "name part job label piece task patient case product article order sku mark ref code "
-    "description teil bezeichnung nom naam",
+    NAMES: "name part job label piece task patient case order mark vm service workload teil "
+    f"nom naam pos position {DESCRIPTION}",
 }
 _OF_OTHER_THINGS = {"total", "sum", "stock", "bar", "capacity", "start", "end", "due", "per"}
 """`Total length` and `Start time` are not an item's size."""
@@ -45,11 +64,15 @@ _PRECEDENCE = (
     STD,
     "variances",
     "deviations",
+    SETUP,
     "means",
+    APART,
+    ALLOWED,
     CONFLICTS,
     COUNTS,
     "profits",
     "sizes",
+    CLASSES,
     NAMES,
 )
 """`Std of duration` is no duration, and `Part length` is no name."""
@@ -64,7 +87,7 @@ def heading(cell: object) -> str:
     return re.sub(r"[\W_]+", "", _BRACKETS.sub("", _folded(cell)))
 
 
-def _words(cell: object) -> list[str]:
+def words_of(cell: object) -> list[str]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(cell)[:200])
     return re.findall(r"[^\W_]+", _BRACKETS.sub("", _folded(spaced)))
 
@@ -77,13 +100,37 @@ def spellings(role: str) -> list[str]:
 
 @functools.lru_cache(maxsize=1000)
 def _likeliest_role(header: str) -> str | None:
-    words = _words(header)
-    words += [*map("".join, itertools.pairwise(words)), *(w.removesuffix("s") for w in words)]
     for role in _PRECEDENCE:
-        if not set(words).isdisjoint(_folded(_SYNONYMS[role]).split()):
-            excluded = _OF_OTHER_THINGS - ({"total"} if role == COUNTS else set())
-            return role if excluded.isdisjoint(words) else None
+        if has_word(header, _SYNONYMS[role]):
+            excluded = _OF_OTHER_THINGS - ({"total", "bar"} if role == COUNTS else set())
+            excluded -= {"bar", "stock"} if role in (NAMES, CLASSES, ALLOWED) else set()
+            excluded |= {"cost", "price"} if role in (CLASSES, SETUP) else set()
+            return None if has_word(header, " ".join(excluded)) else role
     return None
+
+
+def has_word(header: object, wanted: str) -> bool:
+    """Whether a header has one of these words, also in the plural or written as two words."""
+    words = words_of(header)
+    words += [*map("".join, itertools.pairwise(words)), *(w.removesuffix("s") for w in words)]
+    return not set(words).isdisjoint(wanted.casefold().split())
+
+
+def without_unit(header: str) -> str:
+    return _BRACKETS.sub("", header).strip() or header
+
+
+def names_bins(sheet: str) -> bool:
+    """Whether a sheet's name says that it lists bins and not items."""
+    return has_word(sheet, "bin stock inventory offcut host server node session theatre lager")
+
+
+def is_unit_row(cells: Iterable[object]) -> bool:
+    """Whether the cells are all units, such as `mm` and `pcs`."""
+    texts = [text for cell in cells if (text := _folded(cell).strip("()[] .-–"))]
+    others = ("pcs", "pc", "ea", "each", "no", "nr", "nos", "#", "stk", "off", "%", "€", "$", "£")
+    is_known = all(unit_named(text) or text in others for text in texts)
+    return is_known and any(map(unit_named, texts))
 
 
 def suggests(header: object, role: str) -> bool:
@@ -103,10 +150,17 @@ def role_named(name: str, roles: Iterable[str]) -> str | None:
 
 def unit_of(header: str, is_squared: bool = False) -> Unit | None:
     """As in `Length (mm)`, `length_mm` and `Hours`."""
-    text, words = _folded(header), _words(header)
+    text, words = _folded(in_ascii(header)), words_of(header)
     if bracket := _BRACKETS.search(text):
         name = bracket[1].removeprefix("in ")
-    elif len(words) > 1 or heading(header) in ("hours", "minutes", "mins"):
+    elif len(words) > 1 or heading(header) in (
+        "hours",
+        "minutes",
+        "mins",
+        "inches",
+        "feet",
+        "cores",
+    ):
         name = words[-1]
     else:
         return None

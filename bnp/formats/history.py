@@ -10,7 +10,8 @@ from typing import Any
 from bnp.formats.moments import MomentReader
 from bnp.formats.numbers import Mark
 from bnp.formats.source import Source
-from bnp.formats.table import Table, read_table
+from bnp.formats.table import Table
+from bnp.formats.table_files import read_table
 from bnp.support.disk import read_bytes
 from bnp.support.errors import InputError, InputWarning, located
 

@@ -1,193 +1,179 @@
 """Item tables: a row per item, with a column for each of its figures."""
 
 import datetime
-import itertools
-import re
-import warnings
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from bnp.formats import units
-from bnp.formats.headers import CONFLICTS, COUNTS, NAMES, STD, heading, spellings, unit_of
-from bnp.formats.numbers import NumberReader
+from bnp.formats import bin_types, rows, units
+from bnp.formats.bin_table import PREFIX, START, BinTable
+from bnp.formats.headers import ENABLED, NAMES, RULES, heading, spellings, without_unit
+from bnp.formats.item_fields import column_fields, measured_roles, with_counts
+from bnp.formats.parameters import Units, capacity_texts, in_units, minutes_of_day
+from bnp.formats.report import Findings, report, sheet_of
 from bnp.formats.roles import (
+    ASSIGNMENT,
+    CUTTING,
     ROUTING,
+    VECTOR,
+    Context,
+    Given,
     Reading,
     best_reading,
+    given_columns,
     item_fields,
+    item_roles,
     kinds_for,
     lists_customers,
 )
-from bnp.formats.source import Source
-from bnp.formats.table import Table, read_table
+from bnp.formats.source import Source, with_shares
+from bnp.formats.table import Table
+from bnp.formats.table_files import read_table
 from bnp.formats.totals import drop_total
-from bnp.model.abilities import Demands
 from bnp.model.problem import Problem
-from bnp.support.errors import InputError, InputWarning
-from bnp.support.limits import MAX_ITEMS
-from bnp.support.validation import NonNegative, Whole, listed
-
-LABELS = ("groups", NAMES, CONFLICTS)
-TIMES = ("earliest", "latest", "service")
-NULLABLE = ("costs", "skip_costs", *TIMES)
-MEASURED = ("sizes", "means", "weights", "deviations", STD, "demands")
-MEASURED_PARAMETERS = ("capacity", "kerf", "trim", "budget", "max_overfill", "stock", "bin_types")
+from bnp.support.errors import InputError
 
 
 def read_items(source: Source) -> Problem:
-    kinds = kinds_for(source)
-    fields = item_fields(kinds)
-    known = [*fields, *(name for field in fields for name in spellings(field))]
-    table = read_table(source, [*known, *filter(None, (source.columns or {}).values())], True)
+    source, table, given = _opened(source)
     if source.problem is None and lists_customers(table):
         return read_items(replace(source, problem=ROUTING))
-    reading = best_reading(source, table, kinds)
-    drop_total(table, reading.columns)
+    for at in (switch := _switches(source, table, given)):
+        rows.drop_switched_off(table, at)
     if not table.rows:
-        warnings.warn("the table has a header but no rows, so there are no items", InputWarning, 2)
-    unit = _unit(table, reading.columns)
+        raise InputError("the table has a header but no rows of items")
+    start = source.params.get(START)
+    start = start if isinstance(start, datetime.time) or ":" in str(start)[:3] else None
+    params = {key: v for key, v in source.params.items() if key != START or start is None}
+    params = with_shares(params)
+    source, bins = replace(source, params=params), bin_types.read_bins(source)
+    source = replace(source, problem=bin_types.implied_problem(source, table, given, bins))
+    reading = _reading(source, table, given, bins, {*switch, *rows.unit_columns(table)})
+    measured = [at for role in measured_roles(reading) for at in reading.columns[role]]
+    helpers = switch + rows.apply_unit_columns(table, measured, reading.name != VECTOR)
+    drop_total(table, {r: at for r, at in reading.firsts.items() if r not in RULES})
+    wanted = _units(source, table, reading, bins)
     try:
-        problem = _build(source, table, reading, unit)
+        problem, item_rows = _build(source, table, reading, wanted, bins)
     except InputError as error:
         is_lacking = str(error).endswith("' is missing") or str(error).startswith("sigma: give")
         hint = " (give it as a column or with --param, or choose another --problem)" * is_lacking
         raise InputError(f"as {reading.name}: {error}{hint}") from None
-    problem._size_unit = None if unit is None else unit.name
-    _report(source, table, reading, problem)
+    findings = Findings(source, table, reading, helpers, wanted, bins)
+    minutes = None if start is None else minutes_of_day(start, START)
+    problem._sheet = sheet_of(findings, problem, item_rows, minutes)
+    report(findings, problem)
     return problem
 
 
-def _unit(table: Table, columns: Mapping[str, int]) -> units.Unit | None:
-    """That of the sizes, into which all other lengths are converted."""
-    at = next((columns[role] for role in MEASURED if role in columns), None)
-    return None if at is None else unit_of(table.header[at]) or units.finest_unit(table.cells(at))
+def _flat(given: Given) -> set[int]:
+    return {at for columns in given.values() for at in columns}
 
 
-def _build(source: Source, table: Table, reading: Reading, unit: units.Unit | None) -> Problem:
-    columns, kind = reading.columns, reading.kind
-    fields = _fields(table, columns, unit)
-    if STD in fields:
-        fields["variances"] = [std * std for std in listed(STD, fields.pop(STD), NonNegative)]
-    pairs = _pairs(table, columns[CONFLICTS], fields.get(NAMES)) if CONFLICTS in columns else None
-    counts = listed("count", fields.pop(COUNTS), Whole) if COUNTS in fields else None
-    if counts is not None and (issubclass(kind, Demands) or "copies" in kind.item_fields):
-        fields["demands" if issubclass(kind, Demands) else "copies"], counts = counts, None
-    elif counts is not None:
-        fields = _expanded(fields, counts)
-    if pairs is not None:
-        fields[CONFLICTS] = _between_copies(pairs, counts or [1] * len(table.rows))
-    for field in (fields.keys() - {NAMES}) & source.params.keys():
+def _switches(source: Source, table: Table, given: Given) -> list[int]:
+    """Return the column that turns rows off, if there is one. A problem's own field is none."""
+    if ENABLED in given:
+        return given[ENABLED]
+    fields = {heading(own) for field in item_fields(kinds_for(source)) for own in spellings(field)}
+    taken = {at for at, header in enumerate(table.header) if heading(header) in fields}
+    found = rows.switch_column(table, taken | _flat(given))
+    return [] if found is None else [found]
+
+
+def _opened(source: Source) -> tuple[Source, Table, Given]:
+    """Return the source with its table of bins, the table of items, and the user's columns."""
+    kinds = kinds_for(source)
+    fields = item_fields(kinds)
+    columns = {k: v for k, v in (source.columns or {}).items() if not k.startswith(PREFIX)}
+    known = [*fields, *(name for field in fields for name in spellings(field))]
+    known += [
+        part for header in columns.values() if header for part in (header, *header.split("+"))
+    ]
+    source = bin_types.with_sheet_of_bins(source, known)
+    table = read_table(source, known, takes_hints=True)
+    rows.take_unit_row(table)
+    rows.settle_hidden_rows(table, source.hidden_rows)
+    rows.spell_out_millicores(table)
+    return source, table, given_columns(columns, table, [*item_roles(kinds), "sizes"])
+
+
+def _reading(
+    source: Source, table: Table, given: Given, bins: BinTable | None, taken: set[int]
+) -> Reading:
+    if source.problem == VECTOR and "sizes" not in given:
+        sizes = bin_types.dimension_columns(source, table, taken | _flat(given), bins)
+        given = {**given, "sizes": sizes}
+    if source.problem == ASSIGNMENT and "sizes" in given:
+        given = {"means" if role == "sizes" else role: own for role, own in given.items()}
+    listed = [own for key in ("stock", "bin_types") for own in _entries(source.params.get(key))]
+    has_names = bins is not None or any("name" in entry for entry in listed)
+    context = Context(
+        given,
+        taken,
+        _capacity_unit(source, bins),
+        has_names or bin_types.week_column(source, table, given) is not None,
+        [] if bins is None else list(map(heading, bins.table.header)),
+    )
+    return best_reading(source, table, kinds_for(source), context)
+
+
+def _entries(types: object) -> list[Mapping[str, Any]]:
+    return [own for own in types if isinstance(own, Mapping)] if isinstance(types, list) else []
+
+
+def _capacity_unit(source: Source, bins: BinTable | None) -> units.Unit | None:
+    given = units.finest_unit(capacity_texts(source.params))
+    return given or (None if bins is None else bins.capacity_unit())
+
+
+def _units(source: Source, table: Table, reading: Reading, bins: BinTable | None) -> Units:
+    """Return the unit of the sizes in each dimension, into which all else is converted."""
+    sizes = next((reading.columns[role] for role in measured_roles(reading)), [])
+    found = [table.unit(at) for at in sizes] or [None]
+    is_imperial = _capacity_unit(source, bins) in (units.FEET, units.INCHES)
+    if found == [None] and is_imperial and any(map(units.is_fraction, table.cells(sizes[0]))):
+        return [units.INCHES]  # Only a tape in inches is read in fractions.
+    return found
+
+
+def _build(
+    source: Source, table: Table, reading: Reading, wanted: Units, bins: BinTable | None
+) -> tuple[Problem, list[int]]:
+    """Return the problem, and the row of each of its items."""
+    fields, params = column_fields(table, reading, wanted), dict(source.params)
+    for field in (fields.keys() - {NAMES}) & params.keys():
         raise InputError(f"{field}: is given both as a column and as a parameter")
-    params = {key: _in_unit(key, value, unit) for key, value in source.params.items()}
-    merged = kind.table_fields(fields, params)
-    return Source(source.name, b"", source.problem).build(reading.name, merged)
+    if reading.name == VECTOR:
+        if isinstance(params.get("capacity"), Mapping):
+            by_column = {table.column(name): own for name, own in params["capacity"].items()}
+            params["capacity"] = [by_column.get(at) for at in reading.columns["sizes"]]
+        headers = [table.header[at] for at in reading.columns["sizes"]]
+        names = list(map(without_unit, headers))
+        params.setdefault("dimensions", names if len(set(names)) == len(names) else headers)
+    params = {key: in_units(key, value, wanted) for key, value in params.items()}
+    if bins is not None:
+        types = bin_types.types_from_table(
+            bins, table, reading, fields, wanted, params.pop("capacity", None)
+        )
+        params["stock" if reading.name == CUTTING else "bin_types"] = types
+    is_week = reading.name == ASSIGNMENT and "allowed" in fields and "bin_types" not in params
+    if is_week:
+        params["bin_types"] = bin_types.week_of_sessions(fields)
+    if reading.name == ASSIGNMENT:
+        _add_session_defaults(fields, params, has_sessions=is_week or bins is not None)
+    item_rows = with_counts(table, reading, fields)
+    merged = reading.kind.table_fields(fields, params)
+    return Source(source.name, b"", source.problem).build(reading.name, merged), item_rows
 
 
-def _fields(table: Table, columns: Mapping[str, int], unit: units.Unit | None) -> dict[str, Any]:
-    numeric = {role: at for role, at in columns.items() if role not in LABELS}
-    reader = table.reader(list(numeric.values()))
-    fields: dict[str, Any] = {}
-    for roles in TIMES, ("x", "y"):
-        headers = [table.header[columns[role]] for role in roles if role in columns]
-        if len(set(filter(None, map(unit_of, headers)))) > 1:
-            raise InputError(f"the columns {', '.join(map(repr, headers))} should have one unit")
-    for role, at in numeric.items():
-        if role in (STD, "deviations") and "%" in table.header[at]:
-            raise InputError(f"column {table.header[at]!r}: should be in the sizes' unit, not in %")
-        own = unit_of(table.header[at], is_squared=role == "variances")
-        if role in MEASURED:
-            is_alone = unit is None and units.finest_unit(table.cells(at)) is None
-            fields[role] = table.quantities(at, reader, None if is_alone else own, unit)
-            continue
-        fields[role] = table.plain_numbers(at, reader, is_optional=role in NULLABLE)
-        if role == "variances" and own and unit:
-            scale = float(units.factor(own, unit, f"column {table.header[at]!r}") ** 2)
-            fields[role] = [value * scale for value in fields[role]]
-    if NAMES in columns:
-        fields[NAMES] = table.texts(columns[NAMES])
-    if "groups" in columns:
-        fields["groups"] = [label or None for label in table.texts(columns["groups"])]
-    return fields
-
-
-def _in_unit(key: str, value: Any, unit: units.Unit | None) -> Any:
-    """A parameter such as `8h`, or a list or table of them, as a number in the sizes' unit."""
-    if key not in MEASURED_PARAMETERS:
-        return value
-    if isinstance(value, list | tuple):
-        return [_in_unit(key, entry, unit) for entry in value]
-    if isinstance(value, Mapping):
-        return {name: _in_unit(name, entry, unit) for name, entry in value.items()}
-    if isinstance(value, datetime.time | datetime.timedelta):
-        value = value.isoformat() if isinstance(value, datetime.time) else units.clock_text(value)
-    if not (terms := units.terms_of(value)):
-        return value
-    return units.converted(value, unit, NumberReader((n for n, _ in terms), None, "."), key)
-
-
-def _pairs(table: Table, at: int, names: list[str] | None) -> list[tuple[int, int]]:
-    """A cell lists the names of other rows."""
-    if names is None:
-        raise InputError(f"column {table.header[at]!r}: needs a column of names to refer to")
-    rows, pairs = defaultdict(list), []
-    for row, name in enumerate(names):
-        rows[name].append(row)
-    for row, cell in enumerate(table.texts(at)):
-        for separator in (r"\0", r"[;|\n]", r"[;|\n,]", r"[;|,\s]"):
-            if all(name in rows for name in _parts(cell, separator)):
-                break
-        for name in _parts(cell, separator):
-            if name not in rows:
-                raise InputError(f"{table.place(row, at)}: no item is called {name!r:.40}")
-            pairs += [(row, other) for other in rows[name]]
-    return pairs
-
-
-def _parts(cell: str, separator: str) -> list[str]:
-    return [part.strip() for part in re.split(separator, cell) if part.strip()]
-
-
-def _between_copies(pairs: list[tuple[int, int]], counts: list[int]) -> list[tuple[int, int]]:
-    if sum(counts[first] * counts[second] for first, second in pairs) > MAX_ITEMS:
-        raise InputError(f"conflicts: with the counts, there are more than {MAX_ITEMS:,}")
-    starts = [0, *itertools.accumulate(counts)]
-    copies = [range(start, end) for start, end in itertools.pairwise(starts)]
-    return [(a, b) for one, two in pairs for a in copies[one] for b in copies[two] if a != b]
-
-
-def _expanded(fields: dict[str, list[Any]], counts: list[int]) -> dict[str, list[Any]]:
-    if sum(counts) > MAX_ITEMS:
-        raise InputError(f"the counts add up to {sum(counts):,}, past the limit of {MAX_ITEMS:,}")
-    return {
-        field: [value for value, count in zip(values, counts) for _ in range(count)]
-        for field, values in fields.items()
-    }
-
-
-def _report(source: Source, table: Table, reading: Reading, problem: Problem) -> None:
-    """One line. It is a warning, unless the columns are just the fields by their own names."""
-    items = int(problem.demands.sum()) if isinstance(problem, Demands) else len(problem)
-    rows = f" in {len(table.rows):,} row{'s' * (len(table.rows) != 1)}" * (items != len(table.rows))
-    uses, is_plain = [], table.has_header and not rows
-    for role, at in sorted(reading.columns.items(), key=lambda entry: entry[1]):
-        header = table.header[at]
-        is_plain &= heading(header) in map(heading, spellings(role))
-        uses.append(f"{header!r} as {'variances, squared' if role == STD else role}")
-        if role in MEASURED and (finest := units.finest_unit(table.cells(at))):
-            is_plain = False
-            has_clock = finest.dimension == "time" and any(map(units.is_clock, table.cells(at)))
-            uses[-1] += " (hours:minutes)" * has_clock
-    parts = [f"read {items:,} items{rows} as {reading.name}: {', '.join(uses)}"]
-    parts += [f"sizes are in {problem._size_unit}"] * (problem._size_unit is not None)
-    parts += ["there is no header row"] * (not table.has_header)
-    unused = [at for at in range(len(table.header)) if at not in reading.columns.values()]
-    if unused := [at for at in unused if any(cell != "" for cell in table.cells(at))]:
-        named = (repr(table.header[at]) + " (numbers)" * table.holds_numbers(at) for at in unused)
-        parts.append(f"left out: {', '.join(named)}")
-        parts += ["--column FIELD=HEADER puts one to use"] * any(map(table.holds_numbers, unused))
-    if is_plain and not (any(map(table.holds_numbers, unused)) or problem._size_unit):
-        source.remarks[""] = "; ".join(parts)
-    else:
-        warnings.warn("; ".join(parts), InputWarning, 2)
+def _add_session_defaults(
+    fields: dict[str, Any], params: dict[str, Any], has_sessions: bool
+) -> None:
+    """Unless overtime has a price, the fewest sessions are used, and sure durations must fit."""
+    is_sure = "variances" not in fields.keys() | params.keys() and "means" in fields
+    if is_sure:
+        fields["variances"] = [0.0] * len(fields["means"])
+    if has_sessions and "penalty" not in params:
+        params.setdefault("fixed_cost", 1)
+        if is_sure:
+            params.setdefault("max_overfill", 0)

@@ -7,7 +7,7 @@ from bnp.formats.words import Word, Words, require_count
 from bnp.model.problem import Problem
 from bnp.support.errors import InputError, InputWarning
 
-PENALTIES = {"penalty_start", "penalty_end", "penalty_curvature"}
+PENALTIES = {"penalty_start", "penalty_end", "penalty_curvature", "whole"}
 
 
 def whole_items(

@@ -1,6 +1,7 @@
 """Numbers as people write them: decimal commas, grouped digits, and no guessing between the two."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
@@ -12,14 +13,34 @@ Mark: TypeAlias = Literal[".", ","]
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _GROUPED = {
-    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’]\d{{3}})+(\{mark}\d*)?", re.ASCII)
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} ']\d{{3}})+(\{mark}\d*)?", re.ASCII)
     for mark, group in ((".", ","), (",", "."))
 }
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+FRACTION = re.compile(r"(?:(\d{1,9})(?: +|-))?(\d{1,2})/(2|3|4|8|16|32|64)(?!\d)", re.ASCII)
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u00a0\u202f\u2009\u3000", " ")
+    | dict.fromkeys("‘’′´", "'")
+    | dict.fromkeys("“”″", '"')
+    | {"−": "-", "⁄": "/"}
+    | {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # Full-width letters.
+    | {c: " " + unicodedata.normalize("NFKC", c).replace("⁄", "/") for c in "½¼¾⅛⅜⅝⅞⅓⅔"}
+)
+
+
+def in_ascii(text: str) -> str:
+    """Return a text with typographic digits, fractions, spaces and quotes as plain ones."""
+    return (
+        text.strip() if text.isascii() else text.translate(_TYPOGRAPHY).replace("- ", "-").strip()
+    )
 
 
 def _value(text: str, mark: Mark) -> float | None:
-    text = text.translate(_TYPOGRAPHY).strip()
+    text = in_ascii(text)
+    if text.endswith("%") and text.count("%") == 1:
+        return None if (share := _value(text[:-1], mark)) is None else share / 100
+    if "/" in text and (parts := FRACTION.fullmatch(text)):
+        whole, above, below = map(int, parts.groups("0"))
+        return whole + above / below if above < below else None
     if _GROUPED[mark].fullmatch(text):
         text = re.sub(rf"[^\d+\-{mark}]", "", text)
     if mark == "," and "." in text:
@@ -42,6 +63,7 @@ class NumberReader:
         self._usual, self._is_unsure = usual, is_unsure
 
     def __call__(self, text: str, place: str) -> float:
+        text = in_ascii(text)
         if self._mark is None and _EITHER.fullmatch(text) and (self._usual or "?") not in text:
             raise InputError(
                 f"{place}: {text!r} may have a decimal mark or a thousands separator; "

@@ -2,13 +2,20 @@
 
 import inspect
 import shlex
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
+from bnp.formats import guesses
 from bnp.formats.headers import (
+    ALLOWED,
+    APART,
+    CLASSES,
     CONFLICTS,
     COUNTS,
+    ENABLED,
     NAMES,
+    RULES,
+    SETUP,
     STD,
     heading,
     role_named,
@@ -17,23 +24,59 @@ from bnp.formats.headers import (
 )
 from bnp.formats.source import Source
 from bnp.formats.table import Table
+from bnp.formats.units import Unit
 from bnp.model import registry
+from bnp.model.item_rules import RuledItems
 from bnp.model.knapsack import KnapsackProblem
 from bnp.model.problem import Problem
 from bnp.support.errors import InputError, located, unknown
 
 NAME_COLUMNS = (("name", "names"), ("item", "items"), ("id",))
-ROUTING = "vehicle-routing"
+ROUTING, CUTTING = "vehicle-routing", "cutting-stock"
+VECTOR, ASSIGNMENT = "vector-bin-packing", "stochastic-assignment"
 Kinds = Mapping[str, type[Problem]]
+Given = Mapping[str, list[int]]
+"""The columns that the user has named for each role. None at all says that no column has it."""
 
 
-class Reading(NamedTuple):
+@dataclass(frozen=True)
+class Context:
+    """What is known of a table's roles from outside it."""
+
+    given: Given
+    taken: Collection[int] = ()
+    """The columns that have a use already."""
+    unit: Unit | None = None
+    """That of the capacity."""
+    has_named_bins: bool = False
+    bin_headings: Collection[str] = ()
+
+
+@dataclass
+class Reading:
     name: str
     kind: type[Problem]
-    columns: dict[str, int]
-    """By role."""
-    doubts: dict[str, list[int]]
+    columns: dict[str, list[int]] = field(default_factory=dict)
+    """By role. Several make one label, or are the dimensions of a vector."""
+    doubts: dict[str, list[int]] = field(default_factory=dict)
     """The roles that several columns might have."""
+
+    @property
+    def rules(self) -> list[str]:
+        """Those of `classes`, `apart`, `setup` and `allowed` that the problem has from bnp."""
+        is_ours = issubclass(self.kind, RuledItems) and self.kind.__init__.__module__[:4] == "bnp."
+        return [role for role in RULES if is_ours and self.takes(role)]
+
+    @property
+    def used(self) -> set[int]:
+        return {at for columns in self.columns.values() for at in columns}
+
+    @property
+    def firsts(self) -> dict[str, int]:
+        return {role: columns[0] for role, columns in self.columns.items()}
+
+    def takes(self, parameter: str) -> bool:
+        return parameter in inspect.signature(self.kind).parameters
 
 
 def kinds_for(source: Source) -> Kinds:
@@ -57,114 +100,158 @@ def item_fields(kinds: Kinds) -> list[str]:
     return list(dict.fromkeys(field for kind in kinds.values() for field in kind.item_fields))
 
 
-def best_reading(source: Source, table: Table, kinds: Kinds) -> Reading:
+def given_columns(columns: Mapping[str, str], table: Table, roles: list[str]) -> Given:
+    given = {}
+    with located("--column"):
+        for name, header in columns.items():
+            if (role := role_named(name, roles)) is None:
+                raise unknown("field", name, roles)
+            given[role] = table.columns(header) if header else []
+    return given
+
+
+def item_roles(kinds: Kinds) -> list[str]:
+    return [*item_fields(kinds), NAMES, COUNTS, STD, CONFLICTS, *RULES, ENABLED]
+
+
+def best_reading(source: Source, table: Table, kinds: Kinds, context: Context) -> Reading:
     """Without a named problem, it is the first that takes the parameters and the most columns."""
-    given = _given_columns(source, table, kinds)
+    given = {role: own for role, own in context.given.items() if own and role != ENABLED}
 
     def fitness(reading: Reading) -> tuple[bool, bool, int]:
         found = {*reading.columns, *reading.doubts}
         used = len(found & {*reading.kind.item_fields, STD})
-        takes_all = source.params.keys() <= inspect.signature(reading.kind).parameters.keys()
-        takes_all &= all(at is None or role in found for role, at in given.items())
+        takes_all = all(map(reading.takes, source.params)) and found.issuperset(given)
         return used > 0, takes_all and reading.kind.item_fields[0] in found, used
 
-    readings = [
-        _reading(table, name, kind, given, source)
-        for name, kind in kinds.items()
-        if source.problem or "bin_types" not in inspect.signature(kind).parameters
-    ]
+    readings = [Reading(name, kind) for name, kind in kinds.items()]
+    readings = [own for own in readings if source.problem or not own.takes("bin_types")]
+    for reading in readings:
+        _Assignment(reading, table, source, context).run()
     best = max(readings, key=fitness)
-    for role in given.keys() - best.columns.keys():
-        if given[role] is not None:
+    for role, columns in given.items():
+        if role not in best.columns:
             raise InputError(f"--column: {best.name} has no field {role!r}")
+        is_label = role in (NAMES, CLASSES, APART) or (role, best.name) == ("sizes", VECTOR)
+        if len(columns) > 1 and not is_label:
+            raise InputError(f"--column: {role} takes one column")
     _require_clear(table, best, source)
     return best
 
 
-def _given_columns(source: Source, table: Table, kinds: Kinds) -> dict[str, int | None]:
-    """An empty header says that no column has the role."""
-    roles, given = [*item_fields(kinds), NAMES, COUNTS, STD, CONFLICTS], {}
-    with located("--column"):
-        for name, header in (source.columns or {}).items():
-            if (role := role_named(name, roles)) is None:
-                raise unknown("field", name, roles)
-            given[role] = table.column(header) if header else None
-    return given
+class _Assignment:
+    """Gives the roles of one problem to columns: as the user says, by name, and then by guess."""
 
+    def __init__(self, reading: Reading, table: Table, source: Source, context: Context) -> None:
+        self._reading, self._table, self._source, self._context = reading, table, source, context
+        self._fields = reading.kind.item_fields
+        self._is_cut_list = reading.takes("kerf")
 
-def _reading(
-    table: Table, name: str, kind: type[Problem], given: Mapping[str, int | None], source: Source
-) -> Reading:
-    fields = kind.item_fields
-    roles = [*fields, *[STD] * ("variances" in fields), *[COUNTS] * (name != ROUTING), CONFLICTS]
-    columns = {role: at for role in (*roles, NAMES) if (at := given.get(role)) is not None}
+    def run(self) -> None:
+        reading, table, fields = self._reading, self._table, self._fields
+        roles = [*fields, *[STD] * ("variances" in fields), *[COUNTS] * (reading.name != ROUTING)]
+        roles += [CONFLICTS, *reading.rules, NAMES]
+        reading.columns |= {role: own for role in roles if (own := self._context.given.get(role))}
+        if ALLOWED in roles and not self._context.has_named_bins:
+            roles.remove(ALLOWED)
+        # A knapsack is never taken for granted on the strength of a synonym.
+        is_strict = issubclass(reading.kind, KnapsackProblem) and not self._source.problem
+        for role in filter(self._is_open, roles[:-1]):
+            if (at := table.find(spellings(role))) in self._free() and self._is_as_named(role, at):
+                reading.columns[role] = [at]
+        for role in filter(self._is_open, roles):
+            is_ruled_out = role in self._source.params or (is_strict and role in fields)
+            if role == NAMES or not is_ruled_out:
+                self._guess(role)
 
-    def is_free(at: int | None) -> bool:
-        return at is not None and at not in (*columns.values(), *given.values())
+    def _free(self) -> list[int]:
+        given = {at for columns in self._context.given.values() for at in columns}
+        taken = {*self._reading.used, *given, *self._context.taken}
+        return [at for at in range(len(self._table.header)) if at not in taken]
 
-    def is_open(role: str) -> bool:
+    def _is_open(self, role: str) -> bool:
         alternative = {STD: "variances", "variances": STD, COUNTS: "copies"}.get(role)
-        return not {role, alternative} & {*columns, *given}
+        return not {role, alternative} & {*self._reading.columns, *self._context.given}
 
-    for role in roles:
-        if is_open(role) and (at := table.find(spellings(role))) is not None and is_free(at):
-            columns[role] = at
-    for names in NAME_COLUMNS:
-        if is_open(NAMES) and (at := table.find(names)) is not None and is_free(at):
-            columns[NAMES] = at
+    def _is_as_named(self, role: str, at: int) -> bool:
+        """`Size` may be a diameter or a host's type, and the rules are younger than many tables."""
+        if role == "sizes" and (found := self._sizes(role)) and found != [at]:
+            return False
+        if role in self._reading.rules:
+            is_given = role in self._source.params
+            is_fitting = role != SETUP or self._table.holds_numbers(at)
+            return self._table.is_filled(at) and is_fitting and not is_given
+        return True
 
-    doubts = {}
-    # A knapsack is never taken for granted on the strength of a synonym.
-    is_strict = issubclass(kind, KnapsackProblem) and not source.problem
-    for role in (*roles, NAMES):
-        if not is_open(role) or role in source.params or (is_strict and role in fields):
-            continue
-        free = [at for at in range(len(table.header)) if is_free(at)]
-        hinted = [at for at in free if suggests(table.header[at], role)]
-        if role == "means" and not hinted and _has_spread(table, given):
-            hinted = [at for at in free if suggests(table.header[at], "sizes")]
-        if not table.has_header and role in (fields[0], NAMES):
-            hinted = free
-        matches = [at for at in hinted if _suits(table, at, role)]
-        if len(matches) > 1 and role != NAMES:
-            doubts[role] = matches
-        elif matches:
-            columns[role] = min(matches, key=table.holds_numbers)
-    return Reading(name, kind, columns, doubts)
+    def _sizes(self, role: str) -> list[int]:
+        unit = self._context.unit
+        return guesses.size_columns(self._table, self._free(), role, unit, self._is_cut_list)
+
+    def _guess(self, role: str) -> None:
+        table, free, reading = self._table, self._free(), self._reading
+        is_doubtful, is_joined = False, False
+        if role == NAMES:
+            found, is_joined = self._names(free), True
+        elif not table.has_header:
+            found = [at for at in free if table.holds_numbers(at) and role == self._fields[0]]
+        elif role == COUNTS:
+            found, is_doubtful = guesses.count_columns(table, free)
+        elif role == CLASSES and role in reading.rules:
+            kept = self._context.bin_headings
+            found, is_joined = guesses.class_columns(table, free, self._is_cut_list, kept), True
+        elif role in reading.rules:
+            found = guesses.rule_columns(table, free, role)
+        elif role in ("sizes", "weights"):
+            found = self._sizes(role)
+        else:
+            suits = table.is_filled if role == CONFLICTS else table.holds_numbers
+            found = [at for at in free if suggests(table.header[at], role) and suits(at)]
+            has_spread = has_spreads(table, self._context.given) or reading.name == ASSIGNMENT
+            if role == "means" and not found and has_spread:
+                found = self._sizes("sizes")
+        if found:
+            is_clear = is_joined or (len(found) == 1 and not is_doubtful)
+            (reading.columns if is_clear else reading.doubts)[role] = found
+
+    def _names(self, free: list[int]) -> list[int]:
+        if NAMES in self._source.params:
+            return []
+        for names in NAME_COLUMNS:
+            if (at := self._table.find(names)) is None or at not in free:
+                continue
+            if "name" in names or not guesses.has_repeated_numbers(self._table, at):
+                return [at]
+        found = guesses.name_columns(self._table, free)
+        return found[:1] if CONFLICTS in self._reading.columns else found
 
 
-def _suits(table: Table, at: int, role: str) -> bool:
-    """A size is no text. A count that is written as text is an error, not a column to leave out."""
-    if role == NAMES and not table.has_header:
-        return not table.holds_numbers(at)
-    if role == NAMES and table.holds_numbers(at):  # Under `Parts`, numbers may well be counts.
-        is_plural = heading(table.header[at]).endswith("s")
-        return not is_plural and len(set(table.cells(at))) == len(table.rows)
-    if role in (NAMES, COUNTS, CONFLICTS):
-        return any(cell != "" for cell in table.cells(at))
-    return table.holds_numbers(at) or not table.rows
-
-
-def _has_spread(table: Table, given: Mapping[str, int | None]) -> bool:
+def has_spreads(table: Table, given: Given) -> bool:
     is_suggested = any(suggests(h, role) for h in table.header for role in (STD, "variances"))
-    return is_suggested or any(given.get(role) is not None for role in (STD, "variances"))
+    return is_suggested or any(given.get(role) for role in (STD, "variances"))
+
+
+def question(table: Table, fault: str, role: str, choices: list[int]) -> InputError:
+    """Return the error that lists a table's columns, and asks which has a role."""
+    listed = ", ".join(map(repr, table.header))
+    columns = f"The columns are {listed}" if table.has_header else f"It has no header row: {listed}"
+    options = [f"--column {shlex.quote(f'{role}={table.header[at]}')}" for at in choices[:6]]
+    options += [f"--column {role}= for none"] * (role.endswith((COUNTS, *RULES)) and bool(choices))
+    choice = " or ".join(options) or f"--column {role}=HEADER"
+    return InputError(f"{fault}. {columns}. Say which with {choice}")
 
 
 def _require_clear(table: Table, reading: Reading, source: Source) -> None:
-    first, listed = reading.kind.item_fields[0], ", ".join(map(repr, table.header))
-    columns = f"The columns are {listed}" if table.has_header else f"It has no header row: {listed}"
-
-    def ask(fault: str, role: str, choices: list[int]) -> InputError:
-        options = (f"--column {shlex.quote(f'{role}={table.header[at]}')}" for at in choices[:6])
-        choice = " or ".join(options) or f"--column {role}=HEADER"
-        return InputError(f"{fault}. {columns}. Say which with {choice}")
-
+    first = reading.kind.item_fields[0]
     for role, matches in reading.doubts.items():
-        raise ask(f"several columns could be the {role}", role, matches)
+        fault = "several columns" if matches[1:] else f"{table.header[matches[0]]!r}"
+        raise question(table, f"{fault} could be the {role}", role, matches)
     if first not in reading.columns and first not in source.params:
-        free = (at for at in range(len(table.header)) if at not in reading.columns.values())
-        raise ask(f"no column is known as the {first}", first, [*filter(table.holds_numbers, free)])
-    if CONFLICTS in reading.columns and CONFLICTS not in inspect.signature(reading.kind).parameters:
+        free = (at for at in range(len(table.header)) if at not in reading.used)
+        numeric = [*filter(table.holds_numbers, free)]
+        error = question(table, f"no column is known as the {first}", first, numeric)
+        hint = ". If a bin limits several of them, give a list as the capacity, or give --bins"
+        raise InputError(f"{error}{hint * (len(numeric) > 1 and table.has_header)}")
+    if CONFLICTS in reading.columns and not reading.takes(CONFLICTS):
         raise InputError(f"{reading.name} takes no conflicts; --column conflicts= leaves them out")
     is_guessed = first == "sizes" and table.find(spellings(first)) is None and not source.columns
     for at, header in enumerate(table.header) if is_guessed and not source.problem else ():

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bnp.formats.numbers import Mark
+from bnp.formats.numbers import Mark, NumberReader
 from bnp.formats.text import decode
 from bnp.model import registry
 from bnp.model.problem import Problem
 from bnp.support.validation import construct
+
+HIDDEN_ROWS = ("keep", "skip")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ class Source:
     columns: Mapping[str, str] | None = None
     grid: list[list[Any]] | None = None
     """The cells of a data frame, in place of `content`."""
+    bins: "Source | None" = None
+    """A table of the bin types."""
+    hidden_rows: str | None = None
     remarks: dict[str, str] = field(default_factory=dict)
     """Per instance, what the reader understood, where that is too plain for a warning."""
 
@@ -36,8 +41,15 @@ class Source:
 
     def build(self, problem: str, fields: Mapping[str, Any]) -> Problem:
         """The instance with these fields. The user's problem and parameters go first."""
-        fields = {**fields, **self.params}
+        fields = with_shares({**fields, **self.params})
         if "confidence" in self.params and "sigma" not in self.params:
             fields.pop("sigma", None)
         instance: Problem = construct(registry.find("problem", self.problem or problem), fields)
         return instance
+
+
+def with_shares(fields: dict[str, Any]) -> dict[str, Any]:
+    """Return the fields with a confidence such as `90%` as a number."""
+    if isinstance(share := fields.get("confidence"), str) and share.endswith("%"):
+        return fields | {"confidence": NumberReader([share], None, ".")(share, "confidence")}
+    return fields

@@ -69,7 +69,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def require_version(content: dict[str, Any], supported: int) -> None:
     version = content.pop("version", 1)
-    if type(version) is not int or not 1 <= version <= supported:
+    if type(version) not in (int, float) or version not in range(1, supported + 1):
         raise InputError(f"version: {version!r:.40} is unknown; this bnp reads up to {supported}")
 
 

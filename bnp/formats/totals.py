@@ -3,13 +3,12 @@
 import copy
 import math
 import operator
-import warnings
 from collections.abc import Iterable, Mapping
 
 from bnp.formats import units
 from bnp.formats.headers import COUNTS, NAMES, heading, unit_of
 from bnp.formats.table import Table
-from bnp.support.errors import InputError, InputWarning
+from bnp.support.errors import InputError
 
 TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "somme"}
 
@@ -30,15 +29,13 @@ def drop_total(table: Table, roles: Mapping[str, int]) -> None:
             return _leave_out_last(table)
         if last == "":
             doubt = "is the sum of the lines above, but was read as an item"
-            warnings.warn(f"line {table.rows[-1].number} {doubt}", InputWarning, 2)
+            table.caution(f"line {table.rows[-1].number} {doubt}")
     return None
 
 
 def _leave_out_last(table: Table) -> None:
     line = table.rows.pop().number
-    warnings.warn(
-        f"line {line}, the last row, is a sum, so it was left out as a total", InputWarning, 2
-    )
+    table.caution(f"line {line}, the last row, is a sum, so it was left out as a total")
 
 
 def _ends_in_a_sum(table: Table, roles: Mapping[str, int], columns: Iterable[int]) -> bool:

@@ -6,15 +6,24 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from typing import NamedTuple
 from xml.etree import ElementTree
 
-from bnp.formats.cells import Broken, Grid, plain_cell
+from bnp.formats.cells import Broken, Grid, Percentage, plain_cell
 from bnp.support.errors import InputError, unknown
 from bnp.support.limits import MAX_CELLS, MAX_FILE_BYTES
 
 _ADDRESS = re.compile(rb"""\br=["']([A-Za-z]{1,7})(\d{1,12})["']""")
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*[^<>/])>((?:(?!</(?:\w+:)?c>).){0,9000})", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s(?=[^<>]*\bhidden=["'](?:1|true))[^<>]*>""")
+_PERCENT_FORMATS = {"9", "10"}
+
+
+class Worksheet(NamedTuple):
+    grid: Grid
+    hidden_rows: frozenset[int] = frozenset()
+    """Their numbers, from 1."""
 
 
 def is_workbook(content: bytes) -> bool:
@@ -69,7 +78,36 @@ def _broken_cells(sheet: bytes) -> Iterator[tuple[int, int, Broken]]:
             yield int(address[2]) - 1, _column_number(address[1]) - 1, Broken(text)
 
 
-def sheets_of(content: bytes, wanted: str | None) -> dict[str, Grid]:
+def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = _PERCENT_FORMATS | {
+        own.get("numFmtId", "")
+        for own in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|\\.', "", own.get("formatCode", ""))
+    }
+    of_cells = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % at for at, style in of_cells if style.get("numFmtId") in formats}
+
+
+def _amended(grid: Grid, sheet: bytes, percent_styles: set[bytes]) -> Worksheet:
+    """Add what only the sheet's XML shows: broken cells, percentages and hidden rows."""
+    for row, column, cell in _broken_cells(sheet):
+        grid += [[] for _ in range(row + 1 - len(grid))]
+        grid[row] += [""] * (column + 1 - len(grid[row]))
+        grid[row][column] = cell
+    for found in _CELL.finditer(sheet) if percent_styles else ():
+        style, address = re.search(rb"""\bs=["'](\d+)""", found[1]), _ADDRESS.search(found[1])
+        if style and address and style[1] in percent_styles:
+            row, column = int(address[2]) - 1, _column_number(address[1]) - 1
+            if row < len(grid) and {type(c) for c in grid[row][column : column + 1]} == {float}:
+                grid[row][column] = Percentage(grid[row][column])
+    rows = (re.search(rb"""\br=["'](\d+)""", row) for row in _HIDDEN_ROW.findall(sheet))
+    return Worksheet(grid, frozenset(int(row[1]) for row in rows if row))
+
+
+def sheets_of(content: bytes, wanted: str | None) -> dict[str, Worksheet]:
     from python_calamine import CalamineWorkbook
 
     try:
@@ -82,12 +120,9 @@ def sheets_of(content: bytes, wanted: str | None) -> dict[str, Grid]:
         grids, files = {}, {} if archive is None else _sheet_files(archive)
         for name in book.sheet_names if wanted is None else [wanted]:
             rows = book.get_sheet_by_name(name).to_python(False)
-            grids[name] = grid = [list(map(plain_cell, row)) for row in rows]
+            grids[name] = Worksheet(grid := [list(map(plain_cell, row)) for row in rows])
             if archive is not None and (file := files.get(name)):
-                for row, column, cell in _broken_cells(archive.read(file)):
-                    grid += [[] for _ in range(row + 1 - len(grid))]
-                    grid[row] += [""] * (column + 1 - len(grid[row]))
-                    grid[row][column] = cell
+                grids[name] = _amended(grid, archive.read(file), _percent_styles(archive))
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in the Rust reader is no Exception.

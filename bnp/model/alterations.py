@@ -23,7 +23,7 @@ _HARMLESS = frozenset(
     {"name", "names", "defaults", "fields", "item_fields", "table_fields", "label", "margin_label"}
     | {"describe", "describe_bin", "describe_bins", "profile", "profiles"}
     | {"monotone", "integral", "cost_unit"}
-    | {"_size_unit", "_checksums", "_alterations", "_abc_impl"}
+    | {"_sheet", "_checksums", "_alterations", "_abc_impl"}
 )
 """Members that only name or show things, the user's own claims, and bookkeeping."""
 _OF_THE_MASTER = frozenset({"types", "conflicts", "skip_costs", "max_bins"})
@@ -112,7 +112,7 @@ def _review(problem: Problem) -> tuple[str, ...]:
 
 def _rebuild(problem: Problem, base: type[Problem], changed: set[str]) -> set[str]:
     """Check the fields again, and derive the rest from them. Return the changes that remain."""
-    state = vars(problem)
+    state, built = vars(problem), problem._checksums or {}
     changed_fields = changed & inspect.signature(base).parameters.keys()
     plain = object.__new__(base)
     vars(plain).update({name: state[name] for name in state.keys() - changed_fields})
@@ -125,7 +125,7 @@ def _rebuild(problem: Problem, base: type[Problem], changed: set[str]) -> set[st
         or checksum(problem._state().get(name))
         != checksum(fresh._state().get(name, getattr(base, name, None)))
     }
-    for name in changed - remaining:
+    for name in (changed | built.keys()) - remaining - vars(fresh).keys():
         state.pop(name, None)
     state.update({name: value for name, value in vars(fresh).items() if name not in remaining})
     return remaining

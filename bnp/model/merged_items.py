@@ -18,7 +18,7 @@ import numpy as np
 
 from bnp.model.bins import Bin
 from bnp.model.decisions import SKIPPED
-from bnp.support.arrays import Ints
+from bnp.support.arrays import Flags, Ints
 from bnp.support.errors import InputError
 
 NO_GROUPS: frozenset[int] = frozenset()
@@ -108,6 +108,21 @@ class MergedItems:
 
     def bar(self, group: int, types: int) -> None:
         self.barred[group] = self.barred.get(group, 0) | types
+
+    def bar_all(self, is_barred: Flags) -> None:
+        """Bar items from bin types by a table with a row for each item."""
+        for item in np.flatnonzero(is_barred.any(axis=1)).tolist():
+            types = int.from_bytes(np.packbits(is_barred[item], bitorder="little"), "little")
+            self.bar(item, types * type_bit(0))
+
+    def are_of_one_class(self, classes: Ints, wanted: int | None) -> Flags:
+        """Return for each group whether its items have one class, and that is the wanted one."""
+        of_group = np.append(classes, np.zeros(len(self.copies) - len(classes), np.int64))
+        for group, members in self.members.items():
+            own = set(map(classes.item, members))
+            of_group[group] = own.pop() if len(own) == 1 else -1
+        is_of_class: Flags = of_group >= 0 if wanted is None else of_group == wanted
+        return is_of_class
 
     def separate(self, first: int, second: int) -> None:
         if first == second and self.is_unique(first):

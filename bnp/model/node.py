@@ -1,5 +1,6 @@
 """A node of the tree: its decisions, turned once into groups, conflicts, counts and rows."""
 
+import copy
 import functools
 import math
 from collections import Counter
@@ -76,16 +77,29 @@ class Node:
         self._conflicts = Conflicts(len(self.problem), self.problem.conflicts)
         self._most_copies = most_copies(self.problem)
         self._skip_prices = skip_prices(self.problem)
+        self._only_class: int | None = None
+        if self.problem._allowed_table is not None:
+            self.merged.bar_all(~self.problem._allowed_table)
 
     def _inherit(self, parent: "Node") -> None:
         self.demands, self.merged = parent.demands.copy(), parent.merged.clone()
         self.packed, self.rows = parent.packed.copy(), parent.rows
         self.required, self._counts = parent.required.copy(), parent._counts.copy()
         self._conflicts, self._most_copies = parent._conflicts, parent._most_copies
-        self._skip_prices = parent._skip_prices
+        self._skip_prices, self._only_class = parent._skip_prices, parent._only_class
 
     def child(self, decisions: Sequence[Decision], cutoff: float | None = None) -> "Node":
         return Node(self.problem, decisions, self.cutoff if cutoff is None else cutoff, self)
+
+    @functools.cached_property
+    def by_class(self) -> Sequence["Node"]:
+        """This node as pricing sees it: once for each class, with that class's groups alone."""
+        nodes = [copy.copy(self) for _ in self.problem._class_names]
+        for number, node in enumerate(nodes):
+            node._only_class, node._groups = number, {}
+            for derived in ("limits", "_all_groups"):
+                vars(node).pop(derived, None)
+        return nodes
 
     def _apply(self, decision: Decision) -> None:
         merged, group = self.merged, self.merged.group
@@ -222,6 +236,8 @@ class Node:
         for group, members in merged.members.items() if len(self._conflicts.pairs) else ():
             if self._conflicts.lie_within(members):
                 limits[group] = 0
+        if (classes := self.problem._class_numbers) is not None:
+            limits[~merged.are_of_one_class(classes, self._only_class)] = 0
         if limits.max(initial=0) > 1 and (merged.conflicts or len(self._conflicts.pairs)):
             first, second = self._group_conflicts.T
             np.minimum.at(limits, first[first == second], 1)
@@ -242,6 +258,9 @@ class Node:
         else:
             is_over = not all(map(limit, groups))
         if is_over or not present.issuperset(self.required.get(bin.type, ())):
+            return None
+        classes = self.problem._class_numbers
+        if classes is not None and len(set(map(classes.item, bin.items))) > 1:
             return None
         if merged.barred and any(merged.bars(group, bin.type) for group in present):
             return None

@@ -32,6 +32,11 @@ class PackingProblem(Problem):
     max_bins: int | None = None
     _least_share: ClassVar[float] = 1.0
     _copies_needed: Ints | None = None
+    _class_numbers: Ints | None = None
+    """Each item's place in `_class_names`. A bin holds items of one class."""
+    _class_names: Sequence[str] = ()
+    _allowed_table: Flags | None = None
+    """For each item and bin type, whether the item may use the type."""
 
     def fits(self, bin: Bin) -> bool:
         """Whether these items can share a bin of this type, `conflicts` aside."""
@@ -101,6 +106,13 @@ class PackingProblem(Problem):
             raise InputError(f"the shares {list(bin.shares)} are not possible")
         if bin.items and not self.fits(bin):
             raise InputError(f"the items {list(bin.items)} do not fit in a bin of type {bin.type}")
+        if (classes := self._class_numbers) is not None:
+            for item in (own for own in bin.items if classes[own] != classes[bin.items[0]]):
+                pair = f"{self.label(bin.items[0])} and {self.label(item)}"
+                raise InputError(f"{pair} are of different classes")
+        if (table := self._allowed_table) is not None:
+            for item in (own for own in bin.items if not table[own, bin.type]):
+                raise InputError(f"{self.label(item)} may not use a bin of type {bin.type}")
 
     def check(self, bins: Packing) -> float:
         """The objective of a packing; `InputError` if it is not feasible."""
@@ -148,6 +160,13 @@ class PackingProblem(Problem):
         codes, copies = np.unique(flat.owners * len(self) + flat.items, return_counts=True)
         is_suspect = ~self._plainly_fit(flat) | (flat.lengths == 0)
         is_suspect[codes[copies > demands_of(self)[codes % len(self)]] // len(self)] = True
+        if self._class_numbers is not None:
+            is_other = np.diff(self._class_numbers[flat.items], prepend=0) != 0
+            is_suspect[flat.owners[is_other & (np.diff(flat.owners, prepend=-1) == 0)]] = True
+        if self._allowed_table is not None:
+            is_suspect[flat.owners[~self._allowed_table[flat.items, flat.types[flat.owners]]]] = (
+                True
+            )
         if flat.shares is not None:
             is_possible = (flat.shares >= self._least_share) & (flat.shares <= 1)
             is_suspect[flat.owners[~is_possible]] = True

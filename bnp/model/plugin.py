@@ -60,3 +60,9 @@ def takes_counts(plugin: Marked) -> Marked:
     """Mark a plugin that works on equal items merged into one with a demand."""
     plugin.takes_counts = True  # type: ignore[attr-defined]
     return plugin
+
+
+def obeys_classes(plugin: Marked) -> Marked:
+    """Mark a family's heuristic that keeps the items of different classes in different bins."""
+    plugin.obeys_classes = True  # type: ignore[attr-defined]
+    return plugin

@@ -5,7 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from bnp.model import registry
+from bnp.model.sheet import Sheet
 from bnp.support.validation import plain
+
+LATER_FIELDS = frozenset(
+    {"classes", "apart", "setup", "allowed", "min_offcut", "bin_types", "dimensions", "whole"}
+)
+"""A subclass that is older than these fields may have attributes of their names. So a built-in
+problem has such an attribute, and heeds it, only if the field was given."""
 
 if TYPE_CHECKING:
     overridable = property
@@ -41,8 +48,11 @@ class Problem:
     names: Sequence[str] | None = None
     _sign: int = 1
     """−1 if the objective is a profit, whose negative the master minimises."""
-    _size_unit: str | None = None
-    """The unit that a table gave, for display."""
+    _sheet: Sheet | None = None
+    """What a table said beyond the fields, if the problem was read from one."""
+    _plan_words: ClassVar[tuple[str, str]] = ("bin", "item")
+    _later_fields: tuple[str, ...] = ()
+    """Those of `LATER_FIELDS` that were given."""
     _checksums: Mapping[str, int] | None = None
     """Of a built-in problem's data, as it was built. See `alterations.py`."""
     _alterations: tuple[str, ...] | None = None
@@ -53,11 +63,31 @@ class Problem:
 
     def fields(self) -> dict[str, Any]:
         """The keyword arguments that rebuild this instance, as plain data."""
-        parameters = inspect.signature(type(self)).parameters
+        parameters = list(inspect.signature(type(self)).parameters)
+        if type(self).__init__.__module__.startswith("bnp."):
+            absent = LATER_FIELDS.difference(self._later_fields)
+            parameters = [field for field in parameters if field not in absent]
         values = {field: plain(getattr(self, field, None)) for field in parameters}
         if values.get("conflicts") == []:
             del values["conflicts"]
         return {field: value for field, value in values.items() if value is not None}
+
+    def _keep_given(self, **fields: Any) -> None:
+        """Store some of `LATER_FIELDS` as attributes."""
+        vars(self).update(fields)
+        self._later_fields = tuple(sorted({*self._later_fields, *fields}))
+
+    def _parameters(self) -> dict[str, Any]:
+        """Return the fields of a built-in problem that are single numbers, for a plan to show."""
+        names = set(self._checksums or ())
+        values = {
+            n: getattr(self, n) for n in inspect.signature(type(self)).parameters if n in names
+        }
+        return {name: value for name, value in values.items() if isinstance(value, int | float)}
+
+    def _cautions(self) -> list[str]:
+        """Return what the reader of a plan should know of fields that may not be as meant."""
+        return []
 
     def _stored_fields(self) -> dict[str, Any]:
         """`fields`, in which lists too large to be made may be arrays, masked where null."""

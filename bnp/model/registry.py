@@ -21,6 +21,7 @@ Kind: TypeAlias = Literal[
     "family",
     "pricing",
     "separator",
+    "finish",
     "view",
     "samples",
 ]

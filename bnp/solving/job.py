@@ -1,5 +1,6 @@
 """What a method is given."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,6 +27,8 @@ class Job:
     start: Any = None
     listener: Callable[[Progress], None] | None = None
     columns: Iterable[Any] = ()
+    bound: float = -math.inf
+    """A dual bound that is proven already."""
 
     def open_state(self, merging: Merging | None = None) -> PackingState:
         """The state of a packing solve, holding the starting solution if there is one."""
@@ -39,6 +42,7 @@ class Job:
             with located("start"):
                 self.problem.check(start := as_packing(self.start))
                 state.offer(start)
+        state.prove(self.bound)
         return state
 
     def starting_columns(self, state: PackingState) -> list[Bin]:

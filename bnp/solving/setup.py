@@ -3,12 +3,13 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bnp.model import registry
 from bnp.model.alterations import alterations, built_in_base
 from bnp.model.config import Config, merged, nested
+from bnp.model.item_rules import RuledItems
 from bnp.model.knapsack import KnapsackProblem
 from bnp.model.plugin import Plugin
 from bnp.model.problem import Problem
@@ -90,6 +91,26 @@ def without_family_plugins(problem: Problem, config: Config) -> Config:
         "heuristics and bounds that assume the original",
     )
     return Config(**config.given() | keys)
+
+
+def with_plugins_for_rules(problem: RuledItems, setup: Setup) -> Setup:
+    """Replace the family's heuristics by general ones, where they would ignore a rule."""
+    has_classes, base = len(problem._class_names) > 1, built_in_base(problem)
+    has_new_conflicts = any(problem._apart_labels) and not problem._heuristics_obey_conflicts
+    if base is None or not (has_classes or has_new_conflicts):
+        return setup
+    if _is_of_family("method", setup.config.method, base.name):
+        rule = "`classes` that cannot be solved apart" if has_classes else "`apart`"
+        raise InputError(f"method: {setup.config.method} cannot obey {rule}")
+    kept = [
+        plugin
+        for plugin in setup.heuristics
+        if plugin.trait("obeys_classes") or not _is_of_family("heuristic", plugin.name, base.name)
+    ]
+    if len(kept) < len(setup.heuristics):
+        absent = [name for name in Config().heuristics if name not in {own.name for own in kept}]
+        kept += [build_plugin("heuristic", name, base.name, lambda _: {}) for name in absent]
+    return replace(setup, heuristics=kept)
 
 
 def _is_of_family(kind: registry.Kind, reference: Any, family: str) -> bool:

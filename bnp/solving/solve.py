@@ -14,6 +14,7 @@ from bnp.model.packing import PackingProblem
 from bnp.model.problem import Problem
 from bnp.model.result import PROVEN, Progress, Relaxed, Result
 from bnp.paths.statement import PathCover
+from bnp.solving.finish import solve_and_finish
 from bnp.solving.job import Job
 from bnp.solving.setup import Setup, complete, prepare, without_family_plugins
 from bnp.support import notes
@@ -52,10 +53,7 @@ def solve(
 
     def run(setup: Setup, budget: Budget) -> Result:
         seeds = () if columns is None else columns
-        result: Result = setup.method.run(
-            Job(problem, setup, budget, start, progress or None, seeds)
-        )
-        return result
+        return solve_and_finish(Job(problem, setup, budget, start, progress or None, seeds))
 
     return _run(run, problem, _layered({}, config, keys))._of(problem)
 

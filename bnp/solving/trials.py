@@ -45,6 +45,8 @@ class Trial:
         apart = [Counter(pair) for pair in pairs if set(pair) <= set(self.items)]
         together = [(d.first, d.second) for d in self.decisions if isinstance(d, Together)]
         most = most_copies(self.problem)[list(self.items)]
+        if (table := self.problem._allowed_table) is not None:
+            most *= table[list(self.items), self.bin_type]
         for copies in itertools.product(*map(range, most + 1)):
             held = +Counter(dict(zip(self.items, copies)))
             is_joined = all(held[first] == held[second] for first, second in together)
@@ -98,6 +100,8 @@ def random_trial(
 ) -> Trial:
     """Prices are of the size of `unit`. A row's has a sign that its sides allow."""
     drawn = rng.permutation(len(problem))[: rng.integers(1, 2 * MOST_ITEMS)]
+    if (classes := problem._class_numbers) is not None:
+        drawn = drawn[classes[drawn] == classes[drawn[:1]]]
     choices = np.cumsum(np.log2(most_copies(problem)[drawn] + 1.0))
     items = sorted(drawn[: max(1, int(choices.searchsorted(MOST_ITEMS, "right")))].tolist())
     singles = [item for item in items if demands_of(problem)[item] == 1]

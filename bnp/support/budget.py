@@ -72,6 +72,12 @@ class Budget:
         part._last_work = min(self._last_work, self.work + work)
         return part
 
+    def until(self, seconds: float) -> "Budget":
+        """A budget that expires with this one, or sooner once so many seconds have passed."""
+        part = copy.copy(self)
+        part._seconds = min(self._seconds, self.elapsed + seconds + self._meter.set_aside)
+        return part
+
     def end(self) -> None:
         """Expire this portion alone."""
         self._last_work = -math.inf

@@ -11,6 +11,7 @@ from bnp.model.figures import margin_label, profiles
 from bnp.model.packing import PackingProblem
 from bnp.model.problem import Problem
 from bnp.model.result import Result
+from bnp.model.sheet import Sheet
 from bnp.problems.routing.vehicles import VehicleRouting
 from bnp.support.disk import write_atomically
 from bnp.support.errors import one_line
@@ -44,7 +45,7 @@ def picture(problem: Problem, result: Result, suffix: str, has_bounds: bool = Tr
             for bottom in below:
                 _add_outcome(top, bottom, problem, result)
             return render(figure, suffix)
-    unit = "" if problem._size_unit is None else f" ({problem._size_unit})"
+    sheet = problem._sheet or Sheet()
     bins = result.bins or ()
     dimensions = (
         len(profiles(problem, bins[0])) if isinstance(problem, PackingProblem) and bins else 1
@@ -57,7 +58,9 @@ def picture(problem: Problem, result: Result, suffix: str, has_bounds: bool = Tr
         for dimension, panel in enumerate(panels):
             if isinstance(problem, PackingProblem):
                 _draw_bins(panel, problem, bins, dimension)
-                panel.set_ylabel(f"dimension {dimension}" if dimensions > 1 else f"load{unit}")
+                names, unit = getattr(problem, "_dimension_names", ()), sheet.unit(dimension)
+                label = names[dimension] if len(names) > 1 else "load"
+                panel.set_ylabel(one_line(label) + f" ({unit})" * (unit is not None))
             elif isinstance(problem, Decomposition):
                 values = [*(result.values or {}).values()]
                 panel.vlines(range(len(values)), 0, values, color=LINE_COLOUR)

@@ -9,12 +9,14 @@ from bnp.model.result import Result
 from bnp.problems.routing.vehicles import VehicleRouting
 from bnp.support.disk import write_atomically
 from bnp.support.errors import InputError, located
-from bnp.views.page import fragment, page
-from bnp.views.plan import Plan, Row
+from bnp.views import plan_sentences, plan_tables
+from bnp.views.plan import Plan
+from bnp.views.plan_page import fragment, whole_page
 from bnp.views.routes import Routes
-from bnp.views.sheets import marked_csv, workbook
+from bnp.views.sheets import marked_csv, workbook_of
 from bnp.views.summary import summary
 from bnp.views.values import Values
+from bnp.views.wording import Row, verdict
 
 
 def require_result_format(path: Path) -> None:
@@ -67,19 +69,35 @@ class _Packing:
         self._plan = Plan(problem, result)
 
     def text(self, is_whole: bool) -> str:
-        return summary(self._plan.problem, self._plan.result, is_whole)
+        return summary(self._plan, is_whole)
 
     def fragment(self) -> str:
         return fragment(self._plan)
 
     def page(self, title: str) -> str:
-        return page(self._plan, title)
+        return whole_page(self._plan, title)
 
     def rows(self) -> list[Row]:
-        return self._plan.item_rows()
+        return plan_tables.data_rows(self._plan)
 
     def csv(self) -> str:
-        return marked_csv(self._plan.item_columns(), self.rows())
+        rows = self.rows()
+        return marked_csv([*rows[0]] if rows else plan_tables.released_columns(self._plan), rows)
 
     def workbook(self) -> bytes:
-        return workbook(self._plan)
+        """The sheets are named in the reader's words if the problem came from a table."""
+        plan = self._plan
+        cautions = [f"Note: {line}" for line in plan_sentences.cautions(plan)]
+        said = [*plan_sentences.totals(plan), *plan_sentences.assumptions(plan), *cautions]
+        summary = {"summary": [{"summary": line} for line in (*said, verdict(plan.result))]}
+        bins, items = (plan.words.bin, plan.words.item) if plan.is_from_table else ("bin", "item")
+        lists = {
+            "buy list": plan_tables.buy_rows(plan),
+            "back to stock": plan_tables.kept_rows(plan),
+        }
+        tables = (
+            {f"{bins}s": plan_tables.bin_rows(plan, plan.patterns)} if plan.result.x is None else {}
+        )
+        tables |= {f"{items}s": plan_tables.item_rows(plan)}
+        tables |= {name: rows for name, rows in lists.items() if rows}
+        return workbook_of(summary | tables if plan.is_from_table else tables | summary)

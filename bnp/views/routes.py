@@ -9,9 +9,9 @@ from bnp.model.result import Result
 from bnp.problems.routing.vehicles import VehicleRouting
 from bnp.support.errors import one_line
 from bnp.views import page, sheets
-from bnp.views.plan import Row, verdict
 from bnp.views.plot import picture
 from bnp.views.summary import MOST_LINES, compiling, more_text, text_table
+from bnp.views.wording import Row, verdict
 
 MOST_STOPS = 40
 """Of one route, in a terminal."""
@@ -96,9 +96,9 @@ class Routes:
             f"{served:,} customer{'s' * (served != 1)} on {routes:,} route{'s' * (routes != 1)}, "
             f"distance {distance:.7g}"
         ]
-        return lines + [f"left out: {', '.join(map(self._name, self._skipped))}"] * bool(
-            self._skipped
-        )
+        lines += [f"left out: {', '.join(map(self._name, self._skipped))}"] * bool(self._skipped)
+        sheet = self._problem._sheet
+        return lines + [f"note: {line}" for line in (sheet.cautions if sheet else ())]
 
     def text(self, is_whole: bool = False) -> str:
         rows = self._route_rows() if is_whole else self._route_rows(2 * MOST_LINES, MOST_STOPS)

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from bnp.support.errors import InputError
-from bnp.views.plan import SHARES, Pattern, Plan, Row, cell_text
+from bnp.views.wording import SHARES, Row, cell_text
 
 MOST_ROWS, MOST_CHARACTERS = 2**20, 2**15 - 1
 """Of a sheet, and of a cell."""
+WIDEST = 90
 
 
 def _inert(cell: object) -> object:
@@ -29,16 +30,6 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
 def marked_csv(header: Sequence[str], rows: Iterable[Row]) -> str:
     text = csv_text(header, (row.values() for row in rows))
     return "\ufeff" * (not text.isascii()) + text  # The mark makes spreadsheets read it as UTF-8.
-
-
-def workbook(plan: Plan) -> bytes:
-    """Return a workbook with a sheet of bins, one of items, and a summary."""
-    singles = [Pattern(bin, [at], bin.count) for at, bin in enumerate(plan.bins)]
-    summary = [{"summary": line} for line in (*plan.sentences(), plan.verdict)]
-    tables = {"bins": plan.bin_rows(singles), "items": plan.item_rows(True), "summary": summary}
-    if not tables["bins"] and plan.result.x is not None:
-        del tables["bins"]
-    return workbook_of(tables)
 
 
 def workbook_of(tables: Mapping[str, Sequence[Row]]) -> bytes:
@@ -62,18 +53,26 @@ def _write_text(sheet: Any, line: int, column: int, text: str, *style: Any) -> N
 
 
 def _add_sheet(book: Any, name: str, rows: Sequence[Row]) -> None:
-    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
-    percentage = book.add_format({"num_format": "0.0%"})
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
+    percentage, rough = (book.add_format({"num_format": own}) for own in ("0.0%", "0.0#"))
+    wrapped = book.add_format({"text_wrap": True})
     for column, title in enumerate(dict.fromkeys(key for row in rows for key in row)):
         _write_text(sheet, 0, column, title, bold)
         width = len(title)
         for line, row in enumerate(rows, 1):
             value = row.get(title)
-            if isinstance(value, int | float) and math.isfinite(value):
-                sheet.write_number(line, column, value, percentage if title in SHARES else None)
+            if type(value) is not bool and isinstance(value, int | float) and math.isfinite(value):
+                is_long = abs(value) > 1e-3 and round(value, 4) != round(value, 9)
+                style = percentage if title in SHARES else rough if is_long else None
+                sheet.write_number(line, column, value, style)
             elif text := cell_text(title, value):
                 shown = text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + "…"
                 _write_text(sheet, line, column, shown.encode(errors="backslashreplace").decode())
                 width = max(width, len(text))
-        sheet.set_column(column, column, min(max(width + 2, 10), 90))
+        sheet.set_column(
+            column, column, min(max(width + 2, 8), WIDEST), wrapped if width > WIDEST else None
+        )
     sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)

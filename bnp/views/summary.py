@@ -8,27 +8,34 @@ from bnp.model.bins import Bin
 from bnp.model.problem import Problem
 from bnp.model.result import Relaxed, Result
 from bnp.support.errors import one_line
-from bnp.views.plan import Piece, Plan, Row, cell_text, listing
+from bnp.views import plan_sentences
+from bnp.views.plan import Plan, listing
+from bnp.views.plan_tables import main_rows
 from bnp.views.progress import figure
+from bnp.views.wording import Row, cell_text, verdict
 
 MOST_LINES, MOST_PIECES, LEAST_WIDTH_OF_ITEMS = 20, 12, 24
 LONG_COMPILE_SECONDS = 1.0
+WRITE_ALL = "write all with --out plan.xlsx, or with result.write"
 
 
 def more_text(count: int) -> str:
-    return f"... and {count:,} more: write all with --out plan.xlsx, or with result.write"
+    return f"... and {count:,} more: {WRITE_ALL}"
 
 
-def summary(problem: Problem | None, result: Result, is_whole: bool = False) -> str:
-    plan = Plan(problem, result)
+def summary(plan: Plan, is_whole: bool = False) -> str:
     most_lines, most_pieces = (None, None) if is_whole else (MOST_LINES, MOST_PIECES)
-    rows, more = plan.main_rows(most_lines, most_pieces)
-    lines = [*text_table(rows), *[more_text(more)] * bool(more)]
-    if not more and any(row["items"].endswith(" more") for row in rows):
-        lines.append("Some bins hold more: write all with --out plan.xlsx, or with result.write")
-    return "\n".join(
-        [*lines, *map(one_line, plan.sentences(most_pieces)), *compiling(result), plan.verdict]
-    )
+    rows, more = main_rows(plan, most_lines, most_pieces)
+    last = "items" if plan.result.x is not None else f"{plan.words.item}s"
+    lines = [*text_table(rows, last), *[more_text(more)] * bool(more)]
+    if not more and any(row[last].endswith(" more") for row in rows):
+        lines.append(f"Some {plan.words.bin}s hold more: {WRITE_ALL}")
+    bought = plan_sentences.buy_lines(plan)
+    said = [*plan_sentences.totals(plan, most_pieces), *bought[:most_lines]]
+    said += [more_text(len(bought) - MOST_LINES)] * (len(bought[:most_lines]) < len(bought))
+    said += plan_sentences.assumptions(plan)
+    said += [f"note: {line}" for line in plan_sentences.cautions(plan)]
+    return "\n".join([*lines, *map(one_line, said), *compiling(plan.result), verdict(plan.result)])
 
 
 def compiling(result: Result | Relaxed) -> list[str]:
@@ -69,7 +76,9 @@ def _name(problem: Problem, item: int) -> str:
 
 
 def _contents(problem: Problem, bin: Bin) -> str:
-    return listing(Piece(_name(problem, item), None, share) for item, share in bin.pieces())
+    return listing(
+        _name(problem, item) + f" ({share:.6g})" * (share != 1) for item, share in bin.pieces()
+    )
 
 
 def _kind(bin: Bin) -> str:

@@ -7,8 +7,8 @@ from bnp.model.problem import Problem
 from bnp.model.result import Relaxed, Result
 from bnp.support.errors import one_line
 from bnp.views import page, sheets
-from bnp.views.plan import Row, verdict
 from bnp.views.summary import MOST_LINES, MOST_PIECES, compiling, relaxed_verdict, shortened
+from bnp.views.wording import Row, verdict
 
 
 class Values:

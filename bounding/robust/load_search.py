@@ -56,12 +56,12 @@ class LoadSearch:
 
     def _prepare(self, search: Search) -> None:
         problem = search.problem
-        whole = in_whole_units(problem.sizes, np.array([problem.capacity]))
+        whole = in_whole_units(problem._gross_sizes, np.array([problem.capacity]))
         if whole is None or whole[0].min() < 1 or whole[0].sum() > MOST_LOAD:
             return
         self._order = np.lexsort((problem.deviations, -whole[0]))
         self._sizes = whole[0][self._order].astype(np.int64)
-        self._unit = problem.sizes.max() / self._sizes[0]
+        self._unit = problem._gross_sizes.max() / self._sizes[0]
         self._deviations = problem.deviations[self._order] / self._unit
         self._steadiest: Floats = steadiest_of(self._sizes, self._deviations)
         self._work = FIRST_WORK

@@ -165,12 +165,12 @@ def longest_first(sizes: Floats, order: Ints, bins: int) -> Ints:
 def _start(problem: RobustExtensibleBinPacking, bins: int) -> tuple[Ints, Ints, Load]:
     """The items' bins, the bins' types, and their load."""
     share = min(1.0, problem.budget * bins / (problem.deviations.sum() or 1.0))
-    sizes = problem.sizes + share * problem.deviations
+    sizes = problem._gross_sizes + share * problem.deviations
     homes, types = (
         longest_first(sizes, np.argsort(-sizes), bins),
         problem.cheapest_types(bins)[::-1],
     )
-    excesses = np.bincount(homes, problem.sizes, bins).astype(np.float64) - problem.capacity
+    excesses = np.bincount(homes, problem._gross_sizes, bins).astype(np.float64) - problem.capacity
     deviations = np.bincount(homes, problem.deviations, bins).astype(np.float64)
     costs = problem.overtime_costs[types]
     load = Load(
@@ -218,7 +218,7 @@ class OvertimeSearch(Annealer):
 
     def run(self, search: Search, length: float) -> None:
         problem = search.problem
-        scale = problem.overtime_costs.mean() * (problem.sizes + problem.deviations).mean()
+        scale = problem.overtime_costs.mean() * (problem._gross_sizes + problem.deviations).mean()
         for bins in _promising_counts(search):
             is_late = search.done and search.best is not None
             if is_late or not search.could_improve(problem.least_cost(np.array([bins]))[0]):
@@ -234,7 +234,7 @@ class OvertimeSearch(Annealer):
             for heat, count in cooling(
                 search, 0.1 * scale + 1e-12, 5e-4 * scale + 1e-12, moves, move_work
             ):
-                items = problem.sizes, problem.deviations
+                items = problem._gross_sizes, problem.deviations
                 best_cost = anneal(
                     *items, load, homes, best, best_cost, stream, heat, count, levelling
                 )

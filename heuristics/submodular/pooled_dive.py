@@ -84,7 +84,7 @@ def _finish(search: CoverSearch, fixed: Sequence[Bin], work: float) -> None:
     problem = search.problem
     items = np.arange(len(problem)).repeat(copies_left_out(problem, fixed))
     rest = SubmodularBinPacking(
-        means=problem.means[items],
+        means=problem._gross_means[items],
         variances=problem.variances[items],
         capacity=problem.capacity,
         sigma=problem.sigma,

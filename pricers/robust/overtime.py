@@ -114,7 +114,10 @@ def _regimes(request: Pricing, kept: Ints) -> Iterator[list[Hinge]]:
         problem.overtime_costs[request.bin_type] * problem.capacity,
         problem.budget / problem.capacity,
     )
-    nominal, largest = scaled(problem.sizes), scaled(problem.sizes + problem.deviations)
+    nominal, largest = (
+        scaled(problem._gross_sizes),
+        scaled(problem._gross_sizes + problem.deviations),
+    )
     shared = [Hinge(nominal, 1.0, 0.0)]
     attacks = []
     for row, price in request.row_prices:

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnp.model.abilities import Demands, EqualItems, LinearBins
 from bnp.model.alterations import has_its_own_bins
+from bnp.model.item_rules import RuledItems
 from bnp.model.merging import classes_of
 from bnp.model.problem import overridable
 from bnp.model.search import Search
@@ -15,13 +16,21 @@ from bnp.support.errors import InputError
 from bnp.support.limits import MAX_ITEMS
 
 
-class CutItems(Demands, LinearBins, EqualItems, ABC):
+class CutItems(Demands, LinearBins, EqualItems, RuledItems, ABC):
+    _per_item = ("sizes", "demands")
+
     @overridable
     def monotone(self) -> bool:
         return has_its_own_bins(self)
 
     def item_classes(self) -> Ints:
-        return classes_of(self.resources().uses, self.conflicts)
+        return classes_of(np.hstack((self.resources().uses, self._rule_traits())), self.conflicts)
+
+    def _require_allowed_bins(self) -> None:
+        if self._allowed_table is not None:
+            uses, rooms = self.resources()
+            fitting = [need[:, None] <= room * (1 + 1e-12) for need, room in zip(uses.T, rooms.T)]
+            self._require_allowed_place(np.logical_and.reduce(fitting), self.demands > 0)
 
     def _require_listable_bins(self) -> None:
         """A bin lists an item once for each copy."""

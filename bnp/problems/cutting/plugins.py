@@ -9,6 +9,7 @@ DEFAULTS = {
     "oracle": ["quick", "default"],
     "heuristics": ["greedy", "exact-fits", "local-search", "diving", "restricted-master"],
     "bounds": ["sizes"],
+    "branching": ["bin-count", "item-type", "ryan-foster"],
     "cuts": ["subset-row"],
     "columns_per_round": 200,
 }
@@ -18,14 +19,14 @@ register(
     STOCK,
     f"{HERE}.stock:CuttingStock",
     summary="pieces with quantities, from the fewest or cheapest bars",
-    defaults=DEFAULTS | {"branching": ["bin-count", "item-type", "ryan-foster"]},
+    defaults=DEFAULTS,
 )
 register(
     "problem",
     VECTOR,
     f"{HERE}.vector:VectorBinPacking",
-    summary="fewest bins, within several capacities",
-    defaults=DEFAULTS | {"branching": ["ryan-foster"]},
+    summary="fewest or cheapest bins, within several capacities",
+    defaults=DEFAULTS,
 )
 register_all(
     "oracle",
@@ -47,6 +48,7 @@ register_all(
     BOTH,
     ("exact-fits", "exact_fits:exact_fits", "fix the bins that a packing without waste can have"),
 )
+register("finish", "offcuts", f"{HERE}.offcuts:with_little_waste", problems=[STOCK])
 register_all("bound", HERE, BOTH, ("sizes", "linear:size_bound", "the total of the sizes"))
 register_all(
     "family",

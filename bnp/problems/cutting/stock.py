@@ -11,36 +11,13 @@ from bnp.model.abilities import BinLimits, Resources, most_bins
 from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, BinType, Flat, Packing
 from bnp.model.figures import Figures
+from bnp.model.item_rules import Allowed, Labels, Measure
 from bnp.problems.cutting.linear import CutItems
+from bnp.problems.cutting.supply import Bar, checked_supply, supply_fields
 from bnp.support import validation as valid
 from bnp.support.arrays import Flags
-from bnp.support.errors import InputError, located
+from bnp.support.errors import InputError
 from bnp.support.tolerances import ROUNDING, plainly_within, room
-
-
-class Bar:
-    def __init__(
-        self, *, capacity: float, cost: float | None = None, count: int | None = None
-    ) -> None:
-        self.capacity = valid.number("capacity", capacity, valid.Positive)
-        self.cost = self.capacity if cost is None else valid.number("cost", cost)
-        self.count: int | None = valid.checked("count", count, valid.Whole | None)
-
-    def fields(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if value is not None}
-
-
-def _bars(stock: object) -> list[Bar]:
-    """An entry that is a bare number is a capacity."""
-    if not (entries := valid.listed("stock", stock, Any)):
-        raise InputError("stock: should list at least one bar")
-    valid.require_few_types("stock", len(entries))
-    bars = []
-    for index, entry in enumerate(entries):
-        with located(f"stock, bar {index}"):
-            fields = entry if isinstance(entry, Mapping) else {"capacity": entry}
-            bars.append(valid.construct(Bar, fields))
-    return bars
 
 
 @built_in
@@ -48,13 +25,14 @@ class CuttingStock(CutItems, BinLimits, Figures):
     """With `capacity`, the fewest bars; with `stock`, the least cost.
 
     k pieces fit a bar if Σsize + (k − 1)·kerf + trim ≤ its capacity, and k ≤ `max_pieces`. `stock`
-    lists bars as {"capacity", "cost", "count"}; the cost is the capacity unless given, and the
-    count has no limit.
+    lists bars as {"capacity", "cost", "count", "name", "class"}; the cost is the capacity unless
+    given, and the count has no limit. An offcut of `min_offcut` or more is no waste.
     """
 
     name = "cutting-stock"
     item_fields = ("sizes",)
     margin_label = "kerf and trim"
+    _type_field, _plan_words = "stock", ("bar", "piece")
 
     def __init__(
         self,
@@ -67,33 +45,50 @@ class CuttingStock(CutItems, BinLimits, Figures):
         trim: float = 0,
         max_pieces: int | None = None,
         names: Sequence[str] | None = None,
+        classes: Labels | None = None,
+        apart: Labels | None = None,
+        setup: ArrayLike | None = None,
+        allowed: Allowed | None = None,
+        min_offcut: float | None = None,
     ) -> None:
         self.sizes = valid.numbers("sizes", sizes)
+        self._gross_sizes = self._with_setup(self.sizes, setup)
         self._copies_needed = valid.demands(demands, len(self))
         self.kerf, self.trim = valid.number("kerf", kerf), valid.number("trim", trim)
         self.max_pieces = valid.checked("max_pieces", max_pieces, valid.PositiveWhole | None)
         self.names = valid.item_names(names, len(self))
         if (capacity is None) == (stock is None):
             raise InputError("capacity: give either `capacity`, or `stock` as a list of bars")
-        self._bars = _bars(stock) if capacity is None else [Bar(capacity=capacity, cost=1)]
-        self.capacity = None if capacity is None else self._bars[0].capacity
-        self.stock = None if stock is None else [bar.fields() for bar in self._bars]
+        self.capacity, self.stock = None, None
+        if capacity is None:
+            self._bars, self._type_labels = checked_supply("stock", "bar", stock, Bar)
+            self.stock = list(map(supply_fields, self._bars, self._type_labels))
+        else:
+            self._bars = [Bar(capacity=capacity, cost=1)]
+            self.capacity = self._bars[0].capacity
+        self._least_offcut = math.inf
+        if min_offcut is not None:
+            self._least_offcut = valid.number("min_offcut", min_offcut)
+            self._keep_given(min_offcut=self._least_offcut)
         self.types = [BinType(bar.cost, most=bar.count) for bar in self._bars]
         longest = max(bar.capacity for bar in self._bars)
-        is_too_long = (self.sizes + self.trim > room(longest)) & (self.demands > 0)
+        is_too_long = (self._gross_sizes + self.trim > room(longest)) & (self.demands > 0)
         for item in np.flatnonzero(is_too_long).tolist():
             trimmed = f" with a trim of {self.trim:.12g}" * bool(self.trim)
             raise InputError(
-                f"sizes: {self.label(item)} is {self.sizes[item]:.12g} long, and fits no bar"
-                f"{trimmed}: the longest is {longest:.12g}"
+                f"sizes: {self.label(item)} is {self._gross_sizes[item]:.12g} long, and fits no "
+                f"bar{trimmed}: the longest is {longest:.12g}"
             )
+        self._set_rules(classes, apart, allowed)
+        self._require_allowed_bins()
         self._require_listable_bins()
 
     def __len__(self) -> int:
         return len(self.sizes)
 
     def _margin(self, bin: Bin) -> float:
-        return (len(bin) - 1) * self.kerf + self.trim
+        setups = () if self._setup_sizes is None else map(self._setup_sizes.item, bin.items)
+        return math.fsum(setups) + (len(bin) - 1) * self.kerf + self.trim
 
     def load(self, bin: Bin) -> float:
         return math.fsum([*map(self.sizes.item, bin.items), self._margin(bin)])
@@ -103,7 +98,7 @@ class CuttingStock(CutItems, BinLimits, Figures):
         return is_few and self.load(bin) <= room(self._bars[bin.type].capacity)
 
     def _plainly_fit(self, flat: Flat) -> Flags:
-        loads = flat.total(self.sizes) + (flat.lengths - 1) * self.kerf + self.trim
+        loads = flat.total(self._gross_sizes) + (flat.lengths - 1) * self.kerf + self.trim
         rooms = np.array([room(bar.capacity) for bar in self._bars])[flat.types]
         return plainly_within(loads, rooms) & (flat.lengths <= (self.max_pieces or math.inf))
 
@@ -113,9 +108,9 @@ class CuttingStock(CutItems, BinLimits, Figures):
         # Against the rounding of a trim that takes up nearly all of the bar.
         lengths = (lengths - self.trim + ROUNDING * self.trim + self.kerf).clip(0)
         if self.max_pieces is None:
-            return Resources((self.sizes + self.kerf)[:, None], lengths[:, None])
+            return Resources((self._gross_sizes + self.kerf)[:, None], lengths[:, None])
         return Resources(
-            np.column_stack((self.sizes + self.kerf, np.ones(len(self)))),
+            np.column_stack((self._gross_sizes + self.kerf, np.ones(len(self)))),
             np.column_stack((lengths, np.full(len(lengths), self.max_pieces))),
         )
 
@@ -125,15 +120,50 @@ class CuttingStock(CutItems, BinLimits, Figures):
             return 0, math.floor(cutoff / cheapest * (1 + 1e-12))
         return 0, most
 
+    def _measures(self) -> list[Measure]:
+        (uses, rooms), lengths = self.resources(), np.array([bar.capacity for bar in self._bars])
+        measures = [Measure(self._gross_sizes, lengths)]
+        measures.append(Measure(uses[:, 0], rooms[:, 0], "with kerf and trim"))
+        if self.max_pieces is not None:
+            measures.append(Measure(uses[:, 1], rooms[:, 1], "places under max_pieces", None))
+        return measures
+
+    def _has_ties_to_break(self) -> bool:
+        return True
+
+    def _cautions(self) -> list[str]:
+        is_unpriced = [bar.cost == bar.capacity for bar in self._bars]
+        if all(is_unpriced) or not any(is_unpriced):
+            return []
+        if not any(bar.cost for bar, is_own in zip(self._bars, is_unpriced) if not is_own):
+            return []  # New bars by their length, beside offcuts that are free.
+        bars = ", ".join(f"{bar.capacity:g}" for bar in self._bars if bar.cost == bar.capacity)
+        return [
+            f"the stock of {bars:.80} has no cost, so it costs its length, while other stock has a "
+            "price. Give each a cost, and 0 to offcuts that you have"
+        ]
+
+    def _offcut(self, bin: Bin) -> float:
+        """Return what is left of a bar after the cut that frees its last piece."""
+        return max(self._bars[bin.type].capacity - self.load(bin) - self.kerf, 0.0)
+
     def describe_bin(self, bin: Bin) -> dict[str, Any]:
-        """The offcut is what is left after the cut that frees the last piece."""
-        load, capacity = self.load(bin), self._bars[bin.type].capacity
-        return {"load": load, "capacity": capacity, "offcut": max(capacity - load - self.kerf, 0.0)}
+        capacity, offcut = self._bars[bin.type].capacity, self._offcut(bin)
+        figures = {"load": self.load(bin), "capacity": capacity, "offcut": offcut}
+        return figures | ({"keep": self._is_kept(offcut)} if self._least_offcut < math.inf else {})
+
+    def _is_kept(self, offcut: float) -> bool:
+        return offcut > 0 and room(offcut) >= self._least_offcut
 
     def describe(self, bins: Packing) -> dict[str, Any]:
         bought = math.fsum(self._bars[bin.type].capacity * bin.count for bin in bins)
         cut = math.fsum(self.sizes.item(item) * bin.count for bin in bins for item in bin.items)
-        return {"bars": sum(bin.count for bin in bins), "waste": max(bought - cut, 0.0)}
+        figures = {"bars": sum(bin.count for bin in bins), "waste": max(bought - cut, 0.0)}
+        if self._least_offcut == math.inf:
+            return figures
+        offcuts = [(self._offcut(bin), bin.count) for bin in bins]
+        kept = math.fsum(offcut * count for offcut, count in offcuts if self._is_kept(offcut))
+        return figures | {"waste": max(bought - cut - kept, 0.0), "back_to_stock": kept}
 
     def profile(self, bin: Bin) -> tuple[Sequence[float], float, float]:
         heights = self.sizes[list(bin.items)].tolist()

@@ -26,7 +26,7 @@ class FractionalKnapsack(KnapsackProblem):
     That part earns profit·x − [start + (end − start)·x + curvature·x·(1 − x)]. From Python,
     `penalty(item, x)` replaces the bracket, or `profit_function(item, x)` the whole. Such a
     function is solved exactly only if `convex=True` declares the profit convex and no penalty
-    negative.
+    negative. With `whole=True` a part earns nothing, which is the 0-1 knapsack.
     """
 
     name = "fractional-knapsack"
@@ -45,6 +45,7 @@ class FractionalKnapsack(KnapsackProblem):
         profit_function: ItemFunction | None = None,
         convex: bool | None = None,
         names: Sequence[str] | None = None,
+        whole: bool | None = None,
     ) -> None:
         self.profits = valid.numbers("profits", profits, valid.Real)
         size = len(self)
@@ -70,6 +71,11 @@ class FractionalKnapsack(KnapsackProblem):
             raise InputError(
                 "penalty: give the penalty's terms, or `penalty`, or `profit_function`"
             )
+        if valid.checked("whole", whole, bool | None):
+            if has_terms or self.has_function:
+                raise InputError("whole: takes no part of an item, so a part can have no penalty")
+            # So this is only another way to state the penalties, and `fields` gives those.
+            self.penalty_start, self.penalty_end = self.profits.clip(0), self.profits.clip(0)
 
     @staticmethod
     def with_weight_penalty(

@@ -20,6 +20,7 @@ from bnp.model.abilities import (
 from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, BinType, Flat, Packing, WeightedBins, flat_of
 from bnp.model.figures import Figures
+from bnp.model.item_rules import Labels, RuledItems
 from bnp.model.problem import overridable
 from bnp.model.rows import Row
 from bnp.support import validation as valid
@@ -41,7 +42,9 @@ class EnoughPieces(Row):
 
 
 @built_in
-class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFacts, Figures):
+class FragmentedBinPacking(
+    SplitItems, SideRows, BinLimits, EasyPacking, CostFacts, Figures, RuledItems
+):
     """Least bin_cost·bins + Σ split_cost·(pieces − 1), where items may be cut into pieces.
 
     A bin pays the split cost of every item that it touches, and each item's first piece is
@@ -49,7 +52,7 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
     """
 
     name = "fragmented-bin-packing"
-    item_fields = ("sizes", "split_costs")
+    item_fields = _per_item = ("sizes", "split_costs")
     margin_label = "pieces of split items"
 
     def __init__(
@@ -61,6 +64,7 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         bin_cost: float = 1.0,
         max_bins: int | None = None,
         names: Sequence[str] | None = None,
+        classes: Labels | None = None,
     ) -> None:
         self.sizes = np.array(valid.listed("sizes", sizes, valid.Whole), np.int64)
         self.capacity: int = valid.checked("capacity", capacity, valid.PositiveWhole)
@@ -70,6 +74,7 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         self.bin_cost = valid.number("bin_cost", bin_cost)
         self.max_bins = valid.checked("max_bins", max_bins, valid.Whole | None)
         self.names = valid.item_names(names, len(self))
+        self._set_rules(classes)
         self._room: Fraction = self.capacity * (1 + Fraction(str(FIT_TOLERANCE)))
         self.whole_room = math.floor(self._room)
         """The greatest whole load that fits. From a capacity of 1e9 it is more than that."""
@@ -201,7 +206,12 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
         return bins
 
     def trivial_packing(self) -> Packing:
-        return self.chains(np.arange(len(self)), np.zeros(len(self), np.int64))
+        classes = self._class_of_each()
+        order = np.argsort(classes, kind="stable")
+        return self.chains(order, classes[order])
+
+    def _class_of_each(self) -> Ints:
+        return np.zeros(len(self), np.int64) if self._class_numbers is None else self._class_numbers
 
     def assemble(self, columns: WeightedBins) -> Packing | None:
         """Given which items each bin touches, a maximum flow finds the sizes of the pieces."""
@@ -216,7 +226,12 @@ class FragmentedBinPacking(SplitItems, SideRows, BinLimits, EasyPacking, CostFac
             amounts = self._pour(supports, self._room)
         if amounts is None:
             return None
-        max(amounts, key=len).update(dict.fromkeys(np.flatnonzero(self.sizes == 0).tolist(), 0))
+        classes = self._class_of_each()
+        fullest = {classes[min(held)]: held for held in sorted(filter(None, amounts), key=len)}
+        for item in np.flatnonzero(self.sizes == 0).tolist():
+            if classes[item] not in fullest:
+                amounts.append(fullest.setdefault(classes[item], {}))
+            fullest[classes[item]][item] = 0
         return self.bins_holding(amounts)
 
     def _pour(

@@ -43,15 +43,15 @@ def even_split(search: Search) -> float:
     """
     problem: RobustExtensibleBinPacking = search.problem
     sizes, deviations = (
-        values[problem.sizes > 0] for values in (problem.sizes, problem.deviations)
+        values[problem._gross_sizes > 0] for values in (problem._gross_sizes, problem.deviations)
     )
     steadiest = np.argsort(deviations / sizes)
     curve = (
         np.append(0.0, sizes[steadiest].cumsum()),
         np.append(0.0, deviations[steadiest].cumsum()),
     )
-    largest = np.cumsum(np.sort(problem.sizes)[::-1])
-    total, step = math.fsum(sizes), _grid(problem.sizes)
+    largest = np.cumsum(np.sort(problem._gross_sizes)[::-1])
+    total, step = math.fsum(sizes), _grid(problem._gross_sizes)
     budget = min(problem.budget, math.fsum(deviations))
     least, most = problem.bin_range(math.inf)
     counts = np.arange(least, most + 1)

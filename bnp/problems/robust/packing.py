@@ -18,6 +18,7 @@ from bnp.model.abilities import (
 from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, BinType, Flat, Packing
 from bnp.model.figures import Figures
+from bnp.model.item_rules import Labels, RuledItems
 from bnp.model.problem import overridable
 from bnp.problems.robust.knapsack import ConvexKnapsack
 from bnp.problems.robust.scenarios import Scenario
@@ -53,7 +54,7 @@ def paper_fields(sizes: ArrayLike, /, **given: Any) -> dict[str, Any]:
 
 @built_in
 class RobustExtensibleBinPacking(
-    SideRows, BinLimits, HopelessBins, EasyPacking, CostFacts, Figures
+    SideRows, BinLimits, HopelessBins, EasyPacking, CostFacts, Figures, RuledItems
 ):
     """Least bins + worst-case overtime cost, when items grow by at most `budget` in all.
 
@@ -63,6 +64,7 @@ class RobustExtensibleBinPacking(
     name = "robust-extensible-bin-packing"
     item_fields = ("sizes", "deviations")
     margin_label = "growth in the worst scenario"
+    _adds_up_by_class = _heuristics_obey_conflicts = False
 
     def __init__(
         self,
@@ -74,8 +76,12 @@ class RobustExtensibleBinPacking(
         overtime_cost: ArrayLike,
         max_bins: int | None = None,
         names: Sequence[str] | None = None,
+        classes: Labels | None = None,
+        apart: Labels | None = None,
+        setup: ArrayLike | None = None,
     ) -> None:
         self.sizes = valid.numbers("sizes", sizes)
+        self._gross_sizes = self._with_setup(self.sizes, setup)
         self.deviations = valid.numbers("deviations", deviations, size=len(self))
         self.capacity = valid.number("capacity", capacity, valid.Positive)
         self.budget = valid.number("budget", budget)
@@ -93,8 +99,9 @@ class RobustExtensibleBinPacking(
         self.overtime_costs: Floats = np.atleast_1d(self.overtime_cost)
         """Per bin type."""
         growth = min(self.budget, math.fsum(self.deviations.tolist()))
-        self._worst_total = math.fsum(self.sizes.tolist()) + growth
-        self.rows = [Scenario(self, self.sizes)]
+        self._worst_total = math.fsum(self._gross_sizes.tolist()) + growth
+        self._set_rules(classes, apart)
+        self.rows = [Scenario(self, self._gross_sizes)]
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -137,7 +144,7 @@ class RobustExtensibleBinPacking(
 
     def excess_and_deviation(self, bin: Bin) -> tuple[float, float]:
         """The nominal load less the capacity, and the most that the load can grow."""
-        excess = math.fsum([-self.capacity, *map(self.sizes.item, bin.items)])
+        excess = math.fsum([-self.capacity, *map(self._gross_sizes.item, bin.items)])
         return excess, math.fsum(map(self.deviations.item, bin.items))
 
     def is_hopeless(self, bin: Bin, least_bins: int, cutoff: float) -> bool:
@@ -147,7 +154,9 @@ class RobustExtensibleBinPacking(
 
     def trivial_packing(self) -> Packing:
         types = self.cheapest_types(
-            min(self.bin_range(math.inf)[1], math.ceil(self.sizes.sum() / self.capacity) or 1)
+            min(
+                self.bin_range(math.inf)[1], math.ceil(self._gross_sizes.sum() / self.capacity) or 1
+            )
         )
         return [Bin(tuple(range(at, len(self), len(types))), kind) for at, kind in enumerate(types)]
 
@@ -189,7 +198,7 @@ class RobustExtensibleBinPacking(
     def describe_bins(self, bins: Packing) -> list[dict[str, Any]]:
         return [
             {
-                "load": math.fsum(map(self.sizes.item, bin.items)),
+                "load": math.fsum(map(self._gross_sizes.item, bin.items)),
                 "growth": extra,
                 "overtime": overtime if overtime > ROUNDING * self.capacity else 0.0,
             }
@@ -199,4 +208,8 @@ class RobustExtensibleBinPacking(
         ]
 
     def profile(self, bin: Bin) -> tuple[Sequence[float], float, float]:
-        return self.sizes[list(bin.items)].tolist(), bin.details.get("growth", 0.0), self.capacity
+        return (
+            self._gross_sizes[list(bin.items)].tolist(),
+            bin.details.get("growth", 0.0),
+            self.capacity,
+        )

@@ -66,7 +66,7 @@ class RowAndColumn:
         state.consider(problem.trivial_packing())
         if not len(problem) or state.incumbent is None:
             state.prove(state.objective)
-        scenarios, gap = [Scenario(problem, problem.sizes)], max(self._first_gap, last_gap)
+        scenarios, gap = [Scenario(problem, problem._gross_sizes)], max(self._first_gap, last_gap)
         packing = state.incumbent
         while packing is not None and not state.done:
             objective = state.objective
@@ -76,7 +76,7 @@ class RowAndColumn:
             with state.timing("pricing_seconds"):
                 growth = worst_growth(problem, packing, job.setup.oracles, job.budget)
             state.statistics.pricing_calls += 1
-            worst = Scenario(problem, problem.sizes + growth)
+            worst = Scenario(problem, problem._gross_sizes + growth)
             known = max(sum(map(scenario.usage, packing)) for scenario in scenarios)
             if sum(map(worst.usage, packing)) > max(paid, known) + 1e-3 * state.tolerance:
                 scenarios.append(worst)

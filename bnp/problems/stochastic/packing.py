@@ -13,11 +13,14 @@ from bnp.model.abilities import CostFacts
 from bnp.model.alterations import alterations, built_in, has_its_own_bins
 from bnp.model.bins import Bin, BinType, Flat, flat_of
 from bnp.model.figures import Figures
+from bnp.model.item_rules import Allowed, Labels, Measure, RuledItems
 from bnp.model.packing import skip_prices
 from bnp.model.problem import overridable
+from bnp.model.type_names import TypeLabel
+from bnp.problems.stochastic.from_table import fields_from_table
 from bnp.problems.stochastic.overfill import PenaltyLike, Shift
 from bnp.support import validation as valid
-from bnp.support.arrays import Flags, Floats
+from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.errors import InputError, located
 from bnp.support.limits import MAX_BINS, MAX_PLACES
 from bnp.support.tolerances import plainly_within, typical
@@ -84,12 +87,13 @@ class Day:
 
 
 @built_in
-class StochasticAssignment(CostFacts, Figures):
+class StochasticAssignment(CostFacts, Figures, RuledItems):
     """Least item costs, fixed costs, penalties on expected overtime and skip costs."""
 
     name = "stochastic-assignment"
     item_fields = (*ITEM_COLUMNS, "skip_costs")
     margin_label = "expected overtime"
+    _per_item, _type_field, _heuristics_obey_conflicts = ("skip_costs",), "bin_types", False
 
     def __init__(
         self,
@@ -97,15 +101,23 @@ class StochasticAssignment(CostFacts, Figures):
         bin_types: Sequence[Mapping[str, Any]],
         skip_costs: Sequence[float | None] | None = None,
         names: Sequence[str] | None = None,
+        classes: Labels | None = None,
+        apart: Labels | None = None,
+        setup: ArrayLike | None = None,
+        allowed: Allowed | None = None,
     ) -> None:
         if not isinstance(bin_types, Sequence) or not 1 <= len(bin_types) <= MAX_BINS:
             raise InputError(f"bin_types: should be a list of 1 to {MAX_BINS:,} bin types")
         self.days: list[Day] = []
+        labels = []
         for index, fields in enumerate(bin_types):
             with located(f"bin_types, type {index}"):
                 if not isinstance(fields, Mapping):
                     raise InputError("should be a table with `capacity`, `means` and `variances`")
-                self._add_day(valid.construct(Day, fields), len(bin_types))
+                label, rest = TypeLabel.taken_from(fields)
+                labels.append(label)
+                self._add_day(valid.construct(Day, rest), len(bin_types))
+        self._type_labels = labels
         self.types = [BinType(day.fixed_cost, most=min(day.count, len(self))) for day in self.days]
         if skip_costs is not None:
             self.skip_costs = valid.optional_numbers(
@@ -113,7 +125,19 @@ class StochasticAssignment(CostFacts, Figures):
             )
         self.tables.costs[-1] = skip_prices(self)
         self.names = valid.item_names(names, len(self))
+        self._set_rules(classes, apart, allowed)
+        self._apply_rules(setup)
         self._require_places()
+
+    def _apply_rules(self, setup: ArrayLike | None) -> None:
+        """The plugins read the tables, so these take in the setups and the barred types."""
+        self._as_given: dict[str, Floats] = {}
+        if setup is not None:
+            self._as_given["means"] = self.tables.means[:-1].copy()
+            self.tables.means[:-1] += self._with_setup(np.zeros(len(self)), setup)
+        if self._allowed_table is not None:
+            self._as_given["costs"] = self.tables.costs[:-1].copy()
+            self.tables.costs[:-1][~self._allowed_table.T] = math.inf
 
     def _add_day(self, day: Day, days: int) -> None:
         """Its numbers move into the tables, so that a large week is held only once."""
@@ -136,21 +160,18 @@ class StochasticAssignment(CostFacts, Figures):
             homeless = homeless[np.isinf(day.costs[homeless]) | (loads > day.shift.limit)]
         for item in homeless.tolist():
             allowed = np.flatnonzero(np.isfinite(self.tables.costs[:, item])).tolist()
-            cause = f"alone it breaks the chance constraint of every type that allows it, {allowed}"
+            listed = f"[{', '.join(self._type_labels[at].name or str(at) for at in allowed)}]"
+            cause = f"alone it breaks the chance constraint of every type that allows it, {listed}"
+            if not allowed:
+                is_ruled = self._allowed_table is not None
+                cause = "no type allows it" if is_ruled else "its cost is null in every type"
             raise InputError(
-                f"bin_types: {self.label(item)} fits nowhere and has no skip cost: "
-                + (cause if allowed else "its cost is null in every type")
+                f"bin_types: {self.label(item)} fits nowhere and has no skip cost: {cause}"
             )
 
     @classmethod
     def table_fields(cls, columns: dict[str, Any], params: dict[str, Any]) -> dict[str, Any]:
-        """The columns serve every bin type. Without `bin_types`, the parameters describe one."""
-        shared = {name: columns.pop(name) for name in ITEM_COLUMNS if name in columns}
-        columns |= {name: params.pop(name) for name in ("skip_costs", "names") if name in params}
-        if "bin_types" not in params:
-            return columns | {"bin_types": [shared | params]}
-        types = valid.checked("bin_types", params.pop("bin_types"), list[dict[str, Any]])
-        return columns | params | {"bin_types": [shared | own for own in types]}
+        return fields_from_table(columns, params)
 
     def __len__(self) -> int:
         return len(self.days[0].means)
@@ -164,7 +185,32 @@ class StochasticAssignment(CostFacts, Figures):
 
     def _with_arrays(self) -> dict[str, Any]:
         skips = {} if self.skip_costs is None else {"skip_costs": _with_nulls(self.skip_costs)}
-        return {"bin_types": [day.fields() for day in self.days]} | super().fields() | skips
+        types = [
+            day.fields()
+            | {name: _with_nulls(table[at]) for name, table in self._as_given.items()}
+            | self._type_labels[at].fields()
+            for at, day in enumerate(self.days)
+        ]
+        return {"bin_types": types} | super().fields() | skips
+
+    def _part_of_type(self, fields: dict[str, Any], items: Ints) -> dict[str, Any]:
+        return fields | {name: fields[name][items] for name in ITEM_COLUMNS}
+
+    def _measures(self) -> list[Measure]:
+        """An item counts with its least mean over the types that allow it."""
+        means = np.where(np.isfinite(self.tables.costs[:-1]), self.tables.means[:-1], math.inf)
+        needs = np.nan_to_num(means.min(axis=0), posinf=0.0)
+        limits = np.array([day.shift.limit for day in self.days]).clip(max=1e200)
+        return [Measure(needs, limits, "on average")]
+
+    def _parameters(self) -> dict[str, Any]:
+        """Return those that all types share."""
+        shifts = [day.shift.fields() | {"fixed_cost": day.fixed_cost} for day in self.days]
+        for own in shifts:
+            if isinstance(terms := own.pop("penalty"), dict):
+                own |= {f"{name} penalty": rate for name, rate in terms.items() if rate}
+        shared = {k: v for k, v in shifts[0].items() if all(own.get(k) == v for own in shifts)}
+        return shared | super()._parameters()
 
     def __getstate__(self) -> dict[str, Any]:
         return self._state()

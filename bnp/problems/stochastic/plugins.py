@@ -56,5 +56,6 @@ register_all(
     ("stochastic-knapsack", "stochastic:stochastic_knapsack", "the labeling paper's test bed"),
     ("surgery-week", "stochastic:surgery_week", "patients and surgeon-days"),
 )
+register("finish", "days", f"{HERE}.spreading:spread_over_days", problems=[PACKING])
 register("samples", "packings", f"{HERE}.samples:packings", problems=[PACKING])
 register("samples", "knapsacks", f"{HERE}.samples:knapsacks", problems=[KNAPSACK])

@@ -25,6 +25,6 @@ def sigma_for(confidence: float, model: RiskModel) -> float:
 def safety_factor(sigma: float | None, confidence: float | None, model: RiskModel | None) -> float:
     if sigma is not None and confidence is None and model is None:
         return valid.number("sigma", sigma)
-    if sigma is None and confidence is not None and model is not None:
-        return sigma_for(confidence, model)
-    raise InputError("sigma: give either `sigma`, or `confidence` together with `model`")
+    if sigma is None and confidence is not None:
+        return sigma_for(confidence, model or "gaussian")
+    raise InputError("sigma: give either `sigma`, or `confidence` and perhaps a `model`")

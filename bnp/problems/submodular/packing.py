@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from bnp.model.abilities import CopyLimits, EqualItems
 from bnp.model.alterations import built_in, has_its_own_bins
 from bnp.model.bins import Bin, Flat
+from bnp.model.item_rules import Labels, RuledItems
 from bnp.model.merging import classes_of
 from bnp.model.packing import demands_of
 from bnp.model.pools import Pools, similar_items
@@ -27,11 +28,12 @@ FEW_WHOLE_SIZES = 1200
 
 
 @built_in
-class SubmodularBinPacking(EqualItems, CopyLimits):
+class SubmodularBinPacking(EqualItems, CopyLimits, RuledItems):
     """Fewest bins, each with Σmean + sigma·√Σvariance ≤ capacity and no pair in conflict."""
 
     name = "submodular-bin-packing"
     item_fields: ClassVar[tuple[str, ...]] = ("means", "variances")
+    _per_item = ("means", "variances", "sizes")
 
     def __init__(
         self,
@@ -44,14 +46,19 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
         model: RiskModel | None = None,
         conflicts: ArrayLike | None = None,
         names: Sequence[str] | None = None,
+        classes: Labels | None = None,
+        apart: Labels | None = None,
+        setup: ArrayLike | None = None,
     ) -> None:
         self.means = valid.numbers("means", means)
+        self._gross_means = self._with_setup(self.means, setup)
         self.variances = valid.numbers("variances", variances, size=len(self))
         self.capacity = valid.number("capacity", capacity, valid.Positive)
         self.sigma = safety_factor(sigma, confidence, model)
         self.conflicts = valid.item_pairs("conflicts", conflicts, len(self))
         self.names = valid.item_names(names, len(self))
-        loads = self.means + self.sigma * np.sqrt(self.variances)
+        self._set_rules(classes, apart)
+        loads = self._gross_means + self.sigma * np.sqrt(self.variances)
         for item in np.flatnonzero(loads > room(self.capacity)).tolist():
             raise InputError(
                 f"{self.item_fields[0]}: {self.label(item)} needs {loads[item]:.12g} alone, "
@@ -69,19 +76,19 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
         return self.sigma * math.sqrt(math.fsum(map(self.variances.item, bin.items)))
 
     def load(self, bin: Bin) -> float:
-        return math.fsum(map(self.means.item, bin.items)) + self._margin(bin)
+        return math.fsum(map(self._gross_means.item, bin.items)) + self._margin(bin)
 
     def fits(self, bin: Bin) -> bool:
         return self.load(bin) <= room(self.capacity)
 
     def _plainly_fit(self, flat: Flat) -> Flags:
-        loads = flat.total(self.means) + self.sigma * np.sqrt(flat.total(self.variances))
+        loads = flat.total(self._gross_means) + self.sigma * np.sqrt(flat.total(self.variances))
         return plainly_within(loads, room(self.capacity))
 
     def normalized(self) -> tuple[Floats, Floats]:
         """Means and variances in which a bin fits when Σmean + √Σvariance ≤ 1."""
         limit = room(self.capacity)
-        return self.means / limit, self.variances * (self.sigma / limit) ** 2
+        return self._gross_means / limit, self.variances * (self.sigma / limit) ** 2
 
     def divisible_sizes(self) -> Floats:
         """1/m for each item, where m copies of it, a real number, fill a bin."""
@@ -95,7 +102,8 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
         return np.lexsort((-means, -np.arctan2(variances, means)))
 
     def item_classes(self) -> Ints:
-        return classes_of(np.column_stack((self.means, self.variances)), self.conflicts)
+        traits = np.column_stack((self._gross_means, self.variances, self._rule_traits()))
+        return classes_of(traits, self.conflicts)
 
     def class_count(self) -> int:
         is_merged = self._copies_needed is not None
@@ -111,7 +119,7 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
     def coarsenings(self) -> Iterator[Pools]:
         classes = self.class_count() - 1
         is_few = classes < FEW_WHOLE_SIZES and not self.normalized()[1].any()
-        if is_few and in_whole_units(self.means, np.array([self.capacity])):
+        if is_few and in_whole_units(self._gross_means, np.array([self.capacity])):
             return
         for count in POOL_COUNTS:
             if 2 * count <= classes:
@@ -126,4 +134,4 @@ class SubmodularBinPacking(EqualItems, CopyLimits):
         return {"load": self.load(bin)}
 
     def profile(self, bin: Bin) -> tuple[Sequence[float], float, float]:
-        return self.means[list(bin.items)].tolist(), self._margin(bin), self.capacity
+        return self._gross_means[list(bin.items)].tolist(), self._margin(bin), self.capacity

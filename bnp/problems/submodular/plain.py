@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from bnp.model.abilities import LinearBins, Resources
 from bnp.model.alterations import built_in
 from bnp.model.bins import Bin
+from bnp.model.item_rules import Labels
 from bnp.problems.submodular.packing import SubmodularBinPacking
 from bnp.support import validation as valid
 from bnp.support.tolerances import room
@@ -29,13 +30,17 @@ class BinPacking(LinearBins, SubmodularBinPacking):
         capacity: float,
         conflicts: ArrayLike | None = None,
         names: Sequence[str] | None = None,
+        classes: Labels | None = None,
+        apart: Labels | None = None,
+        setup: ArrayLike | None = None,
     ) -> None:
         self.sizes = valid.numbers("sizes", sizes)
         shared: dict[str, Any] = {"capacity": capacity, "conflicts": conflicts, "names": names}
+        shared |= {"classes": classes, "apart": apart, "setup": setup}
         super().__init__(means=self.sizes, variances=np.zeros_like(self.sizes), sigma=0, **shared)
 
     def load(self, bin: Bin) -> float:
-        return math.fsum(map(self.sizes.item, bin.items))
+        return math.fsum(map(self._gross_means.item, bin.items))
 
     def resources(self) -> Resources:
-        return Resources(self.sizes[:, None], np.array([[room(self.capacity)]]))
+        return Resources(self._gross_means[:, None], np.array([[room(self.capacity)]]))

@@ -1,0 +1,262 @@
+"""A table with a row for each type of bin: stock, hosts or theatre sessions."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from bnp.formats import rows, units
+from bnp.formats.headers import (
+    CLASSES,
+    COUNTS,
+    CROSS_SECTION,
+    KIND_OF_MATERIAL,
+    LENGTH,
+    NAMES,
+    has_word,
+    heading,
+    suggests,
+    words_of,
+)
+from bnp.formats.parameters import Units, minutes_of_day
+from bnp.formats.roles import given_columns, question
+from bnp.formats.source import Source
+from bnp.formats.table import Table
+from bnp.formats.table_files import read_table
+from bnp.formats.totals import drop_total
+from bnp.model.type_names import weekday_in
+from bnp.support.errors import InputError
+
+PREFIX = "bins."
+CAPACITY, COST, START, END = "capacity", "cost", "start", "end"
+_WORDS = {
+    COST: "cost price preis prix kosten usd eur gbp",
+    START: "start begin from opens beginn",
+    END: "end finish until closes ende",
+    COUNTS: "count qty quantity pcs pieces available avail instock onhand max limit number no nos "
+    "units amount stock bars hosts nodes servers sessions rooms theatres anzahl menge",
+    CAPACITY: f"capacity {LENGTH} duration hours minutes mins time width weight payload volume size",
+    NAMES: "name label id type model instance flavor flavour host server node session slot stock bar "
+    "item description truck vehicle container bin day date theatre theater room shift",
+}
+KNOWN = [CAPACITY, COST, "count", "name", "class", "price", "session", "host", "day", START]
+UNLIMITED = {"", "-", "–", "any", "unlimited", "inf", "∞", "n/a"}
+_CURRENCY = re.compile(r"[$€£¥]|\b(usd|eur|gbp|chf|kr)\b", re.IGNORECASE)
+_SAME = {
+    **dict.fromkeys(("vcpu", "vcpus", "cpus", "core", "cores", "processors"), "cpu"),
+    **dict.fromkeys(("mem", "ram"), "memory"),
+    **dict.fromkeys(("storage", "ssd", "hdd"), "disk"),
+    **dict.fromkeys(("payload", "mass"), "weight"),
+    "gpus": "gpu",
+}
+_FILLERS = {"max", "capacity", "total", "usable", "available", "request", "requests", "size", "in"}
+
+
+def resource_of(header: str) -> frozenset[str]:
+    """Return what a column measures, so that `vCPU` and `CPU cores` are the same."""
+    words = (_SAME.get(word, word) for word in words_of(header))
+    return frozenset(word for word in words if word not in _FILLERS and not units.unit_named(word))
+
+
+class BinTable:
+    def __init__(self, source: Source, columns: Mapping[str, str], hidden_rows: str | None) -> None:
+        """`columns` are the user's, for the fields such as `bins.capacity`."""
+        self.table = table = read_table(source, [*KNOWN, *filter(None, columns.values())], True)
+        self.place = source.name if table.sheet is None else f"the sheet {table.sheet!r}"
+        rows.take_unit_row(table)
+        rows.settle_hidden_rows(table, hidden_rows)
+        rows.spell_out_millicores(table)
+        self.columns = dict(given_columns(columns, table, [*_WORDS, CLASSES]))
+        if (switch := rows.switch_column(table, self._used)) is not None:
+            rows.drop_switched_off(table, switch)
+            self.columns["enabled"] = [switch]
+        if not table.rows:
+            raise InputError("has a header but no rows")
+        for role in COST, START, END:
+            self._choose(role, [at for at in self.free if self._could_be(role, at)])
+
+    @property
+    def _used(self) -> set[int]:
+        return {at for columns in self.columns.values() for at in columns}
+
+    @property
+    def free(self) -> list[int]:
+        every = range(len(self.table.header))
+        return [at for at in every if at not in self._used and self.table.is_filled(at)]
+
+    def _could_be(self, role: str, at: int) -> bool:
+        header = self.table.header[at]
+        if role == COST:
+            is_named = has_word(header, _WORDS[COST]) or _CURRENCY.search(header)
+            return bool(is_named) and not has_word(header, "total centre center code")
+        if role in (START, END):
+            has_clock = any(re.search(r"(?i)\d:\d\d|\d ?[ap]m", t) for t in self.table.texts(at))
+            return has_word(header, _WORDS[role]) and has_clock
+        if role == COUNTS:
+            said = {text.casefold() for text in self.table.texts(at)} - UNLIMITED
+            is_count = has_word(header, _WORDS[COUNTS]) and self.table.unit(at) is None
+            return is_count and 2 * sum(map(units.is_quantity, said)) >= len(said)
+        return has_word(header, _WORDS[role]) and self.table.holds_numbers(at) == (role == CAPACITY)
+
+    def _choose(self, role: str, found: list[int]) -> None:
+        own = [at for at in found if heading(self.table.header[at]) in (role, "count", "qty")]
+        if role not in self.columns and len(found := own or found) > 1:
+            raise question(self.table, f"several columns could be the {role}", PREFIX + role, found)
+        self.columns.setdefault(role, found)
+
+    def shared_resources(self, items: Table) -> list[tuple[int, int]]:
+        """Return the numeric columns that both tables have: the items' and the bins'."""
+        ours = {resource_of(self.table.header[at]): at for at in self.free}
+        pairs = [
+            (at, ours[resource])
+            for at, header in enumerate(items.header)
+            if (resource := resource_of(header)) in ours and resource
+            if items.holds_numbers(at) and self.table.holds_numbers(ours[resource])
+            if not suggests(header, COUNTS) and not suggests(header, NAMES)
+            if heading(header) not in ("id", "no", "number", "priority", "amount", "units", "bars")
+        ]
+        has_length = any(has_word(items.header[at], LENGTH) for at, _ in pairs)
+        return [
+            p for p in pairs if not (has_length and has_word(items.header[p[0]], CROSS_SECTION))
+        ]
+
+    def capacity_unit(self) -> units.Unit | None:
+        found = self.columns.get(CAPACITY) or self._capacities(None)
+        return self.table.unit(found[0]) if len(found) == 1 else None
+
+    def _capacities(self, size_header: str | None) -> list[int]:
+        found = [at for at in self.free if self._could_be(CAPACITY, at)]
+        for words in (CAPACITY, *words_of(size_header or ""), LENGTH):
+            if named := [at for at in found if has_word(self.table.header[at], words)]:
+                return named
+        return found
+
+    def settle(self, size_header: str, resources: Sequence[int], class_headers: list[str]) -> None:
+        """Give the other roles to columns, now that those of the items are known."""
+        table = self.table
+        if resources:
+            self.columns.setdefault(CAPACITY, list(resources))
+        self._choose(CAPACITY, self._capacities(size_header))
+        self.columns["units"] = rows.apply_unit_columns(table, self.columns[CAPACITY], False)
+        self._choose(COUNTS, [at for at in self.free if self._could_be(COUNTS, at)])
+        wanted = {*map(heading, class_headers), "class"}
+        classes = [at for at in self.free if heading(table.header[at]) in wanted]
+        if class_headers and not classes:
+            is_class = [suggests(h, CLASSES) or has_word(h, KIND_OF_MATERIAL) for h in table.header]
+            classes = [at for at in self.free if is_class[at]]
+        self.columns.setdefault(CLASSES, classes)
+        self.columns.setdefault(NAMES, self._name_columns())
+        summed = {role: own[0] for role in (CAPACITY, COUNTS, NAMES) if (own := self.columns[role])}
+        if any(heading(cell) in ("total", "sum") for cell in table.rows[-1].cells):
+            drop_total(table, summed)
+
+    def _name_columns(self) -> list[int]:
+        """The fewest of the likely columns that tell the rows apart, and the day."""
+        table = self.table
+        texts = [at for at in self.free if not table.holds_numbers(at)]
+        hinted = [at for at in texts if self._could_be(NAMES, at)] or texts[:1]
+        hinted += [at for at in self.free if has_word(table.header[at], "theatre theater room")]
+        hinted = list(dict.fromkeys(hinted))
+        for at in sorted(hinted, key=lambda at: heading(table.header[at]) != "name"):
+            if len(set(table.cells(at))) == len(table.rows) > 1 or len(hinted) == 1:
+                days = [own for own in texts if None not in map(weekday_in, table.texts(own))]
+                return [at] if at in days else [at, *days[:1]]
+        return hinted
+
+    def _joined(self, role: str) -> list[str]:
+        cells = zip(*map(self.table.texts, self.columns[role]))
+        return [" ".join(filter(None, own)) for own in cells] or [""] * len(self.table.rows)
+
+    @property
+    def names(self) -> list[str]:
+        return self._joined(NAMES)
+
+    @property
+    def labels(self) -> dict[str, list[str]]:
+        return {self.table.header[at]: self.table.texts(at, False) for at in self.free}
+
+    def times(self, role: str) -> list[float | None]:
+        cells = [(at, cell) for at in self.columns[role] for cell in self.table.cells(at)]
+        return [
+            None if cell == "" else minutes_of_day(cell, self.table.place(item, at))
+            for item, (at, cell) in enumerate(cells)
+        ]
+
+    def entries(self, wanted: Units, is_vector: bool, default: Any) -> list[dict[str, Any]]:
+        """Return each row's name, capacity, count and cost, where it has them."""
+        capacities = self._capacity_lists(wanted, default)
+        fields: dict[str, list[Any]] = {
+            "name": [name or None for name in self.names],
+            CAPACITY: [list(own) if is_vector else own[0] for own in capacities],
+            "count": self._numbers(COUNTS),
+            COST: self._costs([own[0] for own in capacities], None if is_vector else wanted[0]),
+        }
+        return [
+            {key: values[item] for key, values in fields.items() if values[item] is not None}
+            for item in range(len(self.table.rows))
+        ]
+
+    def _capacity_lists(self, wanted: Units, default: Any) -> list[Sequence[float]]:
+        table, columns = self.table, self.columns[CAPACITY]
+        if columns and default is not None:
+            raise InputError("capacity: is given both as a column and as a parameter")
+        if columns:
+            if len(columns) != len(wanted):
+                raise InputError(f"has {len(columns)} capacities for {len(wanted)} sizes")
+            reader = table.reader(columns)
+            return [*zip(*(table.measured(at, reader, own) for at, own in zip(columns, wanted)))]
+        if default is not None:
+            return [default if isinstance(default, list) else [default]] * len(table.rows)
+        starts, ends = self.times(START), self.times(END)
+        if not (starts and ends) or None in (*starts, *ends):
+            numeric = [at for at in self.free if table.holds_numbers(at)]
+            raise question(table, "no column is known as the capacity", PREFIX + CAPACITY, numeric)
+        scale = float(units.factor(units.MINUTES, wanted[0], "from its start to its end, a row"))
+        return [[((end or 0) - (start or 0)) % 1440 * scale] for start, end in zip(starts, ends)]
+
+    def _numbers(self, role: str) -> list[float | None]:
+        for at in self.columns[role]:
+            cells = self.table.cells(at)
+            cells = [_CURRENCY.sub("", c).strip() if type(c) is str else c for c in cells]
+            cells = ["0" if str(cell).casefold() == "free" else cell for cell in cells]
+            self.table.set_cells(at, ["" if str(c).casefold() in UNLIMITED else c for c in cells])
+            return self.table.plain_numbers(at, self.table.reader([at]), is_optional=True)
+        return [None] * len(self.table.rows)
+
+    def _costs(self, capacities: list[float], unit: units.Unit | None) -> list[float | None]:
+        """A price per metre, or per hour of a session, is multiplied by the capacity."""
+        costs, header = (
+            self._numbers(COST),
+            "".join(self.table.header[at] for at in self.columns[COST]),
+        )
+        rate = re.search(r"(?i)(?:\bper\b|/)[\s_]*([^\W\d_]+)", header)
+        if rate is None or unit is None or (per := units.unit_named(rate[1])) is None:
+            return costs
+        scale = float(1 / units.factor(per, unit, f"column {header!r}"))
+        return [None if c is None else c * size * scale for c, size in zip(costs, capacities)]
+
+    def classes(self, of_items: Mapping[str, Mapping[str, str]]) -> list[list[str] | None]:
+        """Return the classes that each row is for. `of_items` has each class's cells by heading."""
+        headings = [heading(self.table.header[at]) for at in self.columns[CLASSES]]
+        served: list[list[str] | None] = []
+        for row, text in zip(
+            zip(*map(self.table.texts, self.columns[CLASSES])), self._joined(CLASSES)
+        ):
+            said = {key: folded(cell) for key, cell in zip(headings, row) if cell}
+            found = [
+                name
+                for name, cells in of_items.items()
+                if folded(name) == folded(text)
+                or all(
+                    cell == folded(cells[key])
+                    if key in cells
+                    else cell in map(folded, cells.values())
+                    for key, cell in said.items()
+                )
+            ]
+            served.append((found or [text]) if said else None)
+        return served or [None] * len(self.table.rows)
+
+
+def folded(label: str) -> str:
+    """Return a label without the differences that nobody means: letter case and spaces."""
+    return re.sub(r"\s+", "", label.casefold().replace("×", "x"))

@@ -1,0 +1,189 @@
+"""What was understood of a table: one line for the user now, and what the plan needs later."""
+
+import re
+import shlex
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from bnp.formats import guesses, units
+from bnp.formats.bin_table import CAPACITY, START, BinTable
+from bnp.formats.headers import (
+    ALLOWED,
+    APART,
+    CLASSES,
+    NAMES,
+    STD,
+    SURGEON,
+    has_word,
+    heading,
+    spellings,
+    suggests,
+    words_of,
+)
+from bnp.formats.item_fields import measured_roles
+from bnp.formats.parameters import Units, capacity_texts
+from bnp.formats.roles import ASSIGNMENT, CUTTING, VECTOR, Reading
+from bnp.formats.source import Source
+from bnp.formats.table import Table
+from bnp.model.abilities import Demands
+from bnp.model.problem import Problem
+from bnp.model.sheet import Sheet
+from bnp.support.errors import InputWarning
+
+WIDEST_KERF_MM = 25
+BIN_WORDS = ("host", "server", "node", "truck", "van", "vehicle", "container", "pallet", "shift")
+
+
+class Findings(NamedTuple):
+    source: Source
+    table: Table
+    reading: Reading
+    helpers: Sequence[int]
+    """The columns of units and of switches."""
+    units: Units
+    bins: BinTable | None
+
+    @property
+    def left_out(self) -> list[int]:
+        used = {*self.reading.used, *self.helpers}
+        return [
+            at
+            for at in range(len(self.table.header))
+            if at not in used and self.table.is_filled(at)
+        ]
+
+    @property
+    def sizes(self) -> list[int]:
+        return next((self.reading.columns[role] for role in measured_roles(self.reading)), [])
+
+
+def sheet_of(found: Findings, problem: Problem, rows: list[int], start: float | None) -> Sheet:
+    """`rows` has the row of each item, and `start` is when a session begins unless it says."""
+    table, columns, bins = found.table, found.reading.columns, found.bins
+    joined = [own for role in (NAMES, CLASSES) if len(own := columns.get(role, [])) > 1]
+    described = {*found.left_out, *columns.get(ALLOWED, ()), *columns.get(APART, ())}
+    labels = {
+        table.header[at]: table.texts(at, is_needed=False)
+        for at in sorted(described.union(*joined))
+    }
+    cells = [
+        *capacity_texts(found.source.params),
+        *(c for at in found.sizes for c in table.cells(at)),
+    ]
+    if bins is not None:
+        cells += [cell for at in bins.columns[CAPACITY] for cell in bins.table.cells(at)]
+    starts = [] if bins is None else bins.times(START)
+    starts = [start if own is None else own for own in starts]
+    for caution in _doubts(found, problem):
+        table.caution(caution)
+    return Sheet(
+        units=[None if unit is None else unit.name for unit in found.units],
+        has_feet=any(
+            unit == units.FEET for cell in set(map(str, cells)) for _, unit in units.terms_of(cell)
+        ),
+        words=_words(found),
+        headers={role: " + ".join(table.header[at] for at in own) for role, own in columns.items()},
+        item_labels={header: [texts[row] for row in rows] for header, texts in labels.items()},
+        type_labels={} if bins is None else bins.labels,
+        starts=starts or [start] * len(getattr(problem, "types", ())) * (start is not None),
+        parameters={k: v for k, v in found.source.params.items() if k in ("confidence", "model")},
+        cautions=[*_left_out(found), *table.cautions, *(bins.table.cautions if bins else ())],
+    )
+
+
+def _words(found: Findings) -> tuple[str, str] | None:
+    name, headers, bins = found.reading.name, " ".join(found.table.header), found.bins
+    said = words_of(" ".join([] if bins is None else [*bins.table.header, bins.table.sheet or ""]))
+    own = next((word for word in BIN_WORDS if {word, f"{word}s"} & set(said)), None)
+    size = "".join(found.table.header[at] for at in found.sizes[:1])
+    if name == VECTOR:
+        is_computing = has_word(headers, "cpu vcpu core memory ram")
+        item = "VM" if has_word(headers, "vm") else "item"
+        return own or ("host" if is_computing else "bin"), item
+    if name == CUTTING and own is None:
+        return ("roll" if has_word(size, "width") else "bar"), "piece"
+    is_time = found.units[0] is not None and found.units[0].dimension == "time"
+    if is_time and has_word(headers, f"{SURGEON} patient case procedure operation surgery"):
+        return "session", "case"
+    if name == ASSIGNMENT and bins is not None:
+        return own or "session", "item"
+    return None if own is None else (own, "item")
+
+
+def _listed(table: Table, columns: Sequence[int]) -> str:
+    return ", ".join(
+        repr(table.header[at]) + " (numbers)" * table.holds_numbers(at) for at in columns
+    )
+
+
+def _left_out(found: Findings) -> Iterator[str]:
+    table, reading, bins = found.table, found.reading, found.bins
+    if left_out := found.left_out:
+        advice = "--column FIELD=HEADER puts one to use"
+        if CLASSES in reading.rules and not all(map(table.holds_numbers, left_out)):
+            advice = "--column classes=HEADER keeps items apart that differ in one"
+        if any(suggests(table.header[at], ALLOWED) for at in left_out):
+            advice += ", and a table of --bins names the days or types that items may use"
+        yield f"the plan takes no account of {_listed(table, left_out)}; {advice}"
+    if bins is not None and bins.free:
+        yield f"of {bins.place}, the plan takes no account of {_listed(bins.table, bins.free)}"
+
+
+def _doubts(found: Findings, problem: Problem) -> Iterator[str]:
+    """Yield what was read as it stands, but may not be as it was meant."""
+    table, reading, unit = found.table, found.reading, found.units[0]
+    if reading.name == CUTTING and CLASSES not in reading.columns:
+        for at in reading.columns.get(NAMES, ()):
+            if guesses.is_description(table, at) and len(set(table.cells(at))) > 1:
+                option = shlex.quote(f"classes={table.header[at]}")
+                yield (
+                    f"pieces that differ in {table.header[at]!r} may share a bar. If it says what "
+                    f"they are made of, give --column {option}"
+                )
+    if CLASSES in reading.rules and "" in getattr(problem, "_class_names", ()):
+        yield "some items have no class, and are planned as a class of their own"
+    if kerf := getattr(problem, "kerf", 0) if reading.name == CUTTING else 0:
+        is_length = unit is not None and unit.dimension == "length"
+        widest = WIDEST_KERF_MM / unit.size if unit and is_length else min(problem.sizes)  # type: ignore[attr-defined]
+        if kerf > widest:
+            amount = Sheet([unit and unit.name]).amount(kerf)
+            yield f"a kerf of {amount} is very wide. A bare number is in the unit of the sizes"
+    for at in found.sizes:
+        written = {own.name for cell in set(table.cells(at)) for _, own in units.terms_of(cell)}
+        if sum(bool(re.fullmatch("[kMGTP]B", name)) for name in written) > 1:
+            yield f"in {table.header[at]!r}, a GB is 1000 MB; write GiB and MiB for 1024"
+
+
+def report(found: Findings, problem: Problem) -> None:
+    """One line. It is a warning, unless the columns are just the fields by their own names."""
+    table, reading, left_out = found.table, found.reading, found.left_out
+    items = int(problem.demands.sum()) if isinstance(problem, Demands) else len(problem)
+    rows = f" in {len(table.rows):,} row{'s' * (len(table.rows) != 1)}" * (items != len(table.rows))
+    uses, is_plain = [], table.has_header and not rows and found.bins is None
+    for role, columns in sorted(reading.columns.items(), key=lambda entry: entry[1]):
+        headers = [table.header[at] for at in columns]
+        is_plain &= all(heading(own) in map(heading, spellings(role)) for own in headers)
+        use = "variances, squared" if role == STD else role
+        uses.append(f"{' + '.join(map(repr, headers))} as {use}")
+        if role in measured_roles(reading) and any(map(units.is_clock, table.cells(columns[0]))):
+            uses[-1] += " (hours:minutes)"
+    parts = [f"read {items:,} items{rows} as {reading.name}: {', '.join(uses)}"]
+    if names := [unit.name for unit in found.units if unit is not None]:
+        parts.append(f"sizes are in {', '.join(dict.fromkeys(names))}")
+    parts += ["there is no header row"] * (not table.has_header)
+    if left_out:
+        parts.append(f"left out: {_listed(table, left_out)}")
+    has_numbers = any(map(table.holds_numbers, left_out))
+    parts += ["--column FIELD=HEADER puts one to use"] * has_numbers
+    if (bins := found.bins) is not None:
+        roles = ((role, own) for role, own in bins.columns.items() if own)
+        said = (
+            f"{' + '.join(repr(bins.table.header[at]) for at in own)} as {role}"
+            for role, own in roles
+        )
+        parts.append(f"{len(bins.table.rows):,} types of bin from {bins.place}: {', '.join(said)}")
+    if is_plain and not (has_numbers or names):
+        found.source.remarks[""] = "; ".join(parts)
+    else:
+        warnings.warn("; ".join(parts), InputWarning, 2)

@@ -1,0 +1,39 @@
+"""The choice among solutions of equal cost, for the problems that register one."""
+
+from dataclasses import replace
+
+from bnp.model import registry
+from bnp.model.alterations import is_as_shipped
+from bnp.model.item_rules import RuledItems
+from bnp.model.packing import as_packing
+from bnp.model.result import Result
+from bnp.solving.by_class import solve_by_class
+from bnp.solving.job import Job
+
+SHARE_OF_TIME, MOST_SECONDS = 0.08, 5.0
+"""What is kept back from a time limit."""
+
+
+def solve_and_finish(job: Job) -> Result:
+    """Solve a problem. A config without heuristics goes without the last step too."""
+    steps = registry.entries("finish", job.problem.name)
+    is_wanted = isinstance(job.problem, RuledItems) and job.problem._has_ties_to_break()
+    if not (steps and is_wanted and job.setup.heuristics and is_as_shipped(job.problem)):
+        return solve_by_class(job)
+    seconds = job.budget.remaining
+    earlier = job.budget.until(seconds - min(SHARE_OF_TIME * seconds, MOST_SECONDS))
+    result = solve_by_class(replace(job, budget=earlier))
+    if result.bins is None or result.objective is None:
+        return result
+    if job.start is not None and job.problem.objective(as_packing(job.start)) <= result.objective:
+        return result  # A start that was not beaten comes back as it was given.
+    bins = steps[0].load()(job, [replace(bin, details={}) for bin in result.bins])
+    state = replace(job, start=bins, listener=None).open_state()
+    if result.bound is not None:
+        state.prove(result.bound)
+    state.stopped_by, state.history = result.status, [*result.history]
+    finished = state.result()
+    if finished.objective != result.objective:
+        state.history.append(state.milestone())
+    details = {**result.details, **finished.details}
+    return replace(finished, details=details, statistics=result.statistics)
