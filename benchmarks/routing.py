@@ -33,6 +33,8 @@ PARTS = {f"no-{name}": {"cuts": [own for own in CUTS if own != name]} for name i
 }
 FOLDERS = {"solomon": "routing", "cvrp": "cvrp", "larger": "cvrp", "fleet": "fleet", "crew": "crew"}
 GRACE_SECONDS = 30
+BY_TSPLIB = {"F-n45-k4": 724}
+"""Some tables have 721, which results if halves are rounded to even. TSPLIB rounds them up."""
 
 
 def cases(name):
@@ -45,6 +47,7 @@ def cases(name):
             if not is_other and row.get("customers", "100") == "100":
                 path = next(folder.glob(f"{label}.*"))
                 optimum = float(row["optimum"]) if row["optimum"][:1].isdigit() else math.inf
+                optimum = BY_TSPLIB.get(label, optimum)
                 yield "-".join([label, *map(str, params.values())]), path, params, optimum
 
 

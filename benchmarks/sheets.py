@@ -53,7 +53,9 @@ def cut_list(rng):
     return [header, *rows], None, {"capacity": "6m", "kerf": 3}, 60
 
 
-CASES = {own.__name__.replace("_", "-"): own for own in (machines, vectors, priced_vectors, cut_list)}
+CASES = {
+    own.__name__.replace("_", "-"): own for own in (machines, vectors, priced_vectors, cut_list)
+}
 
 
 def written(path, rows):

@@ -5,6 +5,7 @@ fill and coarse ones prune little, so their fineness follows what the searches t
 """
 
 import functools
+import math
 from typing import Annotated, Protocol
 
 import numpy as np
@@ -18,13 +19,14 @@ from bnp.support.budget import Budget
 from .kernels import patterns
 from .kernels.completions import Completions, fill_tables, lay_out
 from .kernels.linear import Knapsack, LinearKnapsacks
+from .kernels.pairs import search_by_pair
 from .kernels.trail import advance
 
 FEWEST_CELLS, MOST_CELLS = 2.0**18, 2.0**25
 """In all tables together. Exact ones may have three times as many, which is 800 MB."""
 REFINEMENT = 4
 CELL_WORK, STEP_WORK = 0.8, 20.0
-USES_PER_GROUP = 3
+USES_PER_GROUP, ENOUGH_GUIDED = 3, 8
 FEW_STEPS = 100_000
 MANY_PIECES = 40
 """With more in a bin, finer tables prune little."""
@@ -43,6 +45,9 @@ class Effort(Protocol):
 @takes_counts
 class Exact:
     """The best pattern, with a proof."""
+
+    widest_of_many = 8192
+    """The finest grid of a table where there are many blends, each with a table of its own."""
 
     def __init__(self) -> None:
         self._knapsacks: LinearKnapsacks | None = None
@@ -65,7 +70,9 @@ class Exact:
 
         It starts again under finer tables, whenever a search has cost as much as those would.
         """
-        found: list[Ints] = []
+        found, ceiling = search_by_pair(knapsack, best, request.budget)
+        if ceiling <= best or (found and not request.exhaustive):
+            return found, ceiling
 
         def is_served() -> bool:
             return bool(found) and not request.exhaustive
@@ -78,15 +85,17 @@ class Exact:
                 steps *= REFINEMENT
                 best, bound = self._prove(knapsack, tables, best, steps, request.budget, found)
             if bound <= best or is_served() or request.budget.expired:
-                return found, bound
+                return found, max(min(bound, ceiling), best)
             self._wanted_cells *= REFINEMENT
 
     def _tables(self, knapsack: Knapsack, budget: Budget) -> tuple[Completions, bool]:
         """The tables, and whether they are as fine as they get."""
         items, is_whole = knapsack.items, knapsack.is_whole
-        widths = min(self._wanted_cells, MOST_CELLS) / items.uses.size
+        most = self.widest_of_many * items.uses.size if knapsack.blends > 1 else math.inf
+        most = min(most, MOST_CELLS)
+        widths = min(self._wanted_cells, most) / items.uses.size
         # Powers of two, since multiplying by them is exact.
-        scales = 2.0 ** np.ceil(np.log2(widths / items.rooms.clip(1e-200)))
+        scales = 2.0 ** np.ceil(np.log2(widths / items.rooms.clip(1e-200)) - 1e-9)
         is_affordable = items.rooms * items.uses.size <= 3 * MOST_CELLS
         is_exact = is_whole & (scales >= 0.25) & is_affordable
         scales[is_exact] = 1.0
@@ -96,7 +105,7 @@ class Exact:
         budget.charge(5e4 + CELL_WORK * size)
         tables = fill_tables(items, scales, is_exact, starts, lengths, self._cells[:size])
         is_finest = is_exact[1:].all() if len(is_exact) > 1 else is_exact[0]  # A blend never is.
-        return tables, bool(is_finest or self._wanted_cells >= MOST_CELLS)
+        return tables, bool(is_finest or self._wanted_cells >= most)
 
     def _prove(
         self,
@@ -108,7 +117,7 @@ class Exact:
         found: list[Ints],
     ) -> tuple[float, float]:
         """Add any pattern better than `best` to `found`. Gives the best value, and a bound."""
-        items, ties, _ = knapsack
+        items, ties = knapsack.items, knapsack.ties
         path = patterns.new_path(items, ties)
         patterns.restart(items, ties, path, 0, len(items.groups) - 1, best)
         run = functools.partial(patterns.descend, items, tables, ties, path, False)
@@ -125,12 +134,17 @@ class Exact:
 class Quick(Exact):
     """Many patterns with few items in common, from short searches. Its bound is still proven."""
 
+    widest_of_many = 1024
+
     def __init__(self, columns: Annotated[int, Field(ge=1)] = 200) -> None:
         super().__init__()
         self._columns = columns
 
     def search(self, knapsack: Knapsack, best: float, request: Effort) -> tuple[list[Ints], float]:
-        (items, ties, _), budget = knapsack, request.budget
+        items, ties, budget = knapsack.items, knapsack.ties, request.budget
+        guided, ceiling = search_by_pair(knapsack, best, budget)
+        if ceiling <= best or len(guided) >= ENOUGH_GUIDED:
+            return guided, ceiling
         while True:
             tables, is_finest = self._tables(knapsack, budget)
             began, upper_bounds = budget.work, patterns.completion_bounds(items, tables)
@@ -148,5 +162,5 @@ class Quick(Exact):
                 self._wanted_cells *= REFINEMENT
             elif budget.work - began < 0.2 * STEP_WORK * steps:
                 self._wanted_cells = max(0.8 * self._wanted_cells, FEWEST_CELLS)
-            if found or bound <= value or is_finest or budget.expired:
-                return found, bound
+            if found or guided or bound <= value or is_finest or budget.expired:
+                return guided + found, max(min(bound, ceiling), value)

@@ -248,6 +248,7 @@ def trial(seed, is_routing=False):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", bnp.InputWarning)
     tally = Counter()
     for seed in range(*map(int, sys.argv[1:3])):
         try:

@@ -9,6 +9,7 @@ from bnp.cover.master import CoverNode
 from bnp.cover.state import PackingState
 from bnp.master.colgen.relaxation import Relaxation
 from bnp.master.lp.restricted import Basis
+from bnp.master.problem.duals import Duals
 from bnp.model.abilities import assemble
 from bnp.model.bins import Bin
 from bnp.model.decisions import Pack
@@ -41,6 +42,11 @@ class CoverDive(Dive):
     @property
     def fixed(self) -> Sequence[Bin]:
         return [*self._node.packing.packed, *(pack.bin for pack in self._packs)]
+
+    @property
+    def duals(self) -> Duals | None:
+        """Those of the LP that was last solved."""
+        return self._relaxation.duals
 
     def solve(self, is_enough: Callable[[float], bool] | None = None) -> bool:
         relaxation, state, lp = self._relaxation, self._state, self._relaxation.lp

@@ -72,6 +72,7 @@ class CoverMaster(MasterProblem):
         has_other_costs = (
             has_extra_costs(problem) or problem.skip_costs is not None or self.excess_rows
         )
+        self.pays_only_fixed_costs = not has_other_costs
         self.counts_columns = (
             len(problem.types) == 1 and self.fixed_costs[0] > 0 and not has_other_costs
         )

@@ -14,13 +14,16 @@ from bnp.cover.master import CoverMaster, CoverNode
 from bnp.cover.oracle import cover_oracles
 from bnp.cover.packing_search import PackingSearch
 from bnp.cover.state import PackingState
+from bnp.master.colgen.lagrangian import lagrangian_bound
 from bnp.master.colgen.oracles import Oracles
 from bnp.master.colgen.relaxation import Relaxation
-from bnp.master.lp.formulation import Formulation
+from bnp.master.lp.formulation import Aggregation, Formulation
 from bnp.master.lp.integer import solve_over
+from bnp.master.problem.duals import Duals
+from bnp.master.problem.interface import PricingRequest
 from bnp.master.search.context import SearchContext
 from bnp.model.bins import Bin
-from bnp.model.config import Config
+from bnp.model.config import Config, merged
 from bnp.model.decisions import Children
 from bnp.model.dive import Dive
 from bnp.model.merged_items import Variant
@@ -100,12 +103,35 @@ class CoverSearch(PackingSearch):
 
     def dive_on_pools(self, pools: Pools) -> Dive:
         """Return a dive from the root, on an LP in which each pool of items shares one row."""
+        return self._dive_from_root(self.context.oracles.cheapest(), self.master.aggregation(pools))
+
+    def rough_dive(self, tolerance: float, pools: Pools | None = None) -> CoverDive:
+        """Return a dive from the root, whose columns must gain this share of a typical cost."""
+        oracles = self.context.oracles.cheapest()
+        keys = {"smoothing": False, "tuning": {"pricing": {"tolerance": tolerance}}}
+        oracles.config = Config(**merged(oracles.config.given(), keys))
+        aggregation = None if pools is None else self.master.aggregation(pools)
+        return self._dive_from_root(oracles, aggregation)
+
+    def prove_at(self, duals: Duals, tolerance: float, work: float) -> None:
+        """Prove the Lagrangian bound of these duals, with so much work for each bin type.
+
+        The oracles need not look at the columns that gain less than this share of a type's worth.
+        """
+        root, least = self.master.root(), np.full(len(duals.thresholds), -np.inf)
+        for block in root.open_blocks:
+            wanted = {block: (own := duals.thresholds.item(block)) - tolerance * abs(own)}
+            request = PricingRequest(root, duals, wanted, self.budget.portion(work), True)
+            least[block] = self.context.oracles.price(request, lambda _: True)[block].bound
+        self.state.prove(lagrangian_bound(self.master, root).best_near(duals, least))
+
+    def _dive_from_root(self, oracles: Oracles, aggregation: Aggregation | None) -> CoverDive:
         unbounded = PackingState(self.problem, self.budget)  # No incumbent ends its pricing early.
         unbounded.step, unbounded.scale = 0, self.state.scale
-        oracles, root = self.context.oracles.cheapest(), self.master.root()
-        oracles.state = unbounded
-        formulation = Formulation(self.master, unbounded.scale, self.master.aggregation(pools))
-        relaxation = Relaxation(oracles, formulation, root)
+        oracles.state, root = unbounded, self.master.root()
+        relaxation = Relaxation(
+            oracles, Formulation(self.master, unbounded.scale, aggregation), root
+        )
         relaxation.start(root, map(Variant, [*(self.state.incumbent or ()), *self._bins]))
         return CoverDive(relaxation, self.state)
 

@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from bnp.formats import guesses, units
 from bnp.formats.bin_table import CAPACITY, START, BinTable
 from bnp.formats.headers import (
@@ -31,7 +33,7 @@ from bnp.model.problem import Problem
 from bnp.model.sheet import Sheet
 from bnp.support.errors import InputWarning
 
-WIDEST_KERF_MM = 25
+WIDEST_KERF_MM, MOST_ITEMS_IN_A_BIN = 25, 100
 BIN_WORDS = ("host", "server", "node", "truck", "van", "vehicle", "container", "pallet", "shift")
 
 
@@ -77,6 +79,8 @@ def sheet_of(found: Findings, problem: Problem, rows: list[int], start: float | 
     starts = [start if own is None else own for own in starts]
     for caution in _doubts(found, problem):
         table.caution(caution)
+    for caution in problem._cautions():
+        warnings.warn(caution, InputWarning, 2)
     return Sheet(
         units=[None if unit is None else unit.name for unit in found.units],
         has_feet=any(
@@ -119,7 +123,13 @@ def _listed(table: Table, columns: Sequence[int]) -> str:
 
 def _left_out(found: Findings) -> Iterator[str]:
     table, reading, bins = found.table, found.reading, found.bins
-    if left_out := found.left_out:
+    # A text that is the same in every row cannot tell items apart.
+    is_idle = [len(set(table.cells(at))) == 1 for at in range(len(table.header))]
+    is_telling = [
+        table.holds_numbers(at) or not is_idle[at] or suggests(header, ALLOWED)
+        for at, header in enumerate(table.header)
+    ]
+    if left_out := [at for at in found.left_out if is_telling[at]]:
         advice = "--column FIELD=HEADER puts one to use"
         if CLASSES in reading.rules and not all(map(table.holds_numbers, left_out)):
             advice = "--column classes=HEADER keeps items apart that differ in one"
@@ -149,6 +159,11 @@ def _doubts(found: Findings, problem: Problem) -> Iterator[str]:
         if kerf > widest:
             amount = Sheet([unit and unit.name]).amount(kerf)
             yield f"a kerf of {amount} is very wide. A bare number is in the unit of the sizes"
+    capacity, sizes = found.source.params.get("capacity"), getattr(problem, "sizes", None)
+    if unit and isinstance(capacity, int | float) and sizes is not None and len(sizes):
+        if 0 < np.max(sizes) < capacity / MOST_ITEMS_IN_A_BIN:
+            amount = Sheet([unit.name]).amount(capacity)
+            yield f"a capacity of {amount} is very large. A bare number is in the unit of the sizes"
     for at in found.sizes:
         written = {own.name for cell in set(table.cells(at)) for _, own in units.terms_of(cell)}
         if sum(bool(re.fullmatch("[kMGTP]B", name)) for name in written) > 1:

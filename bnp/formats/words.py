@@ -23,7 +23,10 @@ class Words:
         lines = ([Word(number, text) for text in line.split()] for number, line in numbered)
         self.lines = [line for line in lines if line]
         self.all = [word for line in self.lines for word in line]
-        self._reader = NumberReader((word.text for word in self.all), source.decimal, usual=".")
+        remarks = ("comment", "name")  # A `10,` in these says nothing of the decimal mark.
+        data = (line for line in self.lines if not line[0].text.casefold().startswith(remarks))
+        figures = (word.text for line in data for word in line)
+        self._reader = NumberReader(figures, source.decimal, usual=".")
 
     def number(self, word: Word, field: str) -> float:
         return self._reader(word.text, f"line {word.line}, {field}")

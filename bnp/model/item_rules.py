@@ -119,7 +119,9 @@ class RuledItems(PackingProblem):
         """Raise `InputError` for an item that fits none of the types that it may use."""
         if self._allowed_table is None:
             return
-        for item in np.flatnonzero(is_needed & ~(fits_alone & self._allowed_table).any(axis=1)).tolist():
+        for item in np.flatnonzero(
+            is_needed & ~(fits_alone & self._allowed_table).any(axis=1)
+        ).tolist():
             what = self.label(item)
             if self._class_numbers is not None:
                 what += f" of the class {self._class_names[self._class_numbers[item]]!r}"

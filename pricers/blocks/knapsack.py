@@ -165,7 +165,7 @@ class KnapsackBlock:
         profits, uses, limits = profits[items], self._shape.uses[items], ranges[items].astype(int)
         is_whole = self._is_whole
         if len(rooms) > 1:
-            blended = blend(profits, uses / np.where(rooms > 0, rooms, 1), limits)
+            blended = blend(profits, uses / np.where(rooms > 0, rooms, 1), limits)[0]
             uses, rooms = np.column_stack((blended, uses)), np.append(1 + 1e-12, rooms)
             is_whole = np.append(False, is_whole)
         order = np.argsort(-uses[:, 0], kind="stable")

@@ -62,14 +62,16 @@ def fractional_fill(
 
 
 @kernel
-def blend(profits: Floats, shares: Floats, limits: Ints) -> Floats:
+def blend(profits: Floats, shares: Floats, limits: Ints) -> tuple[Floats, Floats]:
     """A weighted mean of each item's shares of the resources, which no bin may sum to more than 1.
 
-    Weight moves to the resources that a filling of the blend overdraws, which tightens it.
+    Weight moves to the resources that a filling of the blend overdraws, which tightens it. The weights
+    are returned too.
     """
     size, resources = shares.shape
     weights, loads = np.empty(resources), np.empty(resources)
     best, blended, least = np.zeros(size), np.empty(size), math.inf
+    best_weights = np.zeros(resources)
     weights[:] = 1 / resources
     for step in range(BLENDING_STEPS):
         _weigh(blended, shares, weights)
@@ -83,10 +85,11 @@ def blend(profits: Floats, shares: Floats, limits: Ints) -> Floats:
         if profit < least:
             least = profit
             copy_into(best, blended)
+            copy_into(best_weights, weights)
         _shift_weight(weights, loads, 1 + step / 4)
     for item in range(size):
         best[item] *= 1 - 1e-14
-    return best
+    return best, best_weights
 
 
 def _weigh_in_numpy(blended: Floats, shares: Floats, weights: Floats) -> None:

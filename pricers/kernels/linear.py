@@ -15,12 +15,16 @@ from bnp.support.grid import in_whole_units
 from .completions import Items, blend
 from .patterns import Ties
 
+MANY_ITEMS, MOST_RESOURCES, SMALL_SHARE, BLEND_WORK = 30, 6, 0.15, 2e3
+
 
 class Knapsack(NamedTuple):
     items: Items
     ties: Ties
     is_whole: Flags
     """Per resource, whether uses and room are whole numbers."""
+    blends: int = 0
+    """So many of the resources are only weighted means of the others."""
 
 
 class Choice(NamedTuple):
@@ -56,14 +60,30 @@ class LinearKnapsacks:
         groups, rooms, is_whole = choice.groups[kept], self._rooms[request.bin_type], self._is_whole
         profits, uses, limits = prices[groups], choice.uses[kept], request.limits[groups]
         waste = choice.most_waste if must_fill else np.full(len(rooms), math.inf)
+        more = 0
         if len(rooms) > 1 and len(groups):
-            blended = blend(profits, uses / np.where(rooms > 0, rooms, 1), limits)
-            order = np.argsort(-blended, kind="stable")
-            groups, profits, limits = groups[order], profits[order], limits[order]
-            uses, rooms = np.column_stack((blended, uses))[order], np.append(1 + 1e-12, rooms)
-            waste, is_whole = np.append(math.inf, waste), np.append(False, is_whole)
+            shares = uses / np.where(rooms > 0, rooms, 1)
+            limits = np.minimum(limits, (1 + 1e-12) / shares.max(axis=1).clip(1e-18)).astype(
+                np.int64
+            )
+            order, blends = _blends(profits, shares, limits)
+            groups, profits, limits, more = (
+                groups[order],
+                profits[order],
+                limits[order],
+                len(blends),
+            )
+            uses, rooms = (
+                np.column_stack((*blends, uses[order])),
+                np.append([1 + 1e-12] * more, rooms),
+            )
+            waste, is_whole = (
+                np.append([math.inf] * more, waste),
+                np.append([False] * more, is_whole),
+            )
+            request.budget.charge(BLEND_WORK * len(groups) * (more > 1) * (2 * shares.shape[1] + 1))
         items = Items(groups, profits, uses, limits, rooms, waste)
-        return Knapsack(items, Ties(choice.conflicts, *_cuts(request, choice.of)), is_whole)
+        return Knapsack(items, Ties(choice.conflicts, *_cuts(request, choice.of)), is_whole, more)
 
     def _choice(self, request: Pricing) -> Choice:
         groups, known = request.node.groups(request.bin_type), self._choices.get(request.bin_type)
@@ -85,6 +105,26 @@ class LinearKnapsacks:
         spare = bins * rooms - node.demands @ self._uses
         is_binding = self._is_whole & (spare < rooms / 8) & (bins * rooms < 2**52)
         return np.where(is_binding, spare.clip(0), math.inf)
+
+
+def _blends(profits: Floats, shares: Floats, limits: Ints) -> tuple[Ints, list[Floats]]:
+    """Return the items' order, and in that order some weighted means of their shares.
+
+    The first suits an empty bin. Where a bin holds many items, the others suit the small items in a
+    room that is short of one resource, or has one to spare.
+    """
+    first = blend(profits, shares, limits)[0]
+    order, resources = np.argsort(-first, kind="stable"), shares.shape[1]
+    found: dict[tuple[float, ...], Floats] = {}
+    if resources <= MOST_RESOURCES and len(order) >= MANY_ITEMS and np.median(first) < SMALL_SHARE:
+        small = order[len(order) // 3 :]
+        lopsided = np.where(np.eye(resources, dtype=bool), 0.1, 0.4)
+        for room in (*lopsided, *(0.5 - lopsided), np.full(resources, 0.25)):
+            weights = blend(profits[small], shares[small] / room, limits[small])[1] / room
+            if 0 < weights.max() < 0.98 * weights.sum():
+                weights *= (1 - 1e-14) / weights.sum()
+                found.setdefault(tuple(np.round(16 * weights)), weights)
+    return order, [first[order], *((shares[order] * own).sum(axis=1) for own in found.values())]
 
 
 def _cuts(request: Pricing, groups: Groups) -> tuple[Adjacency, Floats]:

@@ -64,7 +64,7 @@ def new_path(items: Items, ties: Ties) -> Path:
 
 
 @inline
-def _bind(ties: Ties, blocked: Ints, hits: Ints, group: int, change: int) -> float:
+def bind(ties: Ties, blocked: Ints, hits: Ints, group: int, change: int) -> float:
     """Put a group in, or take it out. Gives the penalties that putting it in incurs."""
     block_neighbours(blocked, ties.conflicts, group, change)
     penalty = 0.0
@@ -81,7 +81,7 @@ def _bind(ties: Ties, blocked: Ints, hits: Ints, group: int, change: int) -> flo
 def restart(items: Items, ties: Ties, path: Path, first: int, last: int, target: float) -> None:
     """Begin a search of the patterns whose heaviest item is one from `first` to `last`."""
     for depth in range(path.counters[DEPTH]):
-        _bind(ties, path.blocked, path.hits, items.groups[path.taken[depth, 0]], -1)
+        bind(ties, path.blocked, path.hits, items.groups[path.taken[depth, 0]], -1)
     path.counters[:] = 0
     path.counters[CURSOR], path.counters[LAST_FIRST] = first - 1, last
     path.best_value[0] = target
@@ -146,7 +146,7 @@ def descend(
             ):
                 depth -= 1
                 item, copies = taken[depth, 0], taken[depth, 1] - 1
-                _bind(ties, blocked, hits, groups[item], -1)
+                bind(ties, blocked, hits, groups[item], -1)
             elif blocked[groups[item]] == 0:
                 copies = _fitting(uses, item, left, depth, limits[item])
             if copies == 0:
@@ -158,7 +158,7 @@ def descend(
         if not _may_earn(tables, item + 1, left, depth + 1, target - value):
             copies -= 1
             continue
-        value -= _bind(ties, blocked, hits, groups[item], 1)
+        value -= bind(ties, blocked, hits, groups[item], 1)
         taken[depth, 0], taken[depth, 1] = item, copies
         depth += 1
         values[depth] = value
@@ -218,7 +218,7 @@ def _fill_in_order(items: Items, ties: Ties, path: Path, order: Ints, copies: In
             for resource in range(len(items.rooms)):
                 path.left[0, resource] -= copies[item] * items.uses[item, resource]
             value += copies[item] * items.profits[item]
-            value -= _bind(ties, path.blocked, path.hits, items.groups[item], 1)
+            value -= bind(ties, path.blocked, path.hits, items.groups[item], 1)
     return value
 
 

@@ -210,7 +210,7 @@ class ColumnGeneration:
         proven = np.full(len(point.thresholds), -math.inf)
         proven[list(results)] = [result.bound for result in results.values()]
         if point.cost_weight:
-            self.bound = max(self.bound, self._lagrangian.at(point, proven))
+            self.bound = max(self.bound, self._lagrangian.best_near(point, proven))
         elif self._lagrangian.proves_infeasible(point, proven - self._tolerance):
             self.bound = math.inf
 

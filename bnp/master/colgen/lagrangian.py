@@ -16,6 +16,8 @@ from bnp.master.problem.interface import MasterProblem, TreeNode
 from bnp.support.arrays import Floats
 from bnp.support.tolerances import ROUNDING
 
+MOST_FACTORS = 8
+
 
 class Sum(NamedTuple):
     total: float
@@ -50,6 +52,22 @@ class LagrangianBound:
     def at(self, duals: Duals, least: Floats) -> float:
         """Return the Lagrangian bound."""
         return self._value(duals, least).at_least
+
+    def best_near(self, duals: Duals, least: Floats) -> float:
+        """Return the bound at these duals, or at smaller multiples of them if that is better.
+
+        Where only fixed costs are paid, the pricing objectives scale with the duals. So duals can
+        be scaled down until a block has no improving column, as in Farley's bound.
+        """
+        bound, problem, blocks = self.at(duals, least), self._problem, list(self._node.open_blocks)
+        if not problem.pays_only_fixed_costs or problem.counts_columns:
+            return bound
+        costs, gains = problem.fixed_costs[blocks], -least[blocks]
+        is_improving = (gains > costs) & (costs >= 0) & np.isfinite(gains).all()
+        factors = np.unique(costs[is_improving] / gains[is_improving] * (1 - 1e-14))
+        for factor in factors[factors > 0][:MOST_FACTORS].tolist():
+            bound = max(bound, self.at(duals.scaled(factor, least), factor * least))
+        return bound
 
     def proves_infeasible(self, ray: Duals, least: Floats) -> bool:
         """Return whether the bound without costs is positive, and so can be scaled up at will."""

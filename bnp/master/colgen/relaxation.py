@@ -16,6 +16,7 @@ from bnp.master.lp.formulation import Formulation
 from bnp.master.lp.restricted import NO_COLUMNS, Basis, LPParams, LPSolution
 from bnp.master.problem import work
 from bnp.master.problem.columns import Column
+from bnp.master.problem.duals import Duals
 from bnp.master.problem.interface import TreeNode
 from bnp.master.problem.rows import Row
 from bnp.master.problem.state import State
@@ -59,6 +60,8 @@ class Relaxation:
         """Of the last `solve`, if that ended with a feasible LP."""
         self.value = math.inf
         """Of the last LP that was solved, whether or not column generation had ended."""
+        self.duals: Duals | None = None
+        """Of that LP."""
         self.lp_share = 0.0
         """The LP's part in the work of the last few iterations."""
         self.may_cover = True
@@ -131,7 +134,11 @@ class Relaxation:
             columns = generation.iterate(budget)
             if generation.outcome == "unsolved":
                 break
-            self.bound, self.value = generation.bound, generation.value
+            self.bound, self.value, self.duals = (
+                generation.bound,
+                generation.value,
+                generation.duals,
+            )
             self.lp_share += 0.3 * (generation.lp_work / (budget.work - began) - self.lp_share)
             if columns:
                 self._add(columns, may_shrink=generation.outcome == "optimal")

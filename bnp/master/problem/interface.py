@@ -110,6 +110,8 @@ class MasterProblem(ABC):
     """The first so many linking rows have a finite lower side, and are the ones stabilized."""
     variables: MasterVariables
     has_whole_weights: bool = True
+    pays_only_fixed_costs: bool = False
+    """Whether a solution pays for nothing but the fixed costs of its columns' blocks."""
     counts_columns: bool = False
     """Whether there is one block, and its fixed cost is all that a solution pays."""
     needs_optimal_duals: bool = False

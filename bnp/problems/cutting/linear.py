@@ -5,18 +5,19 @@ from abc import ABC
 
 import numpy as np
 
-from bnp.model.abilities import Demands, EqualItems, LinearBins
+from bnp.model.abilities import BinLimits, Demands, EqualItems, LinearBins, most_bins
 from bnp.model.alterations import has_its_own_bins
 from bnp.model.item_rules import RuledItems
 from bnp.model.merging import classes_of
 from bnp.model.problem import overridable
 from bnp.model.search import Search
+from bnp.problems.cutting.divisible import solve_divisible
 from bnp.support.arrays import Ints
 from bnp.support.errors import InputError
 from bnp.support.limits import MAX_ITEMS
 
 
-class CutItems(Demands, LinearBins, EqualItems, RuledItems, ABC):
+class CutItems(Demands, LinearBins, EqualItems, BinLimits, RuledItems, ABC):
     _per_item = ("sizes", "demands")
 
     @overridable
@@ -25,6 +26,12 @@ class CutItems(Demands, LinearBins, EqualItems, RuledItems, ABC):
 
     def item_classes(self) -> Ints:
         return classes_of(np.hstack((self.resources().uses, self._rule_traits())), self.conflicts)
+
+    def bin_range(self, cutoff: float) -> tuple[int, int]:
+        cheapest, most = min(kind.fixed_cost for kind in self.types), most_bins(self)
+        if len(self.types) > 1 and cutoff < cheapest * most:
+            return 0, math.floor(cutoff / cheapest * (1 + 1e-12))
+        return 0, most
 
     def _require_allowed_bins(self) -> None:
         if self._allowed_table is not None:
@@ -64,4 +71,10 @@ def size_bound(search: Search) -> float:
         if paid > best:
             best = paid
             search.suggest_prices(use * rates.min())
+    stock = counts.clip(max=problem.demands.sum()).astype(np.int64)
+    if min(rooms.shape) > 1 and (
+        relaxed := solve_divisible(problem, problem.demands, stock, search.budget)
+    ):
+        search.suggest_prices(relaxed.prices)
+        best = max(best, relaxed.bound)
     return best

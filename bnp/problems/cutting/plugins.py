@@ -1,11 +1,13 @@
 """The cutting family: its problems, and the plugins and defaults that serve them."""
 
+from typing import Any
+
 from bnp.model.registry import register, register_all
 
 HERE = "bnp.problems.cutting"
 STOCK, VECTOR = "cutting-stock", "vector-bin-packing"
 BOTH = [STOCK, VECTOR]
-DEFAULTS = {
+DEFAULTS: dict[str, Any] = {
     "oracle": ["quick", "default"],
     "heuristics": ["greedy", "exact-fits", "local-search", "diving", "restricted-master"],
     "bounds": ["sizes"],
@@ -26,7 +28,8 @@ register(
     VECTOR,
     f"{HERE}.vector:VectorBinPacking",
     summary="fewest or cheapest bins, within several capacities",
-    defaults=DEFAULTS,
+    defaults=DEFAULTS
+    | {"heuristics": ["greedy", "balanced", "rough-dive", *DEFAULTS["heuristics"][1:]]},
 )
 register_all(
     "oracle",
@@ -41,6 +44,14 @@ register_all(
     BOTH,
     ("greedy", "fill:first_fit_decreasing", "first fit decreasing, by patterns"),
     ("local-search", "cutting.local_search:Squeeze", "remove a bin and swap the excess away"),
+)
+register_all(
+    "heuristic",
+    "bnp.heuristics",
+    [VECTOR],
+    ("balanced", "cutting.balanced:Balanced", "fill many bins so that the resources end together"),
+    ("rough-dive", "cutting.rough_dive:RoughDive", "dive on an LP that is solved to a tolerance"),
+    is_reserved=False,
 )
 register_all(
     "heuristic",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.model.abilities import BinLimits, Resources, most_bins
+from bnp.model.abilities import Resources
 from bnp.model.alterations import built_in
 from bnp.model.bins import Bin, BinType, Flat, Packing
 from bnp.model.figures import Figures
@@ -21,7 +21,7 @@ from bnp.support.tolerances import ROUNDING, plainly_within, room
 
 
 @built_in
-class CuttingStock(CutItems, BinLimits, Figures):
+class CuttingStock(CutItems, Figures):
     """With `capacity`, the fewest bars; with `stock`, the least cost.
 
     k pieces fit a bar if Σsize + (k − 1)·kerf + trim ≤ its capacity, and k ≤ `max_pieces`. `stock`
@@ -113,12 +113,6 @@ class CuttingStock(CutItems, BinLimits, Figures):
             np.column_stack((self._gross_sizes + self.kerf, np.ones(len(self)))),
             np.column_stack((lengths, np.full(len(lengths), self.max_pieces))),
         )
-
-    def bin_range(self, cutoff: float) -> tuple[int, int]:
-        cheapest, most = min(bar.cost for bar in self._bars), most_bins(self)
-        if len(self._bars) > 1 and cutoff < cheapest * most:
-            return 0, math.floor(cutoff / cheapest * (1 + 1e-12))
-        return 0, most
 
     def _measures(self) -> list[Measure]:
         (uses, rooms), lengths = self.resources(), np.array([bar.capacity for bar in self._bars])
