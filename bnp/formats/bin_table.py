@@ -34,9 +34,10 @@ _WORDS = {
     END: "end finish until closes ende",
     COUNTS: "count qty quantity pcs pieces available avail instock onhand max limit number no nos "
     "units amount stock bars hosts nodes servers sessions rooms theatres anzahl menge",
-    CAPACITY: f"capacity {LENGTH} duration hours minutes mins time width weight payload volume size",
-    NAMES: "name label id type model instance flavor flavour host server node session slot stock bar "
-    "item description truck vehicle container bin day date theatre theater room shift",
+    CAPACITY: f"capacity {LENGTH} duration hours minutes mins time width weight payload volume "
+    "size",
+    NAMES: "name label id type model instance flavor flavour host server node session slot "
+    "stock bar item description truck vehicle container bin day date theatre theater room shift",
 }
 KNOWN = [CAPACITY, COST, "count", "name", "class", "price", "session", "host", "day", START]
 UNLIMITED = {"", "-", "–", "any", "unlimited", "inf", "∞", "n/a"}

@@ -125,7 +125,7 @@ def _spelled_alike(labels: list[str]) -> list[str]:
 
 
 def with_counts(table: Table, reading: Reading, fields: dict[str, Any]) -> list[int]:
-    """Turn the counts into demands or into copies, and add the conflicts. Return each item's row."""
+    """Turn the counts into demands or copies, and add the conflicts. Return each item's row."""
     kind, rows = reading.kind, list(range(len(table.rows)))
     at = reading.firsts.get(CONFLICTS)
     pairs = None if at is None else _pairs(table, at, fields.get(NAMES))

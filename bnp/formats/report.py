@@ -4,7 +4,7 @@ import re
 import shlex
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -153,17 +153,24 @@ def _doubts(found: Findings, problem: Problem) -> Iterator[str]:
                 )
     if CLASSES in reading.rules and "" in getattr(problem, "_class_names", ()):
         yield "some items have no class, and are planned as a class of their own"
-    if kerf := getattr(problem, "kerf", 0) if reading.name == CUTTING else 0:
+    yield from _odd_amounts(found, problem)
+
+
+def _odd_amounts(found: Findings, problem: Problem) -> Iterator[str]:
+    """Yield the amounts that look as if they were meant in another unit."""
+    table, unit = found.table, found.units[0]
+    sheet = Sheet([None if unit is None else unit.name])
+    sizes = np.asarray(getattr(problem, "sizes", getattr(problem, "means", ())))
+    if found.reading.name == CUTTING and (kerf := getattr(problem, "kerf", 0)):
         is_length = unit is not None and unit.dimension == "length"
-        widest = WIDEST_KERF_MM / unit.size if unit and is_length else min(problem.sizes)  # type: ignore[attr-defined]
-        if kerf > widest:
-            amount = Sheet([unit and unit.name]).amount(kerf)
+        if kerf > (WIDEST_KERF_MM / unit.size if unit and is_length else sizes.min()):
+            amount = sheet.amount(kerf)
             yield f"a kerf of {amount} is very wide. A bare number is in the unit of the sizes"
-    capacity, sizes = found.source.params.get("capacity"), getattr(problem, "sizes", None)
-    if unit and isinstance(capacity, int | float) and sizes is not None and len(sizes):
-        if 0 < np.max(sizes) < capacity / MOST_ITEMS_IN_A_BIN:
-            amount = Sheet([unit.name]).amount(capacity)
-            yield f"a capacity of {amount} is very large. A bare number is in the unit of the sizes"
+    capacity: Any = found.source.params.get("capacity")
+    is_bare = unit is not None and isinstance(capacity, int | float)
+    if is_bare and 0 < MOST_ITEMS_IN_A_BIN * np.max(sizes, initial=0) < capacity:
+        amount = sheet.amount(capacity)
+        yield f"a capacity of {amount} is very large. A bare number is in the unit of the sizes"
     for at in found.sizes:
         written = {own.name for cell in set(table.cells(at)) for _, own in units.terms_of(cell)}
         if sum(bool(re.fullmatch("[kMGTP]B", name)) for name in written) > 1:

@@ -8,7 +8,8 @@ from bnp.support.errors import printable
 from bnp.views.summary import more_text
 from bnp.views.wording import Row, cell_text
 
-MOST_ROWS, LONG_TEXT = 20_000, 60
+MOST_ROWS, SHORT_TEXT, LONG_TEXT = 20_000, 22, 60
+_FIGURES = re.compile(r"""[\d\s.,:/'"-]+(of [\d.]+)?""")
 STYLE = """
 body { font: 14px/1.4 system-ui, sans-serif; max-width: 64rem; margin: 2rem auto; padding: 0 1rem;
        color: #1c2430; background: white; print-color-adjust: exact }
@@ -22,7 +23,8 @@ th, td { padding: .25rem .5rem; text-align: right; vertical-align: top }
 td { white-space: nowrap }
 th { border-bottom: 1.5px solid #1c2430; vertical-align: bottom }
 tbody { break-inside: avoid; border-bottom: 1px solid #d8dde4 }
-.text { text-align: left; white-space: normal } .wide { width: 55%; overflow-wrap: anywhere }
+.text { text-align: left; padding-left: .9rem } th:first-child, td:first-child { padding-left: 0 }
+.long { white-space: normal; overflow-wrap: anywhere; min-width: 9rem } .wide { width: 55% }
 svg, img { display: block; width: 100% } svg text { font-size: 13px; text-anchor: middle }
 @page { margin: 14mm } @media print { body { margin: 0; padding: 0; font-size: 11px } }
 """
@@ -33,13 +35,11 @@ def escaped(value: str) -> str:
 
 
 def _alignment(cells: list[object]) -> str:
-    """Figures stand to the right and words to the left. Only a long text is wrapped."""
+    """Figures stand to the right and words to the left. Only a longer text is wrapped."""
     texts = [cell for cell in cells if isinstance(cell, str) and cell]
-    if all(re.fullmatch(r"""[\d\s.,:/'"-]+(of [\d.]+)?""", text) for text in texts) and all(
-        len(text) < 25 for text in texts
-    ):
-        return ""
-    return ' class="text wide"' if max(map(len, texts)) > LONG_TEXT else ' class="text"'
+    if (longest := max(map(len, texts), default=0)) <= SHORT_TEXT:
+        return "" if all(map(_FIGURES.fullmatch, texts)) else ' class="text"'
+    return ' class="text long wide"' if longest > LONG_TEXT else ' class="text long"'
 
 
 def table(rows: Sequence[Row], drawings: Sequence[str] = ()) -> str:

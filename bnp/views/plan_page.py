@@ -15,7 +15,7 @@ from bnp.views.wording import Row, clock, verdict
 MOST_BOXES, MOST_TIMETABLES = 200, 2000
 WIDTH, HEIGHT, LETTER = 1000, 34, 7.4
 """Of a bin's drawing, and of a letter in it."""
-GREY = "#aab2bd"
+GREY, LIGHT_GREY = "#aab2bd", "#e9ecf0"
 Box = tuple[float, str, list[str]]
 """A size, a colour, and labels of which the first that fits is written."""
 
@@ -50,7 +50,7 @@ def whole_page(plan: Plan, title: str) -> str:
             plan.profiles(p.bin)[0][1] for p in patterns
         )
         legend = f"Grey: {margin_label(plan.problem)}. " * has_margin
-        legend += "White: setup. " * any(piece.setup for piece in plan.pieces(plan.bins[0]))
+        legend += "Light grey: setup. " * any(piece.setup for piece in plan.pieces(plan.bins[0]))
         parts.append(f'<p class="quiet">{legend}The frame is the whole {words.bin}.</p>')
     parts += page.section("Offcuts that go back to stock", plan_tables.kept_rows(plan))
     if plan.bins:
@@ -104,7 +104,7 @@ def _drawings(plan: Plan, patterns: Sequence[Pattern]) -> list[str]:
             text, size = plan.text(piece), piece.length - piece.setup
             colour = colours.setdefault(text, PIECE_COLOURS[len(colours) % len(PIECE_COLOURS)])
             short = plan.sheet.number(size) if plan.is_cut_list else plan.name(piece.item)
-            boxes += [(size, colour, [text, short]), (piece.setup, "white", [])]
+            boxes += [(size, colour, [text, short]), (piece.setup, LIGHT_GREY, [])]
         boxes.append((sum(p.length for p in pieces[MOST_BOXES:]), PIECE_COLOURS[0], ["more"]))
         boxes.append((margin * (pattern.bin.shares is None), GREY, []))
         if offcut := pattern.bin.details.get("offcut"):

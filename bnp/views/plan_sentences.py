@@ -9,7 +9,6 @@ from bnp.model.abilities import LinearBins
 from bnp.model.alterations import built_in_base
 from bnp.model.bins import bin_count
 from bnp.model.packing import PackingProblem
-from bnp.model.sheet import sensible
 from bnp.model.type_names import weekday_in
 from bnp.views.plan import Pattern, Plan, listing
 from bnp.views.plan_tables import NEW, buy_rows, source_of
@@ -32,7 +31,7 @@ def totals(plan: Plan, most_names: int | None = None) -> list[str]:
         if isinstance(value, int | float) and key not in ("bars", "waste"):
             facts.append(words.figure(key, value))
     if costs := [row["cost"] for row in buy_rows(plan) if "cost each" in row]:
-        facts.append(f"cost {sensible(math.fsum(costs))}")
+        facts.append(words.figure("cost", math.fsum(costs)))
     lines = [", ".join(facts)]
     if skipped := details.get("skipped"):
         lines.append(f"left out: {listing(map(plan.name, skipped), most_names)}")
@@ -73,8 +72,9 @@ def assumptions(plan: Plan) -> list[str]:
     problem, words, headers = plan.problem, plan.words, plan.sheet.headers
     if problem is None or built_in_base(problem) is None:
         return []
-    facts = [words.figure(*own) for own in problem._parameters().items()]
-    facts += [words.figure(*own) for own in plan.sheet.parameters.items()]
+    facts = [
+        words.figure(*own) for own in {**plan.sheet.parameters, **problem._parameters()}.items()
+    ]
     if units := [unit for unit in dict.fromkeys(plan.sheet.units) if unit]:
         facts.append(f"sizes are in {' and '.join(units)}")
     rules = {

@@ -52,6 +52,10 @@ def stock_text(plan: Plan, bin: Bin) -> str:
     return name if source in name.casefold() else f"{source} {name}".strip()
 
 
+def _size_word(plan: Plan) -> str:
+    return {"bar": "length", "roll": "width"}.get(plan.words.bin, "size")
+
+
 def _capacities(plan: Plan, kind: int) -> list[float]:
     return [profile[2] or 0.0 for profile in plan.profiles(Bin((), kind))] or [0.0]
 
@@ -76,8 +80,7 @@ def _figures(plan: Plan, bin: Bin) -> Row:
                 figures[plan.words.title(name, at)] = " of ".join(texts)
         elif plan.is_cut_list:
             own.pop("capacity", None)
-            size = "width" if plan.words.bin == "roll" else "length"
-            figures[plan.words.title(size)] = plan.words.cell(rooms[0])
+            figures[plan.words.title(_size_word(plan))] = plan.words.cell(rooms[0])
         else:
             left = [round(room - used, 9) for room, used in zip(rooms, loads)]
             figures = {"load": loads, "capacity": rooms, "left": left}
@@ -98,7 +101,7 @@ def taken_rows(plan: Plan) -> list[Row]:
 def main_rows(
     plan: Plan, most: int | None, most_pieces: int | None = None
 ) -> tuple[list[Row], int]:
-    """Return the first patterns, or the items that a knapsack takes; and how many more there are."""
+    """Return the first patterns, or the items that a knapsack takes, and the number of others."""
     if plan.result.x is None:
         return bin_rows(plan, plan.patterns[:most], most_pieces), len(plan.patterns[most:]) * bool(
             most
@@ -120,7 +123,8 @@ def piece_row(plan: Plan, piece: Piece, reserved: Sequence[str] = ()) -> Row:
     """Return what is known of an item: its name, its sizes and its labels."""
     row: Row = {"name": plan.name(piece.item)}
     if piece.size is not None:
-        row[plan.words.title("size")] = plan.words.cell(piece.size)
+        size = "duration" if plan.is_timetable else _size_word(plan)
+        row[plan.words.title(size)] = plan.words.cell(piece.size)
     if plan.rules is not None and plan.rules._setup_sizes is not None:
         setup = plan.rules._setup_sizes.item(piece.item)
         row[plan.words.title("setup")] = plan.words.cell(setup)
@@ -183,7 +187,7 @@ def buy_rows(plan: Plan) -> list[Row]:
         row: Row = {} if own is None else {plan.class_title: own}
         if any(map(plan.type_name, range(len(problem.types)))) or not plan.is_cut_list:
             row["name"] = plan.type_name(kind) or ("" if plan.is_cut_list else f"kind {kind + 1}")
-        names = ["length"] if plan.is_cut_list else dimension_names(plan)
+        names = [_size_word(plan)] if plan.is_cut_list else dimension_names(plan)
         for at, (name, amount) in enumerate(zip(names, _capacities(plan, kind))):
             row[plan.words.title(name, at)] = plan.words.cell(amount, at)
         row |= {"source": source_of(plan, kind)} if plan.is_cut_list else {}
@@ -204,7 +208,7 @@ def kept_rows(plan: Plan) -> list[Row]:
         kept, key=lambda p: (plan.class_of(p.bin.items[0]) or "", -p.bin.details["offcut"])
     ):
         row: Row = {} if (own := plan.class_of(bin.items[0])) is None else {plan.class_title: own}
-        row[plan.words.title("length")] = plan.words.cell(bin.details["offcut"])
+        row[plan.words.title(_size_word(plan))] = plan.words.cell(bin.details["offcut"])
         rows.append(row | {"number": count, f"from {plan.words.bin}": title})
     return rows
 

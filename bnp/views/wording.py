@@ -49,7 +49,9 @@ def cell_text(title: str, value: Any) -> str:
     if isinstance(value, list):
         return " / ".join(cell_text(title, entry) for entry in value)
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return "yes" if value else "" if title == "keep" else "no"
+    if isinstance(value, float) and title.startswith("cost") and value % 1 and value >= 1:
+        return f"{value:.2f}" if round(value, 2) == round(value, 9) else sensible(value)
     if isinstance(value, float) and title in SHARES:
         return f"{100 * value:.6g}%" if title == "confidence" else f"{value:.1%}"
     if isinstance(value, float):

@@ -70,7 +70,7 @@ class _Packer:
         self._stock = stock
 
     def pack(self, copies: Ints) -> list[Bin] | None:
-        """What a type cannot hold, or holds in its last bin alone, goes to the next that it fits."""
+        """What a type cannot hold, or holds in its last bin alone, goes on to the next."""
         bins, rest = list[Bin](), np.zeros(len(copies), np.int64)
         kinds = np.argsort(-self._costs, kind="stable").tolist()
         for kind in kinds:

@@ -25,7 +25,7 @@ class Pool(NamedTuple):
     weights: Floats
     """What each resource adds to an item's value."""
     bonus: float
-    """So much of the squared shares is added too, which favours the items that are hard to place."""
+    """So much of the squared shares is added too, which favours items that are hard to place."""
     left: Ints
     conflicts: Adjacency
 

@@ -65,8 +65,8 @@ def fractional_fill(
 def blend(profits: Floats, shares: Floats, limits: Ints) -> tuple[Floats, Floats]:
     """A weighted mean of each item's shares of the resources, which no bin may sum to more than 1.
 
-    Weight moves to the resources that a filling of the blend overdraws, which tightens it. The weights
-    are returned too.
+    Weight moves to the resources that a filling of the blend overdraws, which tightens it. The
+    weights are returned too.
     """
     size, resources = shares.shape
     weights, loads = np.empty(resources), np.empty(resources)

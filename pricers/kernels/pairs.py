@@ -91,7 +91,7 @@ def guided_filling(
 
 
 def search_by_pair(knapsack: Knapsack, best: float, budget: Budget) -> tuple[list[Ints], float]:
-    """Return patterns that earn more than `best`, and a bound, which is infinite without a table."""
+    """Return patterns that earn more than `best`, and a bound. Without a table it is infinite."""
     items, whole = knapsack.items, np.flatnonzero(knapsack.is_whole)
     pair = whole[np.argsort(items.rooms[whole], kind="stable")[:2]]
     updates = np.prod(items.rooms[pair] + 1) * len(items.profits)

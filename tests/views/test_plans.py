@@ -62,20 +62,21 @@ def test_every_form_holds_the_same_rows_and_names_stay_text(problem, tmp_path):
 
 def test_a_cut_list_shows_each_pattern_once_with_its_offcut_and_the_waste():
     problem = bnp.CuttingStock(sizes=[1400], demands=[6], capacity=3000, kerf=2, names=["rail"])
-    header, pattern, totals, _ = map(str.split, str(bnp.solve(problem)).splitlines())
-    assert header == ["bin", "count", "load", "capacity", "offcut", "items"]
-    assert pattern == ["0", "3", "2802", "3000", "196", "2", "×", "rail", "(1400)"]
-    assert " ".join(totals) == "6 pieces in 3 bars, waste 600 (6.7%)"
+    header, pattern, *sentences, _ = str(bnp.solve(problem)).splitlines()
+    assert header.split() == ["bar", "count", "length", "offcut", "pieces"]
+    assert pattern.split() == ["1-3", "3", "3000", "196", "2", "×", "rail", "(1400)"]
+    totals = "6 pieces in 3 bars, waste 600 (6.7%)"
+    assert sentences == [totals, "buy: 3 × 3000", "capacity 3000, kerf 2, trim 0"]
 
 
 def test_bins_of_equally_named_items_are_shown_once():
     result = bnp.solve(bnp.BinPacking(sizes=[4] * 6, capacity=9, names=["a"] * 6))
-    assert str(result).splitlines()[1].split()[:5] == ["0-2", "3", "8", "9", "1"]
+    assert str(result).splitlines()[1].split()[:5] == ["1-3", "3", "8", "9", "1"]
 
 
 def test_a_day_shows_its_chance_of_overtime():
     text = str(bnp.solve(PROBLEMS[5]))
-    assert re.search(r"10 +10 +0 +0.79\d* +50.0%", text)
+    assert re.search(r"10 +10 +0 +0.8 +50.0%", text)
     assert "left out: 007" in text
 
 

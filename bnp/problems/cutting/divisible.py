@@ -2,8 +2,8 @@
 
     min Σ cost[t]·y[t]   s.t.   Σ_t x[i, t] = demand[i],   Σ_i use[i, r]·x[i, t] ≤ room[t, r]·y[t]
 
-At prices for the resources of each type, every item goes to the type where it pays least. That gives
-a Lagrangian bound, and such assignments are the columns of a small LP, which sets the next prices.
+At prices for the resources of each type, every item goes to the type where it pays least. That
+gives a Lagrangian bound. Such assignments are the columns of a small LP, which sets new prices.
 """
 
 import math
