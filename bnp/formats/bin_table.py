@@ -12,6 +12,7 @@ from bnp.formats.headers import (
     KIND_OF_MATERIAL,
     LENGTH,
     NAMES,
+    folded,
     has_word,
     heading,
     suggests,
@@ -49,13 +50,13 @@ _SAME = {
     **dict.fromkeys(("payload", "mass"), "weight"),
     "gpus": "gpu",
 }
-_FILLERS = {"max", "capacity", "total", "usable", "available", "request", "requests", "size", "in"}
+_FILLERS = "max capacity total usable available request requests size in v"
 
 
 def resource_of(header: str) -> frozenset[str]:
     """Return what a column measures, so that `vCPU` and `CPU cores` are the same."""
     words = (_SAME.get(word, word) for word in words_of(header))
-    return frozenset(word for word in words if word not in _FILLERS and not units.unit_named(word))
+    return frozenset(word for word in words if word not in _FILLERS.split() and not units.unit_named(word))
 
 
 class BinTable:
@@ -154,7 +155,7 @@ class BinTable:
         """The fewest of the likely columns that tell the rows apart, and the day."""
         table = self.table
         texts = [at for at in self.free if not table.holds_numbers(at)]
-        hinted = [at for at in texts if self._could_be(NAMES, at)] or texts[:1]
+        hinted = [at for at in texts if self._could_be(NAMES, at)] or [0] * (0 in texts)
         hinted += [at for at in self.free if has_word(table.header[at], "theatre theater room")]
         hinted = list(dict.fromkeys(hinted))
         for at in sorted(hinted, key=lambda at: heading(table.header[at]) != "name"):
@@ -256,8 +257,3 @@ class BinTable:
             ]
             served.append((found or [text]) if said else None)
         return served or [None] * len(self.table.rows)
-
-
-def folded(label: str) -> str:
-    """Return a label without the differences that nobody means: letter case and spaces."""
-    return re.sub(r"\s+", "", label.casefold().replace("×", "x"))

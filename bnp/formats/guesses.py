@@ -14,6 +14,7 @@ from bnp.formats.headers import (
     NAMES,
     SETUP,
     SURGEON,
+    folded,
     has_word,
     heading,
     spellings,
@@ -81,7 +82,9 @@ def size_columns(
     table: Table, free: Sequence[int], role: str, unit: Unit | None, is_cut_list: bool
 ) -> list[int]:
     """Return the columns that could be the sizes. `unit` is that of the capacity, if it has one."""
-    numeric = [at for at in free if table.holds_numbers(at)]
+    # A faulty column of lengths is an error, and no reason to cut the widths.
+    is_length = [heading(header) in LENGTH.split() for header in table.header]
+    numeric = [at for at in free if table.holds_numbers(at) or (is_length[at] and is_cut_list)]
     found = [at for at in numeric if suggests(table.header[at], role)]
     lengths = [at for at in found if has_word(table.header[at], LENGTH)]
     if not lengths:  # Alone, `Bar length` is that of a piece, as in a schedule of rebar.
@@ -135,7 +138,7 @@ def class_columns(
     """
 
     def varies(at: int) -> bool:
-        return len(set(table.cells(at))) > 1
+        return len(set(map(folded, table.texts(at)))) > 1
 
     def is_kept(at: int) -> bool:
         return varies(at) or heading(table.header[at]) in kept

@@ -78,18 +78,23 @@ _PRECEDENCE = (
 """`Std of duration` is no duration, and `Part length` is no name."""
 
 
-def _folded(cell: object) -> str:
+def _lower(cell: object) -> str:
     return unicodedata.normalize("NFKC", str(cell)[:200]).casefold()
+
+
+def folded(label: str) -> str:
+    """Return a label without the differences that nobody means, such as letter case and spaces."""
+    return re.sub(r"\s+", "", _lower(label).replace("×", "x")).removesuffix(".") + label[200:]
 
 
 def heading(cell: object) -> str:
     """A header without its letter case, spacing and unit in brackets."""
-    return re.sub(r"[\W_]+", "", _BRACKETS.sub("", _folded(cell)))
+    return re.sub(r"[\W_]+", "", _BRACKETS.sub("", _lower(cell)))
 
 
 def words_of(cell: object) -> list[str]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(cell)[:200])
-    return re.findall(r"[^\W_]+", _BRACKETS.sub("", _folded(spaced)))
+    return re.findall(r"[^\W_]+", _BRACKETS.sub("", _lower(spaced)))
 
 
 def spellings(role: str) -> list[str]:
@@ -117,7 +122,7 @@ def has_word(header: object, wanted: str) -> bool:
 
 
 def without_unit(header: str) -> str:
-    return _BRACKETS.sub("", header).strip() or header
+    return _BRACKETS.sub("", in_ascii(header)).strip() or header
 
 
 def names_bins(sheet: str) -> bool:
@@ -127,10 +132,9 @@ def names_bins(sheet: str) -> bool:
 
 def is_unit_row(cells: Iterable[object]) -> bool:
     """Whether the cells are all units, such as `mm` and `pcs`."""
-    texts = [text for cell in cells if (text := _folded(cell).strip("()[] .-–"))]
+    texts = [text for cell in cells if (text := _lower(cell).strip("()[] .-–"))]
     others = ("pcs", "pc", "ea", "each", "no", "nr", "nos", "#", "stk", "off", "%", "€", "$", "£")
-    is_known = all(unit_named(text) or text in others for text in texts)
-    return is_known and any(map(unit_named, texts))
+    return bool(texts) and all(unit_named(text) or text in others for text in texts)
 
 
 def suggests(header: object, role: str) -> bool:
@@ -150,7 +154,7 @@ def role_named(name: str, roles: Iterable[str]) -> str | None:
 
 def unit_of(header: str, is_squared: bool = False) -> Unit | None:
     """As in `Length (mm)`, `length_mm` and `Hours`."""
-    text, words = _folded(in_ascii(header)), words_of(header)
+    text, words = _lower(in_ascii(header)), words_of(header)
     if bracket := _BRACKETS.search(text):
         name = bracket[1].removeprefix("in ")
     elif len(words) > 1 or heading(header) in (

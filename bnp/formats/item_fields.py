@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from bnp.formats import units
-from bnp.formats.bin_table import folded
 from bnp.formats.cells import Percentage
 from bnp.formats.headers import (
     APART,
@@ -18,6 +17,7 @@ from bnp.formats.headers import (
     NAMES,
     SETUP,
     STD,
+    folded,
     has_word,
     unit_of,
 )

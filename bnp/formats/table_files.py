@@ -22,11 +22,16 @@ NAMED_COLUMN = 1000
 Score = Callable[[Line], int]
 
 
+def _is_under_a_header(line: Line) -> bool:
+    """Whether a line has only units. A header such as `Hours` alone is none."""
+    return line.number > 1 and len(line.cells) > 1 and is_unit_row(line.cells)
+
+
 def _score(names: Collection[str], takes_hints: bool) -> Score:
     wanted = set(map(heading, names))
 
     def score(line: Line) -> int:
-        if takes_hints and is_unit_row(line.cells) and len(line.cells) > 1:
+        if takes_hints and _is_under_a_header(line):
             return 0
         has_hints = takes_hints and not any(map(units.is_quantity, line.cells))
         by_names = len(wanted.intersection(map(heading, line.cells)))

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -46,7 +47,7 @@ class TypeLabel(NamedTuple):
 
 def weekday(word: str) -> int | None:
     """Return the place in the week of a word such as `Thu`, `Thurs` or `Thursday`."""
-    word = word.casefold().strip(" .")
+    word = unicodedata.normalize("NFKC", word).casefold().strip(" .")
     days = (at for at, day in enumerate(WEEKDAYS) if len(word) > 2 and day.startswith(word))
     return next(days, None)
 
