@@ -12,17 +12,21 @@ test: $(READY)-dev
 	$(BIN)/bnp compile
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
 
-# A paper's table beside ours: make table TABLE=robust-3 [SETTING=full]. See docs/papers.md.
+# The papers' tables beside ours: make table [TABLE=robust-3] [SETTING=full]. See docs/papers.md.
+TABLES = $(notdir $(wildcard benchmarks/papers/*))
+TABLE ?= $(TABLES)
 SETTING ?= sample
 JOBS ?= 2
-PAPER = benchmarks/papers/$(TABLE)
-table: $(READY)
-	@test -n "$(TABLE)" -a -d "$(PAPER)" || { echo "TABLE is one of:" $$(ls benchmarks/papers); exit 2; }
-	@set -e; if test -f $(PAPER)/table.py; then exec $(BIN)/python $(PAPER)/table.py; fi; \
-	for file in $(PAPER)/$(SETTING)*.toml; do \
-		out=results/$(TABLE)-$$(basename $$file .toml); \
-		$(BIN)/bnp run $$file --out $$out --jobs $(JOBS); \
-		$(BIN)/bnp report $$out --published $(PAPER)/published.csv; \
+table: $(READY)-tables
+	@test -z "$(filter-out $(TABLES),$(TABLE))" || { echo "TABLE is one of: $(TABLES)"; exit 2; }
+	@set -e; for table in $(TABLE); do \
+		echo; echo "== $$table"; paper=benchmarks/papers/$$table; \
+		if test -f $$paper/table.py; then $(BIN)/python $$paper/table.py; continue; fi; \
+		for file in $$paper/$(SETTING)*.toml; do \
+			out=results/$$table-$$(basename $$file .toml); \
+			$(BIN)/bnp run $$file --out $$out --jobs $(JOBS); \
+			$(BIN)/bnp report $$out --published $$paper/published.csv; \
+		done; \
 	done
 
 lint: $(READY)-dev
@@ -56,8 +60,14 @@ $(READY): pyproject.toml
 	$(BIN)/pip install -q -e .
 	touch $@
 
+# One of the tables needs the extra `learn`.
+$(READY)-tables: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e '.[learn]'
+	touch $(READY) $@
+
 # Most of what the extras bring is never imported, so compiling it all to bytecode is wasted.
 $(READY)-dev: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q --no-compile -e '.[dev]'
-	touch $(READY) $@
+	touch $(READY) $(READY)-tables $@

@@ -1,6 +1,7 @@
 """Ryan-Foster branching: two items share a bin, or they do not."""
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,13 +35,42 @@ def pair_entries(
     return codes[:count], columns[:count], meetings[:count]
 
 
+class Pairs(NamedTuple):
+    """Pairs of groups, each with the LP's weight on the columns that hold both."""
+
+    first: Ints
+    second: Ints
+    together: Floats
+
+    @property
+    def fractions(self) -> Floats:
+        return np.abs(self.together - np.rint(self.together))
+
+
 @takes_counts
 def ryan_foster(search: Search) -> Children | None:
-    """Branch on a pair of dear groups whose weight together is far from a whole number.
+    """Branch on a pair with large duals whose weight together is far from a whole number."""
+    pairs, prices = _candidates(search), np.abs(search.prices)
+    duals = np.append(prices, np.zeros(len(search.node.merged.copies) - len(prices)))
+    for group, members in search.node.merged.members.items():
+        duals[group] = prices[list(members)].sum()
+    # A pair matters as much as its lesser part, since the small can make way for anything.
+    weight = np.minimum(duals[pairs.first], duals[pairs.second]) + 0.01 * duals.mean() + 1e-300
+    return _best(search, pairs, weight * np.sqrt(pairs.fractions + 1e-9))
 
-    That weight can be whole in a fractional solution, with covering rows or with demands. So any
-    pair serves that the LP packs both together and apart, or that lies in a fractional column and
-    is needed more than once. Without such a pair, no group shares a bin with another in part.
+
+@takes_counts
+def most_fractional(search: Search) -> Children | None:
+    """Branch on the pair whose weight together is nearest to one half, as in the textbook."""
+    return _best(search, pairs := _candidates(search), pairs.fractions)
+
+
+def _candidates(search: Search) -> Pairs:
+    """Return the pairs on which branching changes the LP's solution.
+
+    A pair's weight can be whole in a fractional solution, with covering rows or with demands. So
+    any pair serves that the LP packs both together and apart, or that lies in a fractional column
+    and is needed more than once. Without such a pair, no group shares a bin with another in part.
     """
     if splits_items(search.problem):
         raise InputError("branching: ryan-foster does not apply where items split")
@@ -55,7 +85,7 @@ def ryan_foster(search: Search) -> Children | None:
     codes, columns, meetings = pair_entries(starts, groups, copies, weights, size, most)
     codes, pairs = np.unique(codes, return_inverse=True)
     first, second = np.divmod(codes, size)
-    together = np.bincount(pairs, meetings, len(codes))
+    together = np.bincount(pairs, meetings, len(codes)).astype(np.float64)
     cover = np.bincount(groups, weights[owners], size)
     is_unique = np.zeros(size, bool)
     is_unique[: len(search.problem)] = demands_of(search.problem) == 1
@@ -65,18 +95,16 @@ def ryan_foster(search: Search) -> Children | None:
         cover[first] + cover[second] - 2 * together > 5e-8,
         np.bincount(pairs, is_fractional[columns], len(codes)) > 0,
     )
-    if not splits.any():
+    return Pairs(first[splits], second[splits], together[splits])
+
+
+def _best(search: Search, pairs: Pairs, scores: Floats) -> Children | None:
+    (first, second, together), copies = pairs, search.node.merged.copies
+    if not len(scores):
         return None
-    # A pair matters as much as its lesser part, since the small can make way for anything.
-    prices = np.abs(search.prices)
-    duals = np.append(prices, np.zeros(size - len(prices)))
-    for group, members in merged.members.items():
-        duals[group] = prices[list(members)].sum()
-    weight = np.minimum(duals[first], duals[second]) + 0.01 * duals.mean() + 1e-300
-    scores = np.where(splits, weight * np.sqrt(np.abs(together - np.rint(together)) + 1e-9), -1)
-    best = np.argsort(-scores, kind="stable")[: np.count_nonzero(splits)]
-    room = np.minimum(merged.copies[first], merged.copies[second]) // (1 + (first == second))
+    room = np.minimum(copies[first], copies[second]) // (1 + (first == second))
     times = np.minimum(np.ceil(together - 1e-6), room).clip(1, MOST_COPIES).astype(np.int64)
+    best = np.argsort(-scores, kind="stable")
     return search.strongest(_split(first.item(at), second.item(at), times.item(at)) for at in best)
 
 

@@ -67,7 +67,9 @@ def compare(log, options):
     for day in sorted(set(log["date"]))[-options.days :]:
         monday = day - datetime.timedelta(day.weekday())
         history, cases = rows(log, monday.__gt__), rows(log, day.__eq__)
-        guess = bnp.learn.estimate(history, cases, features=options.features, horizon_days=1)
+        guess = bnp.learn.estimate(
+            history, cases, features=options.features, leaf_factor=options.leaf_factor
+        )
         truth = np.array(cases["duration"]) + options.turnover
         for name, bins in schedules(cases, guess, options):
             replays[name].append(bnp.learn.replay(bins, truth, options.shift))
@@ -97,6 +99,7 @@ def main():
     parser.add_argument("--turnover", type=float, default=0, help="minutes added to each case")
     parser.add_argument("--days", type=int, default=5, help="how many of the last days to plan")
     parser.add_argument("--time-limit", type=float, default=2, help="seconds a schedule")
+    parser.add_argument("--leaf-factor", type=float, help="a leaf has so many times √cases")
     options = parser.parse_args()
     if options.file is None:
         return compare(made_up_log(), options)

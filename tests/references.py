@@ -101,9 +101,11 @@ def overfill_cost(mean, variance, capacity, max_overfill=None, beta=0, penalty=N
 
 @in_fractions
 def stochastic_knapsack(profits, means, variances, groups=None, copies=None, **shift):
+    least, most = shift.pop("least_items", 0), shift.pop("most_items", math.inf)
+
     def value(x):
         labels = [label for label, amount in zip(groups or (), x) if amount and label is not None]
-        if len(set(labels)) < len(labels):
+        if len(set(labels)) < len(labels) or not least <= sum(x) <= most:
             return -math.inf
         profit, mean, variance = (
             sum(a * b for a, b in zip(x, row)) for row in (profits, means, variances)
@@ -120,6 +122,8 @@ def stochastic_assignment(bin_types, skip_costs=None):
     def cost(items, means, variances, costs=None, count=1, fixed_cost=0, **shift):
         if not items:
             return 0
+        if not shift.pop("least_items", 0) <= len(items) <= shift.pop("most_items", math.inf):
+            return math.inf
         if costs and any(costs[item] is None for item in items):
             return math.inf
         load = total(means, items), total(variances, items)

@@ -24,12 +24,14 @@ HEADINGS = {
     "pricing_percent": "pricing %",
     "improved": "improved",
     "closed_percent": "closed %",
+    "pricing_gap_percent": "pricing gap %",
 }
 LEGEND = (
     "Times are in seconds. Time, gap, nodes, columns and the shares are shifted geometric means "
     "(shift 1). Exact: columns from exact calls. Pricing: its share of the time. Improved: runs "
     "that beat their first solution. Closed: how much of the way from it to the best bound of any "
-    "run. A run that failed, or lacks a solution or a bound, has a gap of 100%."
+    "run. Pricing gap: what an exact call left open, on average. A run that failed, or lacks a "
+    "solution or a bound, has a gap of 100%."
 )
 
 
@@ -76,6 +78,7 @@ def _measures(group: str, config: str, runs: list[Row], best_bounds: dict[str, f
     ended = [run for run in runs if run["status"] != "failed"]
     started = [run for run in ended if run["first_objective"] is not None]
     priced = [run for run in ended if run["columns"]]
+    exact = [run for run in priced if run["exact_calls"] and run["exact_gaps"] is not None]
     times = [run["seconds"] for run in ended]
     mean = shifted_geometric_mean
     return {
@@ -94,4 +97,5 @@ def _measures(group: str, config: str, runs: list[Row], best_bounds: dict[str, f
         "pricing_percent": mean(100 * run["pricing_seconds"] / run["seconds"] for run in priced),
         "improved": sum(run["objective"] != run["first_objective"] for run in started),
         "closed_percent": mean(_closed(run, best_bounds[run["instance_hash"]]) for run in started),
+        "pricing_gap_percent": mean(100 * run["exact_gaps"] / run["exact_calls"] for run in exact),
     }

@@ -56,7 +56,9 @@ _FILLERS = "max capacity total usable available request requests size in v"
 def resource_of(header: str) -> frozenset[str]:
     """Return what a column measures, so that `vCPU` and `CPU cores` are the same."""
     words = (_SAME.get(word, word) for word in words_of(header))
-    return frozenset(word for word in words if word not in _FILLERS.split() and not units.unit_named(word))
+    return frozenset(
+        word for word in words if word not in _FILLERS.split() and not units.unit_named(word)
+    )
 
 
 class BinTable:

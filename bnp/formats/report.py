@@ -142,7 +142,7 @@ def _left_out(found: Findings) -> Iterator[str]:
 
 def _doubts(found: Findings, problem: Problem) -> Iterator[str]:
     """Yield what was read as it stands, but may not be as it was meant."""
-    table, reading, unit = found.table, found.reading, found.units[0]
+    table, reading = found.table, found.reading
     if reading.name == CUTTING and CLASSES not in reading.columns:
         for at in reading.columns.get(NAMES, ()):
             if guesses.is_description(table, at) and len(set(table.cells(at))) > 1:

@@ -105,11 +105,13 @@ def estimate(
     deviation_quantile: float = 0.95,
     budget_quantile: float = 0.9,
     seed: int = 0,
+    leaf_factor: float | None = None,
 ) -> Estimates:
     """Estimate the `cases` of one planning horizon. Tables are dicts of columns, or DataFrames.
 
     `history` has the columns `features`, "date" and "duration". The budget comes from the total
-    held-out error of its periods of `horizon_days`, each scaled to the number of new cases.
+    held-out error of its periods of `horizon_days`, each scaled to the number of new cases. A leaf
+    holds at least `leaf_factor`·√cases; without one, cross-validation chooses between 3 and 2.
     """
     try:
         import sklearn  # noqa: F401
@@ -123,6 +125,9 @@ def estimate(
     horizon_days = valid.checked("horizon_days", horizon_days, valid.PositiveWhole)
     valid.number("deviation_quantile", deviation_quantile, valid.Probability)
     valid.number("budget_quantile", budget_quantile, valid.Probability)
+    factors: Sequence[float] = LEAF_FACTORS
+    if leaf_factor is not None:
+        factors = [valid.number("leaf_factor", leaf_factor, valid.Positive)]
     with located("history"):
         durations = valid.numbers("duration", _column(history, "duration", None))
         if (size := len(durations)) < 2 * FOLDS:
@@ -136,7 +141,7 @@ def estimate(
     known, new = [column[:size] for column in joined], [column[size:] for column in joined]
 
     folds = np.random.default_rng(seed).permutation(size) % FOLDS
-    trials = {factor: _held_out_errors(known, durations, factor, folds) for factor in LEAF_FACTORS}
+    trials = {factor: _held_out_errors(known, durations, factor, folds) for factor in factors}
     factor, errors = min(trials.items(), key=lambda trial: trial[1] @ trial[1])
     tree = _Tree(known, durations, factor)
     leaf_of = tree.model.apply(tree.encoded(known))

@@ -139,6 +139,14 @@ class RuledItems(PackingProblem):
         """Return what a simple count can show to be short."""
         return []
 
+    def _rule_beyond_heuristics(self) -> str | None:
+        """Return a rule that the family's own heuristics and methods would ignore, if any."""
+        if len(self._class_names) > 1:
+            return "`classes` that cannot be solved apart"
+        return (
+            "`apart`" if any(self._apart_labels) and not self._heuristics_obey_conflicts else None
+        )
+
     def _has_ties_to_break(self) -> bool:
         """Return whether the problem's last step, if it registers one, has anything to do."""
         return self._class_numbers is not None

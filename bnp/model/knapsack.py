@@ -1,5 +1,6 @@
 """What the knapsack problems share."""
 
+import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,7 +13,7 @@ from bnp.support.validation import NonNegative, numbers
 
 
 class KnapsackProblem(Problem):
-    """Choose an amount of each item, for the most profit. Choosing nothing is feasible."""
+    """Choose an amount of each item, for the most profit."""
 
     whole_amounts: ClassVar[bool] = False
     profits: Floats
@@ -25,6 +26,16 @@ class KnapsackProblem(Problem):
     def objective(self, x: Floats) -> float:
         """The profit of amounts within their limits; `InputError` if they break a constraint."""
         raise NotImplementedError
+
+    @property
+    def _needs_items(self) -> bool:
+        """Whether choosing nothing is infeasible. An oracle then chooses nothing if it has none."""
+        return False
+
+    def _profit_of(self, x: object) -> float:
+        """Return the objective as `check` does, or −∞ for nothing where that is infeasible."""
+        is_nothing = self._needs_items and not numbers("x", x, NonNegative, len(self)).any()
+        return -math.inf if is_nothing else self.check(x)
 
     def _paid(self, x: Floats) -> float:
         """The size of the profits in the objective, before penalties cancel them."""
@@ -58,6 +69,15 @@ def richest_first(profits: Floats, sizes: Floats) -> Ints:
     items = np.flatnonzero(profits > 0)
     with np.errstate(divide="ignore", over="ignore"):
         return items[np.argsort(-profits[items] / sizes[items], kind="stable")]
+
+
+def whole_items_by_density(profits: Floats, sizes: Floats, capacity: float) -> Floats:
+    """Take each item that still fits, by falling profit per size. Return 1 for those taken."""
+    taken, free = np.zeros(len(profits)), capacity
+    for item in richest_first(profits, sizes).tolist():
+        if sizes[item] <= free:
+            taken[item], free = 1, free - sizes[item]
+    return taken
 
 
 def require_fit(load: float, capacity: float) -> None:

@@ -82,6 +82,8 @@ class Statistics:
     branching_seconds: float = 0.0
     """Without the LPs and the pricing of strong branching."""
     cut_seconds: float = 0.0
+    exact_gaps: float = 0.0
+    """The sum over the exact calls of the relative gap that each left, of at most 1."""
 
 
 @dataclass(frozen=True)

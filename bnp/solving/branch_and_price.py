@@ -75,7 +75,8 @@ def asks_for_scips_heuristics(setup: Setup) -> bool:
     """Return whether the config lists them, and warn if it asks anything of SCIP in vain."""
     config = setup.config
     is_listed = any(h.is_built_in and h.trait("asks_scip") for h in setup.heuristics)
-    if config.engine == "direct" and (config.scip or is_listed):
+    is_listed_by_user = is_listed and config.preset is None
+    if config.engine == "direct" and (config.scip or is_listed_by_user):
         asked = ", ".join([*config.scip, *["SCIP's heuristics"] * is_listed])
         notes.tell("engine", f"scip: {asked} can have no effect, as the engine is 'direct'")
     return is_listed

@@ -51,6 +51,8 @@ def scip_parameters(job: Job, own: Mapping[str, Any] | None) -> dict[str, Any]:
 class CompactModel(ABC):
     def __init__(self, scip: ScipOption = None) -> None:
         self._parameters = scip
+        self._builders: list[Callable[[Session, PackingState], Built | None]] = [self.build]
+        """Each states a model. The next is solved only if the last leaves a gap."""
 
     @staticmethod
     @abstractmethod
@@ -59,9 +61,10 @@ class CompactModel(ABC):
 
     def __call__(self, job: Job) -> Result:
         state = started_state(job)
-        for scale in state.scales():
-            with session(job.budget, scip_parameters(job, self._parameters)) as scip:
-                _solve_on_scale(scip, state, scale, self.build(scip, state))
+        for build in self._builders:
+            for scale in state.scales():
+                with session(job.budget, scip_parameters(job, self._parameters)) as scip:
+                    _solve_on_scale(scip, state, scale, build(scip, state))
         return state.result()
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,8 @@ from bnp.model.result import Milestone, Progress, Result, Statistics, Status
 from bnp.solving.job import Job
 from bnp.support.errors import InputError, PluginError, PluginFault, located
 from bnp.support.tolerances import optimality_tolerance
+
+LAST_SHARE = 0.05
 
 
 def ask_knapsack(oracle: Plugin, task: Task) -> tuple[Answer, float]:
@@ -29,7 +32,7 @@ def ask_knapsack(oracle: Plugin, task: Task) -> tuple[Answer, float]:
     with left_unchanged(problem, [oracle]):
         answer = Plugin(oracle.name, ask).call("oracle", task)
     try:
-        value = problem.check(answer.x)
+        value = problem._profit_of(answer.x)
     except InputError as error:
         raise PluginError(f"oracle {oracle.name!r} returned a bad solution: {error}") from None
     slack = 10 * _tolerance(problem, answer.x, value)
@@ -39,6 +42,8 @@ def ask_knapsack(oracle: Plugin, task: Task) -> tuple[Answer, float]:
 
 
 def _tolerance(problem: KnapsackProblem, x: ArrayLike, value: float) -> float:
+    if value == -math.inf:
+        return 0.0
     return optimality_tolerance(value, problem._paid(np.asarray(x, np.float64)), problem._unit)
 
 
@@ -48,7 +53,7 @@ def solve_knapsack(job: Job) -> Result:
         raise InputError(f"method: {problem.name} is not a knapsack problem")
     with located("start"):
         x = np.zeros(len(problem)) if job.start is None else job.start
-        objective = problem.check(x)
+        objective = problem._profit_of(x) if job.start is None else problem.check(x)
     bound, statistics, history = math.inf, Statistics(), []
     status: Status = "feasible"
     for oracle in job.setup.oracles:
@@ -56,17 +61,23 @@ def solve_knapsack(job: Job) -> Result:
         statistics.pricing_calls += 1
         if value >= objective:
             x, objective = answer.x, value
-        if budget.expired and (value := problem.objective(greedy := problem._greedy())) > objective:
+        # SCIP may give up a moment before the deadline, and with no solution at all.
+        is_late = budget.expired or budget.remaining < LAST_SHARE * budget.elapsed
+        if is_late and (value := problem._profit_of(greedy := problem._greedy())) > objective:
             x, objective = greedy, value
         if answer.bound is not None:
             statistics.exact_calls += 1
             bound = min(bound, float(answer.bound))
         bound = max(bound, objective)
-        history.append(Milestone(budget.elapsed, objective, bound if bound < math.inf else None))
+        history.append(
+            Milestone(
+                budget.elapsed, *(v if abs(v) < math.inf else None for v in (objective, bound))
+            )
+        )
         if job.listener is not None:
             job.listener(Progress(*history[-1], nodes=0, columns=0))
         is_closed = bound <= objective + _tolerance(problem, x, objective)
-        if is_closed or bound <= objective * (1 + job.setup.config.gap + 1e-12):
+        if is_closed or bound <= objective + abs(objective) * (job.setup.config.gap + 1e-12):
             status = "optimal" if is_closed else "gap_limit"
             break
         if budget.expired:
@@ -75,6 +86,18 @@ def solve_knapsack(job: Job) -> Result:
         status = answer.stopped_by or "feasible"
 
     statistics.pricing_seconds = budget.elapsed
+    if objective == -math.inf:
+        status = (
+            "infeasible" if bound == -math.inf else "unknown" if status == "feasible" else status
+        )
+        figures: dict[str, Any] = {"statistics": statistics, "history": history}
+        return Result(
+            status=status,
+            objective=None,
+            bound=history[-1].bound,
+            seconds=budget.elapsed,
+            **figures,
+        )
     amounts = np.asarray(x, np.float64)
     details = problem.describe(amounts)
     if problem.names is not None:

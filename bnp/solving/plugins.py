@@ -29,6 +29,13 @@ register_all(
     ("single-column", "single_column:single_column", "on the weight of one bin with its data"),
 )
 register_all(
+    "branching",
+    "bnp.branching",
+    ANY,
+    ("most-fractional", "ryan_foster:most_fractional", "Ryan-Foster on the most fractional pair"),
+    is_reserved=False,
+)
+register_all(
     "heuristic",
     "bnp.heuristics",
     ANY,

@@ -95,12 +95,10 @@ def without_family_plugins(problem: Problem, config: Config) -> Config:
 
 def with_plugins_for_rules(problem: RuledItems, setup: Setup) -> Setup:
     """Replace the family's heuristics by general ones, where they would ignore a rule."""
-    has_classes, base = len(problem._class_names) > 1, built_in_base(problem)
-    has_new_conflicts = any(problem._apart_labels) and not problem._heuristics_obey_conflicts
-    if base is None or not (has_classes or has_new_conflicts):
+    rule, base = problem._rule_beyond_heuristics(), built_in_base(problem)
+    if base is None or rule is None:
         return setup
     if _is_of_family("method", setup.config.method, base.name):
-        rule = "`classes` that cannot be solved apart" if has_classes else "`apart`"
         raise InputError(f"method: {setup.config.method} cannot obey {rule}")
     kept = [
         plugin

@@ -66,7 +66,7 @@ def picture(problem: Problem, result: Result, suffix: str, has_bounds: bool = Tr
                 panel.vlines(range(len(values)), 0, values, color=LINE_COLOUR)
                 panel.set(xlabel="variable", ylabel="value")
             else:
-                panel.bar(range(len(problem)), result.x, color=LINE_COLOUR)
+                panel.bar(range(len(problem)), result.x or 0, color=LINE_COLOUR)
                 panel.set(xlabel="item", ylabel="amount taken")
                 panel.xaxis.get_major_locator().set_params(integer=True)
                 if problem.names is not None and len(problem) <= MOST_LABELLED:

@@ -39,7 +39,7 @@ class Filling(NamedTuple):
 
 @inline
 def _fits(pool: Pool, bin: Filling, item: int) -> bool:
-    fits = pool.left[item] > 0 and bin.blocked[item] == 0
+    fits: bool = pool.left[item] > 0 and bin.blocked[item] == 0
     for resource in range(len(bin.room)):
         fits &= pool.shares[item, resource] <= bin.room[resource]
     return fits

@@ -23,13 +23,18 @@ class WholeWeights(NamedTuple):
 
 
 def whole_weights(problem: FractionalKnapsack) -> WholeWeights | None:
-    """The data in the largest unit that measures it all exactly, if there is a sensible one."""
+    """The data in the largest unit that measures it all exactly, if there is a sensible one.
+
+    Where profits are not convex, a larger unit would drop parts that may be better. So whole
+    weights then stay as they are.
+    """
     values = np.append(problem.weights, problem.capacity)
     for unit in (1.0, values.max() or 1.0):
         factor = common_denominator(values / unit, MOST_UNITS)
         if factor is not None and values.max() / unit * factor < MAX_INTEGER:
             scaled = np.rint(values / unit * factor)
-            scaled /= np.gcd.reduce(scaled.astype(np.int64)) or 1
+            if problem.is_convex or (values % 1).any() or unit != 1:
+                scaled /= np.gcd.reduce(scaled.astype(np.int64)) or 1
             return WholeWeights(scaled[:-1], scaled[-1], math.floor(room(scaled[-1])))
     return None
 

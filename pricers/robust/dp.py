@@ -17,6 +17,7 @@ from bnp.support.validation import Positive, Probability
 
 from ..kernels.divisible import continuous_bound
 from ..kernels.recursions import ExactTable, Lists, Stopped
+from ..kernels.schemes import amounts_left, filled, half_of_optimum
 from .ramps import Ramps, ramps_of
 
 MOST_UNITS = 1000
@@ -56,7 +57,7 @@ def _by_profit(
         )
         best = max(best, (value, item, cell))
     value, last, cell = best
-    return ramps.filled(recursion.recover(items[:last], cell), last), value
+    return filled(ramps, recursion.recover(items[:last], cell), last), value
 
 
 def _by_lists(ramps: Ramps, task: Task, memory_mb: float) -> tuple[Floats, float]:
@@ -69,12 +70,12 @@ def _by_lists(ramps: Ramps, task: Task, memory_mb: float) -> tuple[Floats, float
     best = 0.0, 0, 0.0
     for item in items.tolist():
         weights, profits = recursion.between(front, 0, capacity)
-        earned = ramps.slopes[item] * ramps.amounts_left(item, weights) - ramps.losses[item]
+        earned = ramps.earned(item, amounts_left(ramps, item, weights))
         values = profits + np.maximum(earned, 0)
         best = max(best, (values.max(), item, weights[values.argmax()]))
         front = recursion.add(front, items[item : item + 1], capacity)
     value, last, weight = best
-    return ramps.filled(recursion.recover(items[:last], weight), last), value
+    return filled(ramps, recursion.recover(items[:last], weight), last), value
 
 
 def dp(task: Task, memory_mb: Positive = MEMORY_MB) -> Answer:
@@ -100,7 +101,7 @@ def fptas(task: Task, epsilon: Probability = 0.1, memory_mb: Positive = MEMORY_M
     ramps = ramps_of(task.problem)
     if not len(ramps.items):
         return ramps.answer(ramps.limits, 0.0)
-    error = epsilon * ramps.half_of_optimum()
+    error = epsilon * half_of_optimum(ramps)
     step = error / len(ramps.items)
     try:
         x, value = _by_profit(ramps, np.floor(ramps.profits / step), step, task, memory_mb)

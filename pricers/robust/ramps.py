@@ -58,21 +58,13 @@ class Ramps(NamedTuple):
     def as_parts(self) -> Parts:
         return Parts(self.profits, self.limits, self.losses, self.problem.capacity)
 
-    def half_of_optimum(self) -> float:
-        """The paper's Pmin: the optimum lies between this and twice as much."""
-        prefix = greedy(self.as_parts(), stop_at_critical=True)
-        return float(max(self.profits.max(), self.profits @ prefix))
+    @property
+    def capacity(self) -> float:
+        return self.problem.capacity
 
-    def filled(self, whole: list[int], last: int) -> Floats:
-        """The amounts when these items are full, and the last one gets what is left."""
-        x = np.zeros(len(self.items))
-        x[whole] = self.limits[whole]
-        x[last] = self.amounts_left(last, math.fsum(x))
-        return x
-
-    def amounts_left(self, item: int, used: Floats | float) -> Floats:
-        capacity, limit = self.problem.capacity, self.limits.item(item)
-        return np.where(used + limit <= room(capacity), limit, capacity - used)
+    def earned(self, item: int, amounts: Floats) -> Floats:
+        earned: Floats = self.slopes[item] * amounts - self.losses[item]
+        return earned
 
     def cut_short(self, stop: Stopped) -> Answer:
         parts = self.as_parts()

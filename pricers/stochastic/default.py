@@ -72,16 +72,16 @@ def _search(knapsack: Knapsack, goal: Goal) -> RegionSearch:
 
 
 class Exact(StochasticOracle):
-    """A penalty function has no known tangents, so it goes to labeling."""
+    """Planes know no penalty function and no limits on the items, so those go to labeling."""
 
     def search(self, instance: Knapsack, goal: Goal) -> Outcome:
-        if instance.terms.function != NO_FUNCTION:
+        if instance.terms.function != NO_FUNCTION or instance.is_counted:
             return Labeling().search(instance, goal)
         return _search(instance, goal).exact()
 
 
 class Quick(StochasticOracle):
     def search(self, instance: Knapsack, goal: Goal) -> Outcome:
-        if instance.terms.function != NO_FUNCTION:
+        if instance.terms.function != NO_FUNCTION or instance.is_counted:
             return Labeling().search(instance, goal._replace(budget=goal.budget.portion(2e7)))
         return _search(instance, goal).quick(min(QUICK_COLUMNS, goal.wanted))

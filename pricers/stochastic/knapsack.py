@@ -30,6 +30,14 @@ class Knapsack(NamedTuple):
     conflicts: Ints
     terms: Terms
     convex: bool
+    counts: Ints
+    """How many items each stands for."""
+    least_items: int
+    most_items: int
+
+    @property
+    def is_counted(self) -> bool:
+        return self.least_items > 0 or self.most_items < self.counts.sum()
 
     def value(self, chosen: Ints) -> float:
         load = self.means[chosen].sum(), self.variances[chosen].sum()
@@ -40,14 +48,17 @@ class Knapsack(NamedTuple):
             profits=self.profits[kept],
             means=self.means[kept],
             variances=self.variances[kept],
+            counts=self.counts[kept],
             groups=_renumbered(self.groups[kept]),
             conflicts=pairs_among(len(self.profits), self.conflicts, kept),
         )
 
     def useful(self) -> tuple["Knapsack", Ints]:
-        """Without the items that earn nothing or do not fit, and which items are left."""
+        """Without the items that do not fit or are of no use, and which items are left."""
         loads = self.means + self.terms.beta * np.sqrt(self.variances)
-        kept = np.flatnonzero((self.profits > 0) & (loads <= self.terms.limit))
+        is_of_use = self.profits > (-np.inf if self.least_items else 0)
+        fits = (loads <= self.terms.limit) & (self.counts <= self.most_items)
+        kept = np.flatnonzero(is_of_use & fits)
         return self.among(kept), kept
 
 
@@ -87,13 +98,15 @@ class StochasticOracle(SelectionOracle[Knapsack]):
         is_allowed = np.isfinite(costs)
         profits = request.prices - request.cost_weight * np.where(is_allowed, costs, 0.0)
         return Knapsack(
-            profits * is_allowed,
+            np.where(is_allowed, profits, -np.inf),
             request.total(day.means),
             request.total(day.variances),
             np.arange(len(profits)),
             request.conflicts,
             terms_of(day.shift, request.cost_weight),
             day.shift.convex,
+            request.total(np.ones(len(day.costs))).astype(np.int64),
+            *day.item_count,
         ).useful()
 
     def solve_knapsack(self, task: Task) -> Answer:
@@ -105,10 +118,11 @@ class StochasticOracle(SelectionOracle[Knapsack]):
         )
         profits, means, variances = data
         terms, convex = terms_of(problem.shift), problem.shift.convex
+        counts, (least, most) = amounts.astype(np.int64), problem._item_count
         knapsack, kept = Knapsack(
-            profits, means, variances, groups, no_pairs(), terms, convex
+            profits, means, variances, groups, no_pairs(), terms, convex, counts, least, most
         ).useful()
-        found = self.search(knapsack, Goal(0.0, task.budget))
+        found = self.search(knapsack, Goal(-np.inf if knapsack.least_items else 0.0, task.budget))
         chosen = kept[max(found.selections, key=knapsack.value, default=np.arange(0))]
         x = np.bincount(items[chosen], amounts[chosen], len(problem))
         return Answer(x, found.bound, found.stopped_by)

@@ -18,7 +18,7 @@ from ..kernels.selection import Goal, Outcome
 from . import labels as kernels
 from .completion import completion, completion_bound
 from .knapsack import Knapsack, StochasticOracle
-from .labels import BEST, BOUND, COUNT, IS_DONE, NODE, NONE, PARENT, VALUE, Graph, Labels
+from .labels import BEST, BOUND, COUNT, IS_DONE, NODE, NONE, PARENT, VALUE, Counting, Graph, Labels
 
 STEPS_PER_CALL = 3_000_000
 
@@ -59,7 +59,7 @@ class Labeling(StochasticOracle):
 
 class Run:
     def __init__(self, knapsack: Knapsack, goal: Goal, bound: bool, most_labels: int) -> None:
-        relaxed, groups = completion(knapsack.profits, knapsack.means, knapsack.groups)
+        relaxed, groups = completion(knapsack.profits.clip(0), knapsack.means, knapsack.groups)
         self._order = order = np.argsort(groups, kind="stable")
         successors = np.append(np.searchsorted(groups[order], groups[order], "right"), 0)
         data = (
@@ -68,7 +68,18 @@ class Run:
             knapsack.variances[order],
             groups[order],
         )
-        self._graph = Graph(*data, successors, relaxed, knapsack.terms, bound and knapsack.convex)
+        counts = knapsack.counts[order] * knapsack.is_counted
+        richest = np.maximum.accumulate((data[0].clip(0) / knapsack.counts[order])[::-1])[::-1]
+        has_most = knapsack.most_items < knapsack.counts.sum()
+        counting = Counting(
+            counts,
+            knapsack.least_items,
+            knapsack.most_items,
+            bool(has_most),
+            np.append(richest, 0.0),
+        )
+        is_bounded = bound and knapsack.convex
+        self._graph = Graph(*data, successors, relaxed, knapsack.terms, is_bounded, counting)
         self._budget = goal.budget
         self._most_labels = most_labels
         self.stopped_by: StoppedBy = None
@@ -80,7 +91,7 @@ class Run:
         )[0]
         origin = len(order)
         heads = np.append(np.full(origin, NONE), 0)
-        numbers, links = np.array([[0, 0, 0, 0, math.inf]]), np.array([[NONE, NONE, origin, 0]])
+        numbers, links = np.array([[0, 0, 0, 0, math.inf]]), np.array([[NONE, NONE, origin, 0, 0]])
         self._labels = Labels(numbers, links, heads, np.array([1, 0]), np.array([goal.threshold]))
 
     def solve(self, incremental: bool) -> bool:

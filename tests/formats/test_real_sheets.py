@@ -20,7 +20,10 @@ REBAR = "Mark,Size,Length (mm),Qty / a,12,2400,20 / b,12,3100,14 / c,12,1800,8"
 WEIGHED = (
     "Bar mark,Bar length (mm),No. of bars,Weight (kg) / a,2400,20,43 / b,3100,14,38 / c,1800,8,13"
 )
-MATERIALS = "Job,Part,Material,Length (mm),Qty / J1,leg,tube,900,4 / J1,rail,angle,1400,2 / J2,strap,flat,300,4"
+MATERIALS = (
+    "Job,Part,Material,Length (mm),Qty / J1,leg,tube,900,4 / J1,rail,angle,1400,2 / "
+    "J2,strap,flat,300,4"
+)
 EXPORTED = (
     "No.;Designation;Quantity;Length;Width;Thickness;Material type;Material name / "
     "A;post;2;1200 mm;45 mm;95 mm;solid;pine / B;rail;3;813 mm;45 mm;45 mm;solid;oak"
@@ -39,7 +42,10 @@ CASES = (
     "c1,knee,A,200,10,25,Mon-Wed / c2,knee,A,215,10,25,Mon-Wed / c3,hip,B,60,15,25,Any / "
     "c4,eye,A,30,5,25,Thu-Fri"
 )
-SESSIONS = "Day,Room,Start,End / Mon,1,8:00,16:00 / Mon,2,8:00,16:00 / Wed,1,1:00 pm,9 pm / Fri,1,8:00,12:00"
+SESSIONS = (
+    "Day,Room,Start,End / Mon,1,8:00,16:00 / Mon,2,8:00,16:00 / Wed,1,1:00 pm,9 pm / "
+    "Fri,1,8:00,12:00"
+)
 BAR = {"capacity": "6m", "kerf": "3mm"}
 LONG = {"capacity": 12000, "kerf": 3}
 BEAMS = {"stock": ["20ft", "25ft", "40ft"]}

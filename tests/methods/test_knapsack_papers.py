@@ -4,7 +4,7 @@ import pytest
 
 import bnp
 from bnp.pricers.fractional import mckp
-from bnp.pricers.robust import schemes
+from bnp.pricers.kernels import schemes
 from bnp.problems.robust import row_and_column
 from bnp.solving.knapsack import ask_knapsack
 from bnp.solving.setup import build_plugin

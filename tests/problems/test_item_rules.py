@@ -219,7 +219,9 @@ def test_balanced_obeys_counts_allowed_and_apart():
     fields = machines().fields() | {"allowed": [[0, 2], None] * 20, "apart": ["a"] + [None] * 39}
     fields["bin_types"] = [fields["bin_types"][0] | {"count": 60}, *fields["bin_types"][1:]]
     problem = bnp.VectorBinPacking(**fields)
-    assert first_plan(problem, "balanced").objective < first_plan(problem).objective
+    result = bnp.solve(problem, heuristics=["balanced"], node_limit=0)
+    assert sum(bin.count for bin in result.bins if bin.type == 0) > 30
+    assert result.gap < 0.2
 
 
 def test_rough_dive_closes_most_of_the_gap_from_both_sides():

@@ -44,6 +44,8 @@ class PricingParams(Params):
     """So many of those are priced under nonlinear rows too."""
     pool_iterations: Annotated[int, Field(ge=0)] = 2
     """In so many of a node's first iterations, columns from the pool spare the oracles a call."""
+    root_share: Annotated[float, Field(gt=0, le=1)] = 1.0
+    """After this share of the time limit, the root's column generation is halted."""
 
 
 class PoolWindow:
@@ -152,6 +154,10 @@ class ColumnGeneration:
         """Return whether further columns could not raise the node's bound, or what it rounds to."""
         state = self._state
         if state.done or state.suffices(self.bound):
+            return True
+        budget, share = state.budget, self._params.root_share
+        is_late = share < 1 and (1 - share) * budget.elapsed > share * budget.remaining
+        if is_late and not self._node.decisions and self.value < math.inf:
             return True
         has_converged = self.value < self.bound + state.tolerance / 100
         if has_converged or not state.step or self._problem.needs_optimal_duals:

@@ -52,6 +52,7 @@ class Oracles:
                 is_exact = stage is self._exact_stage and found.bound > -math.inf
                 statistics.pricing_calls += 1
                 statistics.exact_calls += is_exact
+                statistics.exact_gaps += _gap(found, unsettled[block]) if is_exact else 0.0
                 self.has_given_bounds |= found.bound > -math.inf
                 _absorb(results[block], found, is_exact)
             improves = any(result.best < thresholds[block] for block, result in results.items())
@@ -62,6 +63,12 @@ class Oracles:
     @property
     def ends_with_exact_stage(self) -> bool:
         return self.stages[-1] is self._exact_stage
+
+
+def _gap(result: PricingResult, threshold: float) -> float:
+    """Return how far the bound is from the best column, or from the threshold if that is better."""
+    best = min(result.best, threshold)
+    return min(max(best - result.bound, 0.0) / (abs(best) or 1.0), 1.0)
 
 
 def _is_settled(result: PricingResult, threshold: float) -> bool:

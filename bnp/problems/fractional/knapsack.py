@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.alterations import built_in
-from bnp.model.knapsack import KnapsackProblem, require_fit
+from bnp.model.knapsack import KnapsackProblem, require_fit, whole_items_by_density
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats, Ints
 from bnp.support.errors import InputError
@@ -130,6 +130,9 @@ class FractionalKnapsack(KnapsackProblem):
     def _paid(self, x: Floats) -> float:
         curved = np.abs(self.penalty_curvature) * x * (1 - x)
         return super()._paid(x) + float(curved.sum())
+
+    def _greedy(self) -> Floats:
+        return whole_items_by_density(self.profits, self.weights, self.capacity)
 
     def _function_profit(self, item: int, x: float) -> float:
         item, x = int(item), float(x)

@@ -43,6 +43,14 @@ register_all(
     ("h2", "heuristics:h2", "greedy and one part"),
     ("h3", "heuristics:h3", "greedy, then the best parts"),
 )
+register_all(
+    "oracle",
+    "bnp.pricers.fractional",
+    [KNAPSACK],
+    ("fptas-search", "schemes:search", "within 1 − epsilon if convex, by bisecting the profit"),
+    ("fptas-grid", "schemes:grid", "within 1 − epsilon if convex, on a grid of profits"),
+    is_reserved=False,
+)
 register("pricing", "pieces", "bnp.pricers.fractional.pieces:stages", problems=[PACKING])
 register_all(
     "branching",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.model.alterations import built_in
-from bnp.model.knapsack import KnapsackProblem, require_fit
+from bnp.model.knapsack import KnapsackProblem, require_fit, whole_items_by_density
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats
 
@@ -44,6 +44,10 @@ class ConvexKnapsack(KnapsackProblem):
 
     def _paid(self, x: Floats) -> float:
         return math.fsum(np.abs(self.slopes * x)[self.intercepts + self.slopes * x > 0])
+
+    def _greedy(self) -> Floats:
+        gains = self.profits - np.maximum(self.intercepts, 0)
+        return self.limits * whole_items_by_density(gains, self.limits, self.capacity)
 
     def objective(self, x: Floats) -> float:
         require_fit(math.fsum(x), self.capacity)

@@ -1,6 +1,6 @@
 """The robust family: its problems, and the plugins and defaults that serve them."""
 
-from bnp.model.registry import register, register_all
+from bnp.model.registry import Entry, add, register, register_all
 
 HERE = "bnp.problems.robust"
 PACKING, KNAPSACK = "robust-extensible-bin-packing", "convex-knapsack"
@@ -68,3 +68,10 @@ register_all(
 )
 register("samples", "packings", f"{HERE}.samples:packings", problems=[PACKING])
 register("samples", "knapsacks", f"{HERE}.samples:knapsacks", problems=[KNAPSACK])
+AS_PUBLISHED = {
+    "method": "row-and-column",
+    "oracle": ["dp"],
+    "options": {"row-and-column": {"stop": "scenarios"}},
+}
+summary = "row-and-column generation as it was published"
+add(Entry("preset", "algorithm-1", AS_PUBLISHED, (PACKING,), summary, is_reserved=False))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pyscipopt import quicksum
@@ -47,6 +47,9 @@ class RowAndColumn:
 
     The model is solved to `first_gap` (τ0) until no scenario is violated, and then to the config's
     `gap` (τ1). `ordered_bins` is inequality (4), and `overtime_bound` is (5), which needs it.
+
+    With `stop="scenarios"` it ends as the paper does: when no scenario is violated at τ1. With
+    `"gap"` it also ends as soon as the best packing so far is proven to be within τ1.
     """
 
     def __init__(
@@ -56,8 +59,9 @@ class RowAndColumn:
         ordered_bins: bool = True,
         overtime_bound: bool = True,
         scip: ScipOption = None,
+        stop: Literal["gap", "scenarios"] = "gap",
     ) -> None:
-        self._parameters = scip
+        self._parameters, self._stop = scip, stop
         self._first_gap, self._warm_start = first_gap, warm_start
         self._ordered_bins, self._overtime_bound = ordered_bins or overtime_bound, overtime_bound
 
@@ -68,7 +72,7 @@ class RowAndColumn:
             state.prove(state.objective)
         scenarios, gap = [Scenario(problem, problem._gross_sizes)], max(self._first_gap, last_gap)
         packing = state.incumbent
-        while packing is not None and not state.done:
+        while packing is not None and len(problem) and not self._is_over(state):
             objective = state.objective
             packing, paid = self._solve_master(job, state, scenarios, gap, packing)
             if packing is None:
@@ -86,6 +90,11 @@ class RowAndColumn:
             elif state.objective >= objective / 2:  # Or else solve again on a finer scale.
                 break
         return state.result()
+
+    def _is_over(self, state: PackingState) -> bool:
+        if self._stop == "gap":
+            return state.done
+        return state.budget.expired or state.stopped_by is not None
 
     def _solve_master(
         self,

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bnp.model.alterations import built_in
 from bnp.model.knapsack import KnapsackProblem, richest_first
-from bnp.problems.stochastic.overfill import PenaltyLike, Shift
+from bnp.problems.stochastic.overfill import ItemCount, PenaltyLike, Shift
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats
 from bnp.support.errors import InputError
@@ -43,12 +43,17 @@ class StochasticKnapsack(KnapsackProblem):
         groups: Sequence[str | int | None] | None = None,
         copies: ArrayLike = 1,
         names: Sequence[str] | None = None,
+        least_items: int | None = None,
+        most_items: int | None = None,
     ) -> None:
         self.profits = valid.numbers("profits", profits, valid.Real)
         self.means = valid.numbers("means", means, size=len(self))
         self.variances = valid.numbers("variances", variances, size=len(self))
         self.shift = Shift.checked(capacity, max_overfill, beta, penalty, convex_penalty)
         self.capacity = self.shift.capacity
+        self._item_count = ItemCount.checked(least_items, most_items)
+        if given := self._item_count.fields():
+            self._keep_given(**given)
         labels = (
             None if groups is None else valid.listed("groups", groups, str | int | None, len(self))
         )
@@ -71,6 +76,10 @@ class StochasticKnapsack(KnapsackProblem):
     def upper_limits(self) -> Floats:
         return self.copies
 
+    @property
+    def _needs_items(self) -> bool:
+        return self._item_count.least > 0
+
     def _load(self, x: Floats) -> tuple[float, float]:
         return math.fsum(self.means * x), math.fsum(self.variances * x)
 
@@ -80,6 +89,9 @@ class StochasticKnapsack(KnapsackProblem):
             label = None if self.groups is None else self.groups[item]
             if label is not None and taken.setdefault(label, item) != item:
                 raise InputError(f"{self.label(taken[label])} and {self.label(item)} share a group")
+        if not self._item_count.allows(count := x.sum()):
+            limits = ", ".join(f"{k} is {v}" for k, v in self._item_count.fields().items())
+            raise InputError(f"{count:.0f} items are taken, but {limits}")
         if not self.shift.allows(*self._load(x)):
             raise InputError("the items break the chance constraint")
         return math.fsum(self.profits * x) - self.shift.penalty(*self._load(x))
@@ -101,6 +113,8 @@ class StochasticKnapsack(KnapsackProblem):
             means + shift.beta * np.sqrt(variances) <= shift.limit * (1 - 1e-10)
         )
         lengths = [0, *np.geomspace(1, int(fitting) or 1, 300).round().astype(np.int64) - 1]
+        lengths = [min(own, self._item_count.most) for own in lengths]
+        lengths = [own for own in lengths if own >= self._item_count.least] or [0]
         best = max(lengths, key=lambda n: profits[n] - shift.penalty(means[n], variances[n]))
         return np.bincount(order[:best], minlength=len(self)).astype(np.float64)
 

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from bnp.support import validation as valid
 from bnp.support.errors import InputError, located, unknown
+from bnp.support.limits import MAX_INTEGER
 from bnp.support.tolerances import room
 
 PenaltyLike: TypeAlias = Mapping[str, float] | Callable[[float], float] | None
@@ -27,6 +28,28 @@ def expected_overfill(mean: float, variance: float, capacity: float) -> float:
     density = math.exp(-0.5 * slack * slack) / math.sqrt(2 * math.pi)
     tail = overfill_probability(mean, variance, capacity)
     return max(deviation * density + (mean - capacity) * tail, 0.0)
+
+
+class ItemCount(NamedTuple):
+    """The least and the most items of a knapsack, or of a bin that is used. Copies count."""
+
+    least: int = 0
+    most: int = MAX_INTEGER
+
+    @classmethod
+    def checked(cls, least: int | None, most: int | None) -> "ItemCount":
+        least = valid.checked("least_items", least, valid.Whole | None) or 0
+        most = valid.checked("most_items", most, valid.Whole | None)
+        if most is not None and least > most:
+            raise InputError(f"least_items: {least} are more than `most_items`, {most}")
+        return cls(least, MAX_INTEGER if most is None else most)
+
+    def allows(self, count: float) -> bool:
+        return self.least <= count <= self.most
+
+    def fields(self) -> dict[str, int]:
+        given = zip(("least_items", "most_items"), self, ItemCount())
+        return {name: value for name, value, usual in given if value != usual}
 
 
 @dataclass(frozen=True)

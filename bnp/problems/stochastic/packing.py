@@ -18,7 +18,7 @@ from bnp.model.packing import skip_prices
 from bnp.model.problem import overridable
 from bnp.model.type_names import TypeLabel
 from bnp.problems.stochastic.from_table import fields_from_table
-from bnp.problems.stochastic.overfill import PenaltyLike, Shift
+from bnp.problems.stochastic.overfill import ItemCount, PenaltyLike, Shift
 from bnp.support import validation as valid
 from bnp.support.arrays import Flags, Floats, Ints
 from bnp.support.errors import InputError, located
@@ -59,6 +59,8 @@ class Day:
         beta: float = 0.0,
         penalty: PenaltyLike = None,
         convex_penalty: bool | None = None,
+        least_items: int | None = None,
+        most_items: int | None = None,
     ) -> None:
         self.means = valid.numbers("means", means)
         size = len(self.means)
@@ -72,6 +74,7 @@ class Day:
         self.count: int = valid.checked("count", count, valid.Whole)
         self.fixed_cost = valid.number("fixed_cost", fixed_cost)
         self.shift = Shift.checked(capacity, max_overfill, beta, penalty, convex_penalty)
+        self.item_count = ItemCount.checked(least_items, most_items)
 
     def load(self, bin: Bin) -> tuple[float, float]:
         return math.fsum(map(self.means.item, bin.items)), math.fsum(
@@ -83,7 +86,8 @@ class Day:
 
     def fields(self) -> dict[str, Any]:
         per_item = {name: _with_nulls(getattr(self, name)) for name in ITEM_COLUMNS}
-        return self.shift.fields() | {"count": self.count, "fixed_cost": self.fixed_cost} | per_item
+        own = {"count": self.count, "fixed_cost": self.fixed_cost, **self.item_count.fields()}
+        return self.shift.fields() | own | per_item
 
 
 @built_in
@@ -201,11 +205,16 @@ class StochasticAssignment(CostFacts, Figures, RuledItems):
         means = np.where(np.isfinite(self.tables.costs[:-1]), self.tables.means[:-1], math.inf)
         needs = np.nan_to_num(means.min(axis=0), posinf=0.0)
         limits = np.array([day.shift.limit for day in self.days]).clip(max=1e200)
-        return [Measure(needs, limits, "on average")]
+        most = np.array([day.item_count.most for day in self.days], np.float64)
+        places = Measure(np.ones(len(self)), most, "places under most_items", None)
+        return [Measure(needs, limits, "on average"), places]
 
     def _parameters(self) -> dict[str, Any]:
         """Return those that all types share."""
-        shifts = [day.shift.fields() | {"fixed_cost": day.fixed_cost} for day in self.days]
+        shifts = [
+            day.shift.fields() | day.item_count.fields() | {"fixed_cost": day.fixed_cost}
+            for day in self.days
+        ]
         for own in shifts:
             if isinstance(terms := own.pop("penalty"), dict):
                 own |= {f"{name} penalty": rate for name, rate in terms.items() if rate}
@@ -229,7 +238,8 @@ class StochasticAssignment(CostFacts, Figures, RuledItems):
 
     def fits(self, bin: Bin) -> bool:
         day = self.days[bin.type]
-        return day.cost(bin) < math.inf and day.shift.allows(*day.load(bin))
+        is_counted = day.item_count.allows(len(bin)) or not bin.items
+        return is_counted and day.cost(bin) < math.inf and day.shift.allows(*day.load(bin))
 
     def _plainly_fit(self, flat: Flat) -> Flags:
         means, variances, costs = (
@@ -237,7 +247,9 @@ class StochasticAssignment(CostFacts, Figures, RuledItems):
             for table in self.tables
         )
         betas, limits = np.array([(d.shift.beta, d.shift.limit) for d in self.days])[flat.types].T
-        return np.isfinite(costs) & plainly_within(means + betas * np.sqrt(variances), limits)
+        least, most = np.array([day.item_count for day in self.days])[flat.types].T
+        is_possible: Flags = np.isfinite(costs) & (least <= flat.lengths) & (flat.lengths <= most)
+        return is_possible & plainly_within(means + betas * np.sqrt(variances), limits)
 
     def extra_cost(self, bin: Bin) -> float:
         day = self.days[bin.type]
@@ -245,7 +257,12 @@ class StochasticAssignment(CostFacts, Figures, RuledItems):
 
     @overridable
     def monotone(self) -> bool:
-        return has_its_own_bins(self) and bool(self.tables.costs.min(initial=0) >= 0)
+        may_shrink = has_its_own_bins(self) and all(day.item_count.least < 2 for day in self.days)
+        return may_shrink and bool(self.tables.costs.min(initial=0) >= 0)
+
+    def _rule_beyond_heuristics(self) -> str | None:
+        is_counted = any(day.item_count != ItemCount() for day in self.days)
+        return "a least or most of items" if is_counted else super()._rule_beyond_heuristics()
 
     @overridable
     def integral(self) -> bool:

@@ -1,5 +1,6 @@
 """The assignment model of bin packing: (4) in "Branch and price for submodular bin packing"."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any, ClassVar, cast
 
@@ -13,10 +14,10 @@ from bnp.problems.submodular.packing import SubmodularBinPacking
 from bnp.solving.compact import Built, CompactModel, require_small
 from bnp.support.arrays import Floats
 from bnp.support.lazy_cuts import LazyCuts
-from bnp.support.scip import Session
+from bnp.support.scip import ScipOption, Session
 
 
-def _build(scip: Session, state: PackingState) -> Built | None:
+def _build(scip: Session, state: PackingState, has_lazy_cuts: bool = True) -> Built | None:
     model, problem = scip.model, cast(SubmodularBinPacking, state.problem)
     assert state.incumbent is not None
     size, bins = len(problem), len(state.incumbent)
@@ -44,7 +45,8 @@ def _build(scip: Session, state: PackingState) -> Built | None:
             quicksum(row[i] for i in items) <= len(items) - 1 for items in overfull for row in x
         ]
 
-    LazyCuts(scip, [variable for row in x for variable in row], cuts).install()
+    if has_lazy_cuts:
+        LazyCuts(scip, [variable for row in x for variable in row], cuts).install()
     model.setObjlimit(state.cutoff)
     return Built(
         1.0, lambda found: bins_from_homes(np.argmax([[found[v] for v in row] for row in x], 0))
@@ -57,3 +59,13 @@ class Compact(CompactModel):
     defaults: ClassVar[Mapping[str, Any]] = {"heuristics": ["greedy"], "bounds": []}
 
     build = staticmethod(_build)
+
+    def __init__(self, scip: ScipOption = None, symmetry: bool = False) -> None:
+        """Lazy cuts on bins that are overfull within SCIP's tolerance hide the model's symmetry.
+
+        With `symmetry`, SCIP first gets the model without them, and handles the symmetry as it does
+        by default. Only if its optimum has such a bin is the model solved again.
+        """
+        super().__init__(scip)
+        if symmetry:
+            self._builders.insert(0, functools.partial(_build, has_lazy_cuts=False))

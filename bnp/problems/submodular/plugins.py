@@ -1,5 +1,6 @@
 """The submodular family: its problems, and the plugins, defaults and presets that serve them."""
 
+from bnp.model.config import merged
 from bnp.model.registry import register, register_all
 
 HERE = "bnp.problems.submodular"
@@ -86,9 +87,10 @@ register("samples", "knapsacks", f"{HERE}.samples:knapsacks", problems=[KNAPSACK
 
 AS_PUBLISHED = {
     "engine": "scip",
-    "heuristics": ["min-utilization"],
+    "heuristics": ["min-utilization", "scip"],
     "bounds": [],
-    "branching": ["ryan-foster"],
+    "branching": ["most-fractional"],
+    "tuning": {"pricing": {"root_share": 3500 / 3600}},
     "column_selection": False,
     "smoothing": False,
     "warm_up": False,
@@ -98,7 +100,11 @@ AS_PUBLISHED = {
     "options": {name: {"seconds_per_item": 0.015} for name in ("pwl", "socp")},
 }
 for name, keys, summary in (
-    ("bsocp-bc", {"method": "compact"}, "the compact cone model"),
+    (
+        "bsocp-bc",
+        {"method": "compact", "options": {"compact": {"symmetry": True}}},
+        "the compact cone model",
+    ),
     ("dw-bc", {"oracle": ["socp"]}, "branch-and-price on the cone model"),
     ("dw-pwl", {"oracle": ["pwl"]}, "branch-and-price on PWL-B&C"),
     ("dw-hybrid", {"oracle": ["greedy", "pwl"]}, "dw-pwl with the hybrid pricing rule"),
@@ -108,4 +114,4 @@ for name, keys, summary in (
         "dw-hybrid with column selection",
     ),
 ):
-    register("preset", name, AS_PUBLISHED | keys, problems=[PLAIN, PACKING], summary=summary)
+    register("preset", name, merged(AS_PUBLISHED, keys), problems=[PLAIN, PACKING], summary=summary)
