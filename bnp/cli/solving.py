@@ -61,12 +61,15 @@ def solve(
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a config key.")
     ] = None,
     time_limit: Annotated[float | None, Option(help="In seconds.")] = None,
-    seed: Annotated[int | None, Option(help="The same seed repeats a solve.")] = None,
+    seed: Annotated[int | None, Option(help="The seed of all random choices.")] = None,
     start: Annotated[Path | None, Option(help="A result file to start from.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[
-        Path | None,
-        Option(help="Write the result: .xlsx, .html, .csv or .json; .sol for a model or routes."),
+        list[Path] | None,
+        Option(
+            help="Write the result: .xlsx, .html, .csv or .json; .sol for a model or routes. "
+            "Repeat it for several files."
+        ),
     ] = None,
     plot: Annotated[Path | None, Option(help="Draw the result: .png, .svg or .pdf.")] = None,
     quiet: Annotated[bool, Option("--quiet", help="Show no progress.")] = False,
@@ -97,9 +100,10 @@ def solve(
     flags = {"preset": preset, "oracle": stages, "time_limit": time_limit, "seed": seed}
     flags = {key: value for key, value in flags.items() if value is not None}
     keys = merged(stored, nested(assignments("--set", set_)), flags)
-    if out is not None:
-        require_writable(out, file, config, plot, bins)
-        require_result_format(out)
+    outs = out or []
+    for path in outs:
+        require_writable(path, file, config, plot, bins)
+        require_result_format(path)
     if plot is not None:
         require_picture_format(plot)
         require_writable(plot, file, config, bins)
@@ -107,19 +111,19 @@ def solve(
     tables = {"bins": bins, "hidden_rows": hidden_rows}
     model = _read(file, param, column, problem=problem, format=format, **reading, **tables)
     if relax:
-        if start or plot or (out and out.suffix.lower() in (".csv", ".xlsx", ".html")):
+        if start or plot or any(own.suffix.lower() in (".csv", ".xlsx", ".html") for own in outs):
             raise InputError(
                 "--relax: gives no packing, so takes no --start or --plot, and writes JSON"
             )
-        raise typer.Exit(_relax(model, keys, as_json, out))
+        raise typer.Exit(_relax(model, keys, as_json, outs))
     first = None if start is None else _stored_solution(start, model)[0]
 
     result = solve_problem(model, keys, start=first, progress="log" if log else not quiet)
 
-    is_saved = out is None
+    is_saved = not outs
     try:
-        if out is not None:
-            result.write(out)
+        for path in outs:
+            result.write(path)
             is_saved = True
     finally:  # What could not be saved is printed in full.
         print(
@@ -132,8 +136,8 @@ def solve(
     raise typer.Exit(130 if result.status == "interrupted" else int(result.objective is None))
 
 
-def _relax(model: Any, keys: dict[str, Any], as_json: bool, out: Path | None) -> int:
-    """Gives the exit code."""
+def _relax(model: Any, keys: dict[str, Any], as_json: bool, outs: list[Path]) -> int:
+    """Solve the root LP, print and write it, and return the exit code."""
     from bnp.blocks.decomposition import Decomposition
     from bnp.solving.solve import relax
     from bnp.support.disk import write_atomically
@@ -144,8 +148,8 @@ def _relax(model: Any, keys: dict[str, Any], as_json: bool, out: Path | None) ->
     text = json.dumps(lp.to_dict(), allow_nan=False)
     shown = relaxed_text(lp) if isinstance(model, Decomposition) else relaxed_summary(model, lp)
     print(text if as_json else printable(shown))
-    if out is not None:
-        write_atomically(out, text + "\n")
+    for path in outs:
+        write_atomically(path, text + "\n")
     return 130 if lp.status == "interrupted" else int(lp.objective is None)
 
 

@@ -27,7 +27,7 @@ class Search(ABC):
     budget: Budget
     workers: Workers
     rng: np.random.Generator
-    """The source of all randomness, so that the seed repeats a solve."""
+    """The source of all randomness, which starts from the config's `seed`."""
     node: Node
     """The current node."""
     lp: WeightedBins = ()

@@ -15,10 +15,14 @@ SHARE_OF_TIME, MOST_SECONDS = 0.08, 5.0
 
 
 def solve_and_finish(job: Job) -> Result:
-    """Solve a problem. A config without heuristics goes without the last step too."""
+    """Solve a problem, and then choose among the solutions of equal cost.
+
+    A config with heuristics of its own choice goes without that step, so that it measures those.
+    """
     steps = registry.entries("finish", job.problem.name)
     is_wanted = isinstance(job.problem, RuledItems) and job.problem._has_ties_to_break()
-    if not (steps and is_wanted and job.setup.heuristics and is_as_shipped(job.problem)):
+    is_default = job.setup.config.heuristics == job.problem.defaults.get("heuristics")
+    if not (steps and is_wanted and is_default and is_as_shipped(job.problem)):
         return solve_by_class(job)
     seconds = job.budget.remaining
     earlier = job.budget.until(seconds - min(SHARE_OF_TIME * seconds, MOST_SECONDS))

@@ -27,8 +27,9 @@ class _Meter:
 class Budget:
     """Tells a plugin when to stop.
 
-    Effort is shared out by *work*, never by the clock, so that a solve repeats exactly. A unit of
-    work is a step of about a nanosecond.
+    Effort is shared out by counted *work*, of which a unit is a step of about a nanosecond. So a
+    solve without a time limit takes the same path every time. Under a limit, some choices also
+    depend on the time that remains.
     """
 
     def __init__(self, seconds: float | None = None) -> None:

@@ -75,8 +75,9 @@ def assumptions(plan: Plan) -> list[str]:
     facts = [
         words.figure(*own) for own in {**plan.sheet.parameters, **problem._parameters()}.items()
     ]
-    if units := [unit for unit in dict.fromkeys(plan.sheet.units) if unit]:
-        facts.append(f"sizes are in {' and '.join(units)}")
+    # Where dimensions differ in their units, each column's title has its own.
+    if len(units := set(plan.sheet.units)) == 1 and (unit := units.pop()):
+        facts.append(f"sizes are in {unit}")
     rules = {
         "classes": f"each {words.bin} has one {{}}",
         "apart": f"{words.item}s of the same {{}} are in different {words.bin}s",

@@ -21,6 +21,12 @@ def test_help_loads_nothing_heavy():
     assert {"numba", "pyscipopt", "matplotlib", "numpy"}.isdisjoint(loaded)
 
 
+def test_one_command_writes_a_page_and_a_workbook(cli, instance, tmp_path):
+    assert cli("solve", instance, "--out", "plan.html", "--out", "plan.xlsx").returncode == 0
+    assert "<html" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert (tmp_path / "plan.xlsx").read_bytes().startswith(b"PK")
+
+
 def test_solve_prints_strict_json_and_check_accepts_it(cli, instance, tmp_path):
     done = cli(
         "solve", instance, "--json", "--out", "r.json", "--plot", "r.png", "--set", "heuristics=[]"

@@ -61,6 +61,13 @@ def read(text, **params):
         (VRP, {}, 30),
         (VRP, {"least_vehicles": 3}, 40),
         (VRP.replace("1\n-1", "2\n-1").replace("1 0\n2 4", "1 4\n2 0"), {}, 38),
+        (
+            VRP.replace("TYPE : C", "COMMENT : (trucks: 10, best: 30)\nTYPE : C").replace(
+                "3 4", "3.0 4"
+            ),
+            {},
+            30,
+        ),
         (SOLOMON, {}, 30),
         (SOLOMON, {"customers": 1}, 10),
         (FLEET, {}, 28),

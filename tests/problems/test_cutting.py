@@ -128,6 +128,6 @@ def test_from_the_command_line(family, cli, tmp_path):
 def test_the_summary_and_the_csv_carry_counts(cli, tmp_path):
     (tmp_path / "list.csv").write_text("name,size,quantity\nrail,1400,6\n")
     done = cli("solve", "list.csv", "--param", "stock=[3000]", "--out", "plan.csv")
-    assert "0 3 2800 3000 200 2 × rail (1400)" in " ".join(done.stdout.split())
+    assert "1-3 3 3000 200 2 × rail (1400)" in " ".join(done.stdout.split())
     (row,) = csv.DictReader((tmp_path / "plan.csv").read_text().splitlines())
     assert (row["name"], row["copies"], row["count"]) == ("rail", "2", "3")

@@ -1,6 +1,6 @@
 """Estimates of the work that the master's steps take, in units of about a nanosecond.
 
-Effort is shared out by these and not by the clock, so that a solve can be repeated.
+Effort is shared out by these estimates, so that a solve without a time limit can be repeated.
 """
 
 

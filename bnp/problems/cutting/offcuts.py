@@ -16,7 +16,7 @@ from bnp.model.node import Node
 from bnp.problems.cutting.stock import CuttingStock
 from bnp.solving.by_class import solve_by_class
 from bnp.solving.job import Job
-from bnp.solving.setup import complete, prepare
+from bnp.solving.setup import prepare
 from bnp.support.grid import in_whole_units
 from bnp.support.validation import construct
 
@@ -25,6 +25,8 @@ LEAST_WORK = 5e8
 MOST_STEPS, MOST_PIECES = 200_000, 200
 """The finest grid on which a bar is filled, and the most pieces of a pair that is cut anew."""
 PAIRS_PER_CLASS, MOST_PAIRS = 1500, 60_000
+LEAST_GAIN_OF_A_SWAP = 0.05
+"""Two bars swap all their pieces only if that lengthens the longer offcut by this share."""
 
 
 def with_little_waste(job: Job, bins: Packing) -> Packing:
@@ -45,13 +47,15 @@ def _from_shorter_bars(job: Job, bins: Packing) -> Iterator[Packing]:
     rates, cost = costs / lengths, problem.objective(bins)
     if not bins or (rates.min() > 0 and rates.max() <= rates.min() * (1 + 1e-9)):
         return  # Plans of equal cost have equal length.
+    if not all(plugin.is_built_in for plugin in job.setup.plugins):
+        return  # A user's plugin may rely on the costs as they were given.
     # In all, the added costs stay below the least step in the objective, where there is one.
     whole = in_whole_units(costs, costs) if costs.any() else None
     step = costs.max() / whole[0].max() if whole else 1e-3 * cost or 1.0
     added = 0.5 * step * lengths / _length(problem, bins)
     stock = [bar | {"cost": own} for bar, own in zip(problem.stock or (), (costs + added).tolist())]
     tied = construct(CuttingStock, problem._stored_fields() | {"stock": stock})
-    setup = prepare(CuttingStock, complete(CuttingStock, {"seed": job.setup.config.seed}))
+    setup = prepare(CuttingStock, job.setup.config.model_copy(update={"gap": 0.0}))
     budget = job.budget.portion(max(LEAST_WORK, job.budget.work)).until(job.budget.remaining / 2)
     with reviewed(tied):
         found = solve_by_class(Job(tied, setup, budget, start=bins)).bins
@@ -127,9 +131,19 @@ class Recutting:
                     continue
                 taken, rest = self._split(pieces, fillings, load)
                 bins = [bin for bin in (Bin(taken, full), Bin(rest, other)) if bin.items]
-                if (badness := self._badness(bins)) < least and all(map(self._is_valid, bins)):
+                badness = self._badness(bins)
+                if badness < least and all(map(self._is_valid, bins)):
+                    if self._is_idle_swap([first, second], bins):
+                        continue
                     best, least = bins, badness
         return best
+
+    def _is_idle_swap(self, old: list[Bin], new: list[Bin]) -> bool:
+        """Return whether the same two patterns only change bars, and next to nothing is gained."""
+        is_swap = {bin.items for bin in old} == {bin.items for bin in new}
+        before, after = (max(map(self._problem._offcut, bins)) for bins in (old, new))
+        is_slight = after < (1 + LEAST_GAIN_OF_A_SWAP) * before
+        return is_swap and is_slight and self._badness(old)[:2] == self._badness(new)[:2]
 
     def _split(
         self, pieces: tuple[int, ...], fillings: list[int], load: int
