@@ -11,9 +11,19 @@ theme: { name: readthedocs, highlightjs: false }
 nav:
   - index.md
   - tutorial.md
-  - Using it: [problems.md, formats.md, results.md, config.md, experiments.md, learning.md]
-  - Extending it: [decomposition.md, paths.md, models.md, plugins.md, architecture.md]
-  - Evidence: [benchmarks.md, papers.md]
+  - Your own model: [decomposition.md, paths.md, models.md, plugins.md]
+  - Built-in problems: [problems.md, sheets.md, formats.md, learning.md]
+  - Running it: [config.md, results.md, experiments.md]
+  - How it works: [architecture.md, methods.md, development.md]
+  - Evidence:
+      - benchmarks.md
+      - benchmarks/packing.md
+      - benchmarks/decomposition.md
+      - benchmarks/routing.md
+      - benchmarks/uncertain.md
+      - benchmarks/scale.md
+      - benchmarks/papers.md
+      - papers.md
   - reference.md
 
 plugins:

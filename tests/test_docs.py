@@ -12,8 +12,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NEEDS_PUBLIC_DATA = {"benchmarks.md", "papers.md"}
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def samples(page):
@@ -31,12 +35,12 @@ def script(page):
             lines.append(text)
         elif language == "sh" and page.name not in NEEDS_PUBLIC_DATA:
             for command in re.findall(r"^bnp (.*)", text, re.M):
-                call = f"app({shlex.split(command)!r}, standalone_mode=False)"
+                call = f"app({shlex.split(command, comments=True)!r}, standalone_mode=False)"
                 lines += ["from bnp.cli import app", f"assert not {call}"]
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("page", list(filter(script, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(script, PAGES)), ids=name_of)
 def test_samples_run_and_print_what_the_page_shows(page, tmp_path):
     (tmp_path / "sample.py").write_text(script(page), encoding="utf-8")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -45,12 +49,14 @@ def test_samples_run_and_print_what_the_page_shows(page, tmp_path):
     assert done.returncode == 0, done.stderr
     for shown in (text for _, language, text in samples(page) if language == "text"):
         # Which of several optimal plans is found may differ between machines.
-        header, *_, totals, verdict = shown.splitlines()
-        for line in header, totals.partition(" in ")[0], verdict.rpartition(",")[0]:
+        table, totals, rest = re.split(r"(?m)^(\d+ \w+ in \d+ \w+).*\n", shown)
+        *sentences, verdict = rest.splitlines()
+        assert set(table.splitlines()[1].split()) <= set(done.stdout.split())
+        for line in totals, *sentences, verdict.rpartition(",")[0]:
             assert line in done.stdout
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_toml_and_links(page):
     assert all(tomllib.loads(text) for _, language, text in samples(page) if language == "toml")
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):

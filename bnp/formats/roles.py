@@ -85,7 +85,7 @@ def kinds_for(source: Source) -> Kinds:
     names = [source.problem] if source.problem else others
     kinds = {name: registry.find("problem", name) for name in names}
     if not any(kind.item_fields for kind in kinds.values()):
-        raise InputError(f"a table cannot hold {source.problem}; see docs/formats.md")
+        raise InputError(f"a table cannot hold {source.problem}; see docs/sheets.md")
     return {name: kind for name, kind in kinds.items() if kind.item_fields}
 
 
