@@ -17,6 +17,8 @@ from bnp.master.problem.interface import MasterProblem, MasterVariables, Weighte
 from bnp.master.problem.rows import LinearRow, NonlinearRow
 from bnp.support.arrays import Floats
 
+WIDE_RANGE = 1e5
+
 
 class BlockMaster(MasterProblem):
     has_whole_weights = False
@@ -35,6 +37,9 @@ class BlockMaster(MasterProblem):
             np.zeros(len(linking) - first, bool),
         )
         self._root = BlockNode(reformulation, tightens_bounds)
+        copies = np.append(reformulation.most, 1)[reformulation.subproblem_of].clip(1)
+        ranges = copies * (linking.upper - linking.lower)
+        self.may_branch_forever = bool((ranges[reformulation.is_branchable] > WIDE_RANGE).any())
         self._dual_limits = self._slack_limits(0.0), self._slack_limits(1.0)
 
     def root(self) -> BlockNode:

@@ -19,6 +19,7 @@ from bnp.experiments.shipping import describe_plugins
 from bnp.model import registry
 from bnp.model.config import Config, merged, nested
 from bnp.model.problem import Problem
+from bnp.paths.statement import PathCover
 
 _BASE: dict[str, Any] = {
     "preset": None,
@@ -89,7 +90,7 @@ _PRESETS: dict[str | None, Mapping[str, Any]] = {
 
 def old_description(kind: type[Any], keys: Mapping[str, Any]) -> dict[str, Any]:
     """The config as that release completed and described it."""
-    if issubclass(kind, Decomposition):  # It had none of these.
+    if issubclass(kind, Decomposition | PathCover):  # It had none of these.
         return {}
     given, name = Config(**keys).given(), kind.name if issubclass(kind, Problem) else None
     layers: list[Mapping[str, Any]] = [given]

@@ -17,6 +17,7 @@ from bnp.model.bins import Bin
 from bnp.model.packing import PackingProblem
 from bnp.model.plugin import Plugin
 from bnp.model.problem import Problem
+from bnp.paths.statement import PathCover
 from bnp.solving.setup import build_plugin
 from bnp.solving.trials import Trial, Variants, random_trial
 from bnp.support.errors import InputError, PluginError
@@ -60,6 +61,8 @@ def check_oracle(
         raise InputError(
             "problems: expected decompositions, or packing problems whose items stay whole"
         )
+    if any(isinstance(problem, PathCover) for problem in pool):
+        raise InputError("problems: bnp alone prices paths, so there is no oracle to check")
     rng, exams = np.random.default_rng(seed), []
     for problem in pool:
         plugin = build_plugin("oracle", oracle, problem.name, lambda _: options or {})

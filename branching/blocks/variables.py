@@ -27,7 +27,13 @@ def on_variables(search: BlockSearch) -> Children | None:
 
 
 def _split(search: BlockSearch, variable: int, total: float) -> Children:
-    ranges = (math.ceil(total), math.inf), (-math.inf, math.floor(total))
-    if search.reformulation.is_single[variable]:
+    """The tree plunges into the first child. Where no bound stops the value from growing, that is
+    the child nearer to zero, as a plunge might otherwise never end.
+    """
+    ranges = [(math.ceil(total), math.inf), (-math.inf, math.floor(total))]
+    is_single = search.reformulation.is_single[variable]
+    if total > 0 and (not is_single or search.node.most_values[variable] == math.inf):
+        ranges.reverse()
+    if is_single:
         return [[Bound(variable, *own)] for own in ranges]
     return [[LinearRow(((variable, 1.0),), *own)] for own in ranges]

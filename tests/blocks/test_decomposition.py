@@ -258,3 +258,36 @@ def test_the_rostering_example_gives_the_same_with_and_without_its_oracle(monkey
     problem = example.rostering(ward)
     own = bnp.solve(problem, oracle=example.ShortestRoster(ward))
     assert (own.status, own.objective) == ("optimal", bnp.solve(problem).objective)
+
+
+def unlimited_bars(lengths, demands):
+    scip = Model()
+    bar = scip.addVar("bars", "B", obj=1)
+    pieces = [scip.addVar(f"pieces_{at}", "I") for at in range(len(lengths))]
+    fit = scip.addCons(quicksum(n * x for n, x in zip(lengths, pieces)) <= 100 * bar)
+    for x, demand in zip(pieces, demands):
+        scip.addCons(x >= demand)
+    return bnp.Decomposition(scip, [bnp.Block([fit], least=0, most=None)])
+
+
+@ENGINES
+def test_the_tree_alone_ends_where_copies_and_their_sums_have_no_limit(engine):
+    rng = np.random.default_rng(0)
+    orders = [(rng.integers(10, 60, 5), rng.integers(1, 200, 5)) for _ in range(8)]
+    for lengths, demands in [([47, 38, 29, 16], [85, 140, 210, 95]), *orders]:
+        problem = unlimited_bars(list(map(int, lengths)), list(map(int, demands)))
+        result = bnp.solve(problem, preset="plain", engine=engine, node_limit=500)
+        best = bnp.solve(bnp.CuttingStock(sizes=lengths, demands=demands, capacity=100))
+        assert (result.status, result.objective) == ("optimal", best.objective)
+
+
+@ENGINES
+def test_the_tree_leaves_a_plunge_in_which_the_bound_never_moves(engine):
+    scip = Model()
+    bar, short, long = scip.addVar("bar", "B"), scip.addVar("a", "I"), scip.addVar("b", "I")
+    fit = scip.addCons(5 * short + 8 * long <= 16 * bar)
+    scip.addCons(short >= 49)
+    scip.addCons(long + scip.addVar("bought", "I", obj=9) >= 28)
+    problem = bnp.Decomposition(scip, [bnp.Block([fit], least=0, most=None)])
+    result = bnp.solve(problem, preset="plain", engine=engine, node_limit=1000)
+    assert (result.status, result.objective) == ("optimal", 0)

@@ -146,3 +146,17 @@ def test_an_array_that_is_changed_in_place_is_obeyed():
 def test_a_users_oracle_is_refused():
     with pytest.raises(bnp.InputError, match=r"state a bnp\.Model"):
         bnp.solve(bnp.VehicleRouting(**MAP), oracle=lambda request: None)
+    with pytest.raises(bnp.InputError, match="no oracle to check"):
+        bnp.check_oracle("default", bnp.VehicleRouting(**MAP))
+
+
+def test_an_experiment_takes_routing_and_path_covers_and_repeats_no_run(tmp_path):
+    def experiment():
+        graph = networkx.DiGraph([("s", "a", {"cost": 2}), ("a", "t", {"cost": 3})])
+        cover = bnp.PathCover(["a"], [bnp.Paths(graph, "s", "t")])
+        return {"instances": [cover, {"family": "deliveries", "customers": 6}]}
+
+    rows = bnp.experiments.run(experiment(), tmp_path)
+    best = bnp.solve(bnp.instances.deliveries(customers=6)).objective
+    assert [row["objective"] for row in rows] == [5, best]
+    assert bnp.experiments.run(experiment(), tmp_path) == rows

@@ -116,6 +116,8 @@ class MasterProblem(ABC):
     """Whether there is one block, and its fixed cost is all that a solution pays."""
     needs_optimal_duals: bool = False
     """Whether column generation goes on though it can no longer raise the rounded bound."""
+    may_branch_forever: bool = False
+    """Whether some integer quantity has practically no bound, so that a plunge may never end."""
 
     @property
     def block_variables(self) -> int:

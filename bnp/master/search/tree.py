@@ -7,13 +7,14 @@ and `branch` splits it.
 """
 
 import math
+import sys
 from dataclasses import dataclass
 
 from bnp.master.colgen.relaxation import suggest_scale
 from bnp.master.lp.formulation import Formulation
 from bnp.master.lp.restricted import LPSolution, RestrictedMaster
 from bnp.master.problem.interface import TreeNode
-from bnp.master.problem.params import Params
+from bnp.master.problem.params import Count, Params
 from bnp.master.problem.rows import Row
 from bnp.master.search.context import Plugins, SearchContext
 from bnp.master.search.cuts import Separation
@@ -32,6 +33,8 @@ class TreeParams(Params):
     """The search goes on to a child while its bound is within this share of the global gap."""
     patience: NonNegative = 1e10
     """After so much work without an incumbent, heuristics run between the root's rounds of cuts."""
+    depth_per_row: Count = 8
+    """Where a plunge may never end, shallower nodes get a turn after so many levels a row."""
 
 
 class Tree:
@@ -51,6 +54,9 @@ class Tree:
         self._params, self._scale = TreeParams.of(self.oracles.config), self.state.scale
         self.open_nodes = OpenNodes(self.state, self.oracles.centre)
         self._value = math.inf
+        self._depth_step = sys.maxsize
+        if formulation.problem.may_branch_forever:
+            self._depth_step = self._params.depth_per_row * formulation.fixed_rows
         context.pool, context.node, context.solution = formulation.pool, formulation.root, None
 
     @property
@@ -64,13 +70,19 @@ class Tree:
 
     def is_worth_plunging(self, child: OpenNode) -> bool:
         """Return whether to go on to this child, rather than to the node of the best bound."""
+        if child.depth % self._depth_step == 0:
+            return False
         state = self.state
         reach = self._params.plunge_share * (state.objective - state.bound)
         return state.incumbent is None or state.rounded(child.bound) - state.bound <= reach
 
-    def rank(self, node: OpenNode) -> tuple[float, int, int]:
-        """Return a key by which the best bound comes first, and among equals the deepest node."""
-        return self.state.rounded(node.bound), -node.depth, node.number
+    def rank(self, node: OpenNode) -> tuple[float, int, int, int]:
+        """Return a key by which the best bound comes first, and among equals the deepest node.
+
+        Where a plunge may never end, nodes that are very much deeper than others come after them.
+        """
+        steps = node.depth // self._depth_step
+        return self.state.rounded(node.bound), steps, -node.depth, node.number
 
     def enter(self, open_node: OpenNode) -> TreeNode | None:
         """Turn to a node, and return the master under its decisions, or None if it is done."""
