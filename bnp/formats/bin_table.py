@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bnp.formats import rows, units
+from bnp.formats.guesses import lists_weekdays
 from bnp.formats.headers import (
     CLASSES,
     COUNTS,
@@ -24,7 +25,7 @@ from bnp.formats.source import Source
 from bnp.formats.table import Table
 from bnp.formats.table_files import read_table
 from bnp.formats.totals import drop_total
-from bnp.model.type_names import weekday_in
+from bnp.model.type_names import EVERY_TYPE, weekday_in
 from bnp.support.errors import InputError
 
 PREFIX = "bins."
@@ -122,6 +123,21 @@ class BinTable:
         return [
             p for p in pairs if not (has_length and has_word(items.header[p[0]], CROSS_SECTION))
         ]
+
+    def shared_labels(self, items: Table) -> list[int]:
+        """Return the items' columns of text that this table has too, with some of the same values.
+
+        Such a column, as `Specialty` or `Zone`, says which bins an item belongs in.
+        """
+        ours = {heading(self.table.header[at]): at for at in self.free}
+        found = []
+        for at, header in enumerate(items.header):
+            if heading(header) in ours and not items.holds_numbers(at):
+                said, known = items.texts(at), self.table.texts(ours[heading(header)])
+                is_common = not set(map(folded, said)).isdisjoint(map(folded, known))
+                is_definite = all(text.casefold() not in EVERY_TYPE for text in said)
+                found += [at] * (is_common and is_definite and not lists_weekdays(items, at))
+        return found
 
     def capacity_unit(self) -> units.Unit | None:
         found = self.columns.get(CAPACITY) or self._capacities(None)

@@ -23,6 +23,7 @@ from bnp.formats.headers import (
 )
 from bnp.formats.table import Table
 from bnp.formats.units import Unit
+from bnp.model.type_names import EVERY_TYPE, weekday_in
 
 NUMBERING = {"no", "nr", "num", "number", ""}
 """Under these headings, of which the last is that of `#`, numbers may count or only label."""
@@ -162,6 +163,14 @@ def class_columns(
 def rule_columns(table: Table, free: Sequence[int], role: str) -> list[int]:
     """Return the columns that could be `setup`, `apart` or `allowed`."""
     found = [at for at in free if suggests(table.header[at], role) and table.is_filled(at)]
+    if role == ALLOWED and not found:
+        days = [at for at in free if heading(table.header[at]) in ("days", "weekdays")]
+        return [at for at in days if lists_weekdays(table, at)]
     if role in (SETUP, ALLOWED):
         return [at for at in found if table.holds_numbers(at) == (role == SETUP)]
     return found
+
+
+def lists_weekdays(table: Table, at: int) -> bool:
+    texts = {text for text in table.texts(at) if text.casefold() not in EVERY_TYPE}
+    return bool(texts) and None not in map(weekday_in, texts)

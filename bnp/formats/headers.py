@@ -32,7 +32,7 @@ CROSS_SECTION = (
     "durchmesser largeur épaisseur diamètre"
 )
 MATERIAL = "material profile profil werkstoff matériau matière materiaal materiale"
-KIND_OF_MATERIAL = "section species timber wood grade alloy finish colour color treatment"
+KIND_OF_MATERIAL = "section species timber lumber wood grade alloy finish colour color treatment"
 SURGEON = "surgeon consultant operateur chirurg chirurgien"
 DESCRIPTION = "description designation code sku article product ref bezeichnung"
 """A column of these names the items, but may also say what they are made of."""
@@ -56,7 +56,7 @@ _SYNONYMS = {
     CLASSES: f"{MATERIAL} {SURGEON}",
     CONFLICTS: "conflict incompatible avoid",
     NAMES: "name part job label piece task patient case order mark vm service workload teil "
-    f"nom naam pos position {DESCRIPTION}",
+    f"pod deployment application server shipment nom naam pos position {DESCRIPTION}",
 }
 _OF_OTHER_THINGS = {"total", "sum", "stock", "bar", "capacity", "start", "end", "due", "per"}
 """`Total length` and `Start time` are not an item's size."""

@@ -113,6 +113,7 @@ def _reading(
         _capacity_unit(source, bins),
         has_names or bin_types.week_column(source, table, given) is not None,
         [] if bins is None else list(map(heading, bins.table.header)),
+        [] if bins is None else bins.shared_labels(table),
     )
     return best_reading(source, table, kinds_for(source), context)
 

@@ -204,7 +204,8 @@ def report(found: Findings, problem: Problem) -> None:
             f"{' + '.join(repr(bins.table.header[at]) for at in own)} as {role}"
             for role, own in roles
         )
-        parts.append(f"{len(bins.table.rows):,} types of bin from {bins.place}: {', '.join(said)}")
+        types = f"{len(bins.table.rows):,} type{'s' * (len(bins.table.rows) != 1)}"
+        parts.append(f"{types} of bin from {bins.place}: {', '.join(said)}")
     if is_plain and not (has_numbers or names):
         found.source.remarks[""] = "; ".join(parts)
     else:

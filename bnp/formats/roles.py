@@ -50,6 +50,8 @@ class Context:
     """That of the capacity."""
     has_named_bins: bool = False
     bin_headings: Collection[str] = ()
+    shared_labels: Collection[int] = ()
+    """The columns of text that the table of bins has too."""
 
 
 @dataclass
@@ -199,6 +201,7 @@ class _Assignment:
         elif role == CLASSES and role in reading.rules:
             kept = self._context.bin_headings
             found, is_joined = guesses.class_columns(table, free, self._is_cut_list, kept), True
+            found += [at for at in self._context.shared_labels if at in free and at not in found]
         elif role in reading.rules:
             found = guesses.rule_columns(table, free, role)
         elif role in ("sizes", "weights"):

@@ -1,5 +1,6 @@
 """What a plan calls its bins and items, and how it writes its figures."""
 
+import math
 from typing import Any
 
 from bnp.model.problem import Problem
@@ -71,7 +72,10 @@ def clock(minutes: float) -> str:
 def verdict(result: Result) -> str:
     """Return the last line of a summary. Its time is without that of compiling."""
     seconds = max(result.seconds - result.statistics.compile_seconds, 0.0)
+    bound, objective = result.bound, result.objective
+    if bound is not None and objective is not None and math.isclose(bound, objective, rel_tol=1e-8):
+        bound = objective  # They differ only by the rounding errors of an LP.
     return (
-        f"{result.status}: objective {figure(result.objective)}, bound {figure(result.bound)}, "
+        f"{result.status}: objective {figure(objective)}, bound {figure(bound)}, "
         f"gap {percent(result.gap)}, {seconds:.2f} s"
     )

@@ -46,6 +46,7 @@ SESSIONS = (
     "Day,Room,Start,End / Mon,1,8:00,16:00 / Mon,2,8:00,16:00 / Wed,1,1:00 pm,9 pm / "
     "Fri,1,8:00,12:00"
 )
+ZONED = "Pod,Zone,vCPU,RAM (GB) / api,east,2,4 / db,west,2,4"
 BAR = {"capacity": "6m", "kerf": "3mm"}
 LONG = {"capacity": 12000, "kerf": 3}
 BEAMS = {"stock": ["20ft", "25ft", "40ft"]}
@@ -105,6 +106,14 @@ def forms(tmp_path):
         (RAFTERS, {"bins": "Length (m),Price per m / 6,5"}, 90, "cost 90"),
         (RAFTERS, {"stock": toml_value("[6m,{capacity=3400,count=2}]")}, 18000, "6000"),
         (MATERIALS, {"bins": "Material,Length (m),Cost / TUBE,4,1 / ,6,10"}, 21, "cost 21"),
+        (
+            "Kind,Length / 2x6,40 / 2x4,40",
+            {"bins": "Kind,Length,Price / 2x4,96,4 / 2x6,96,7"},
+            11,
+            "one 'Kind'",
+        ),
+        (ZONED, {"bins": "Host,Zone,vCPU,RAM (GB) / a,east,8,32 / b,west,8,32"}, 2, "one 'Zone'"),
+        ("Case,Duration (min),Days / a,60,Mon / b,60,Wed-Fri", {"bins": SESSIONS}, 2, "its 'Days'"),
         (VMS, {"capacity": [64, 256, 2000]}, 6, "15 VMs in 6 hosts"),
         (VMS, {"capacity": [64, 256, "2TB"], "columns": {"apart": ""}}, 3, "'Anti-affinity group'"),
         (VMS, {"capacity": {"Memory": 256, "vCPU": 8 * 64}}, 6, "no account of 'Disk (GB)'"),
