@@ -12,6 +12,8 @@ from bnp.solving.job import Job
 
 SHARE_OF_TIME, MOST_SECONDS = 0.08, 5.0
 """What is kept back from a time limit."""
+SECONDS_PER_PATTERN, GRACE_SECONDS = 5e-5, 0.2
+"""Even an idle last step takes this long, so it is left out where that would pass the limit."""
 
 
 def solve_and_finish(job: Job) -> Result:
@@ -28,6 +30,8 @@ def solve_and_finish(job: Job) -> Result:
     earlier = job.budget.until(seconds - min(SHARE_OF_TIME * seconds, MOST_SECONDS))
     result = solve_by_class(replace(job, budget=earlier))
     if result.bins is None or result.objective is None:
+        return result
+    if SECONDS_PER_PATTERN * len(result.bins) > job.budget.remaining + GRACE_SECONDS:
         return result
     if job.start is not None and job.problem.objective(as_packing(job.start)) <= result.objective:
         return result  # A start that was not beaten comes back as it was given.

@@ -43,6 +43,20 @@ def test_algorithm_1_goes_on_until_no_scenario_is_violated():
     assert released.statistics.pricing_calls == ours.statistics.pricing_calls
 
 
+def test_algorithm_1_is_unsolved_at_its_time_limit_though_a_packing_is_within_the_gap(monkeypatch):
+    problem, calls = bnp.instances.robust(12, 20, seed=1), []
+    enough = bnp.solve(problem, method="row-and-column", oracle="dp", gap=0.2).statistics
+
+    def counted(task):
+        calls.append(task)
+        return bnp.Answer(bnp.solve(task.problem, oracle="dp").x)
+
+    is_late = property(lambda _: len(calls) > enough.pricing_calls)
+    monkeypatch.setattr(Budget, "expired", is_late)
+    result = bnp.solve(problem, preset="algorithm-1", oracle=counted, gap=0.2)
+    assert result.status == "time_limit" and result.gap <= 0.2
+
+
 @given(fields=instances(strategies.robust, 5))
 def test_algorithm_1_equals_enumeration(fields):
     result = bnp.solve(bnp.RobustExtensibleBinPacking(**fields), preset="algorithm-1")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -88,8 +89,12 @@ class RowAndColumn:
             elif gap > last_gap:
                 gap = last_gap
             elif state.objective >= objective / 2:  # Or else solve again on a finer scale.
-                break
-        return state.result()
+                return state.result()
+        result = state.result()
+        if self._stop == "scenarios" and result.status == "gap_limit" and self._is_over(state):
+            # The paper counts such a run as unsolved, however good its best packing is.
+            return replace(result, status=state.stopped_by or "time_limit")
+        return result
 
     def _is_over(self, state: PackingState) -> bool:
         if self._stop == "gap":
