@@ -138,7 +138,8 @@ def is_dominated(labels, label_costs, new, old, cut_words, penalties, is_exact):
 @numba.njit(cache=True)
 def is_past(deadline):
     with numba.objmode(now="float64"):
-        now = monotonic()
+        # Cached code would seek a global name in `__main__`, even once this file is imported.
+        now = __import__("time").monotonic()
     return now > deadline
 
 

@@ -89,7 +89,7 @@ class RowAndColumn:
             elif gap > last_gap:
                 gap = last_gap
             elif state.objective >= objective / 2:  # Or else solve again on a finer scale.
-                return state.result()
+                break
         result = state.result()
         if self._stop == "scenarios" and result.status == "gap_limit" and self._is_over(state):
             # The paper counts such a run as unsolved, however good its best packing is.
