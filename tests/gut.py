@@ -60,6 +60,7 @@ def gut(kind, target):
         return idle_oracle(*arguments) if kind == "oracle" else None
 
     idle.__dict__ |= getattr(owner, name).__dict__ | {"asks_scip": False}
+    idle.__module__ = module  # So that it still counts as built in.
     setattr(owner, name, idle)
 
 

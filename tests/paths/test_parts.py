@@ -79,7 +79,10 @@ def three_in_pairs(fleet):
 
 def test_path_count_closes_a_gap_in_one_step():
     problem = three_in_pairs([{"capacity": 2, "fixed_cost": 100}])
-    result = bnp.solve(problem, cuts=[], bounds=[], branching=["path-count"], heuristics=["pyvrp"])
+    passed_on = []
+    rules = ["path-count", passed_on.append]
+    result = bnp.solve(problem, cuts=[], bounds=[], branching=rules, heuristics=["pyvrp"])
+    assert not passed_on
     assert (result.status, result.objective, result.statistics.depth) == ("optimal", 241, 1)
 
 

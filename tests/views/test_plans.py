@@ -90,7 +90,7 @@ def test_a_long_result_is_cut_short_unless_it_could_not_be_saved(tmp_path, monke
     bnp.write(problem, tmp_path / "a.json")
     monkeypatch.setattr("bnp.views.results.write_atomically", fail)
     with pytest.raises(bnp.InputError, match="disk is full"):
-        solving.solve(tmp_path / "a.json", out=tmp_path / "plan.xlsx", quiet=True)
+        solving.solve(tmp_path / "a.json", out=[tmp_path / "plan.xlsx"], quiet=True)
     assert "#49 (6)" in capsys.readouterr().out
 
 
@@ -100,7 +100,7 @@ def test_a_long_result_is_cut_short_unless_it_could_not_be_saved(tmp_path, monke
 def test_an_unwritable_file_is_found_before_the_solve(tmp_path, name):
     (tmp_path / "a.json").write_text("not even read")
     with pytest.raises(bnp.InputError, match="cannot be written"):
-        solving.solve(tmp_path / "a.json", out=tmp_path / name)
+        solving.solve(tmp_path / "a.json", out=[tmp_path / name])
 
 
 @pytest.mark.filterwarnings("ignore::bnp.InputWarning")
