@@ -33,7 +33,7 @@ CAPACITY, COST, START, END = "capacity", "cost", "start", "end"
 _WORDS = {
     COST: "cost price preis prix kosten usd eur gbp",
     START: "start begin from opens beginn",
-    END: "end finish until closes ende",
+    END: "end finish to until closes ende",
     COUNTS: "count qty quantity pcs pieces available avail instock onhand max limit number no nos "
     "units amount stock bars hosts nodes servers sessions rooms theatres anzahl menge",
     CAPACITY: f"capacity {LENGTH} duration hours minutes mins time width weight payload volume "
@@ -70,6 +70,7 @@ class BinTable:
         rows.take_unit_row(table)
         rows.settle_hidden_rows(table, hidden_rows)
         rows.spell_out_millicores(table)
+        rows.join_feet_and_inches(table, columns.values())
         self.columns = dict(given_columns(columns, table, [*_WORDS, CLASSES]))
         if (switch := rows.switch_column(table, self._used)) is not None:
             rows.drop_switched_off(table, switch)

@@ -94,6 +94,7 @@ def _opened(source: Source) -> tuple[Source, Table, Given]:
     rows.take_unit_row(table)
     rows.settle_hidden_rows(table, source.hidden_rows)
     rows.spell_out_millicores(table)
+    rows.join_feet_and_inches(table, columns.values())
     return source, table, given_columns(columns, table, [*item_roles(kinds), "sizes"])
 
 
@@ -151,6 +152,8 @@ def _build(
         headers = [table.header[at] for at in reading.columns["sizes"]]
         names = list(map(without_unit, headers))
         params.setdefault("dimensions", names if len(set(names)) == len(names) else headers)
+    if isinstance(params.get("stock"), str | int | float):
+        params["stock"] = [params["stock"]]  # A single length needs no brackets.
     params = {key: in_units(key, value, wanted) for key, value in params.items()}
     if bins is not None:
         types = bin_types.types_from_table(

@@ -1,5 +1,6 @@
 """The rows and columns of a table that hold no items: units, switches, and hidden rows."""
 
+import itertools
 import re
 from collections.abc import Collection, Sequence
 
@@ -14,6 +15,7 @@ YES = {"true", "yes", "y", "1", "x", "on", "✓", "✔", "ja", "wahr", "oui", "v
 NO = {"false", "no", "n", "0", "off", "nein", "falsch", "non", "faux"}
 UNIT = "unit uom einheit unité eenheid"
 MOST_LINES_NAMED = 8
+_UNDER_TWELVE = re.compile(r"(1[01]|\d)([.,]\d+|[ -]\d+/\d+| ?[¼-¾⅐-⅞])?|\d+/\d+|[¼-¾⅐-⅞]|")
 
 
 def take_unit_row(table: Table) -> None:
@@ -34,6 +36,35 @@ def spell_out_millicores(table: Table) -> None:
             found = [re.fullmatch(r"(\d{1,9}) ?m", str(cell)) for cell in table.cells(at)]
             pairs = zip(found, table.cells(at))
             table.set_cells(at, [int(own[1]) / 1000 if own else cell for own, cell in pairs])
+
+
+def join_feet_and_inches(table: Table, named: Collection[str]) -> None:
+    """Make one column of a length that is written as whole feet, with its inches beside them.
+
+    Columns that the user has `named` stay as they are.
+    """
+    for at, (first, second) in enumerate(itertools.pairwise(table.header)):
+        if (unit_of(first), unit_of(second)) != (units.FEET, units.INCHES):
+            continue
+        name, other = (_words_but_units(header) for header in (first, second))
+        is_named = not {heading(first), heading(second)}.isdisjoint(map(heading, named))
+        feet = table.texts(at, False)
+        are_whole = all(text.isdecimal() for text in feet if text)
+        are_inches = all(map(_UNDER_TWELVE.fullmatch, table.texts(at + 1, False)))
+        if other in ("", name) and are_whole and are_inches and not is_named:
+            lengths = [
+                f"{_with_unit(whole, 'ft')} {_with_unit(rest, 'in')}".strip()
+                for whole, rest in zip(feet, table.cells(at + 1))
+            ]
+            table.header[at : at + 2] = [f"{name.capitalize() or 'Length'} (ft and in)"]
+            for row in table.rows:
+                del row.cells[at + 1 : at + 2]
+            table.set_cells(at, lengths)
+            return
+
+
+def _words_but_units(header: str) -> str:
+    return " ".join(word for word in words_of(header) if not units.unit_named(word))
 
 
 def unit_columns(table: Table) -> list[int]:
