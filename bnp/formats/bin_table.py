@@ -171,16 +171,16 @@ class BinTable:
             drop_total(table, summed)
 
     def _name_columns(self) -> list[int]:
-        """The fewest of the likely columns that tell the rows apart, and the day."""
+        """Return the fewest likely columns that tell the rows apart, with the day and the room."""
         table = self.table
         texts = [at for at in self.free if not table.holds_numbers(at)]
         hinted = [at for at in texts if self._could_be(NAMES, at)] or [0] * (0 in texts)
-        hinted += [at for at in self.free if has_word(table.header[at], "theatre theater room")]
-        hinted = list(dict.fromkeys(hinted))
+        rooms = [at for at in self.free if has_word(table.header[at], "theatre theater room")]
+        hinted = list(dict.fromkeys(hinted + rooms))
         for at in sorted(hinted, key=lambda at: heading(table.header[at]) != "name"):
             if len(set(table.cells(at))) == len(table.rows) > 1 or len(hinted) == 1:
                 days = [own for own in texts if None not in map(weekday_in, table.texts(own))]
-                return [at] if at in days else [at, *days[:1]]
+                return list(dict.fromkeys([at, *([] if at in days else days[:1]), *rooms[:1]]))
         return hinted
 
     def _joined(self, role: str) -> list[str]:
@@ -194,6 +194,11 @@ class BinTable:
     @property
     def labels(self) -> dict[str, list[str]]:
         return {self.table.header[at]: self.table.texts(at, False) for at in self.free}
+
+    @property
+    def other_names(self) -> list[tuple[str, ...]]:
+        """Each row's cells by which an item may call it, such as its day alone or its room."""
+        return [*zip(*map(self.table.texts, self.columns[NAMES]), *self.labels.values())]
 
     def times(self, role: str) -> list[float | None]:
         cells = [(at, cell) for at in self.columns[role] for cell in self.table.cells(at)]

@@ -197,7 +197,7 @@ def types_from_table(
             entry["fixed_cost"] = entry.pop("cost")
     if ALLOWED in fields:
         names, at = bins.names, reading.firsts[ALLOWED]
-        finder, by_name = TypeNames(names, [*zip(*bins.labels.values())]), TypeNames(names)
+        finder, by_name = TypeNames(names, bins.other_names), TypeNames(names)
         is_unique = [by_name.meant_by(name) == [own] for own, name in enumerate(names)]
         for item, text in enumerate(fields[ALLOWED]):
             with located(table.place(item, at)):

@@ -15,6 +15,7 @@ YES = {"true", "yes", "y", "1", "x", "on", "✓", "✔", "ja", "wahr", "oui", "v
 NO = {"false", "no", "n", "0", "off", "nein", "falsch", "non", "faux"}
 UNIT = "unit uom einheit unité eenheid"
 MOST_LINES_NAMED = 8
+_WHOLE = re.compile(r"\d+([.,]0)?|")
 _UNDER_TWELVE = re.compile(r"(1[01]|\d)([.,]\d+|[ -]\d+/\d+| ?[¼-¾⅐-⅞])?|\d+/\d+|[¼-¾⅐-⅞]|")
 
 
@@ -49,7 +50,7 @@ def join_feet_and_inches(table: Table, named: Collection[str]) -> None:
         name, other = (_words_but_units(header) for header in (first, second))
         is_named = not {heading(first), heading(second)}.isdisjoint(map(heading, named))
         feet = table.texts(at, False)
-        are_whole = all(text.isdecimal() for text in feet if text)
+        are_whole = all(map(_WHOLE.fullmatch, feet))
         are_inches = all(map(_UNDER_TWELVE.fullmatch, table.texts(at + 1, False)))
         if other in ("", name) and are_whole and are_inches and not is_named:
             lengths = [

@@ -179,6 +179,7 @@ def test_numbers_name_items_only_if_they_differ(read, text, names):
         ("Length / 5'-3\" / 5’ 3” / 5' 3 / 5 ft 3 in / 5'3'' / 62 1/2", [63] * 5 + [62.5]),
         ("Length (in) / 5'-3½\" / 22.3", [63.5, 22.3]),
         ("Feet,Inches / 5,3½ / 2, / ,11.5 / 1,11/16", [63.5, 24, 11.5, 12.6875]),
+        ("Feet,Inches / 5.0,3.5 / 2.0,0.0", [63.5, 24]),
         ("Length,Qty / mm,pcs / １２００,１", [1200]),
         ("Length / 1'200 mm / 1’300 mm", [1200, 1300]),
     ],
@@ -191,6 +192,23 @@ def test_lengths_as_people_write_them(read, cells, sizes):
 def test_feet_and_inches_that_are_not_parts_of_one_length_get_a_question(read, row):
     with pytest.raises(bnp.InputError, match="several columns could be the sizes"):
         read(f"Length (ft),Length (in) / {row}", capacity="16ft")
+
+
+@pytest.mark.parametrize(
+    ("sessions", "name"),
+    [
+        ("Day,Theatre,Hours / Mon,Theatre 1,8 / Tue,Theatre 2,4", "Tue Theatre 2"),
+        (
+            "Day,Theatre,Hours / Mon,Theatre 1,8 / Mon,Theatre 2,4 / Tue,Theatre 1,8",
+            "Mon Theatre 2",
+        ),
+        ("ID,Day,Room,Hours / S1,Mon,Theatre 1,8 / S2,Mon,Theatre 2,4", "S2 Mon Theatre 2"),
+    ],
+)
+def test_a_session_is_called_by_its_room_in_the_plan_and_by_a_case(read, forms, sessions, name):
+    result = bnp.solve(read("Case,Minutes,Eligible / a,100,Theatre 2", bins=sessions))
+    assert [own.type for own in result.bins] == [1]
+    assert all(name in form for form in forms(result))
 
 
 def test_binary_and_decimal_bytes(read):
