@@ -17,6 +17,7 @@ from bnp.formats.headers import (
     RULES,
     SETUP,
     STD,
+    has_word,
     heading,
     role_named,
     spellings,
@@ -249,6 +250,12 @@ def _require_clear(table: Table, reading: Reading, source: Source) -> None:
         fault = "several columns" if matches[1:] else f"{table.header[matches[0]]!r}"
         raise question(table, f"{fault} could be the {role}", role, matches)
     if first not in reading.columns and first not in source.params:
+        if any(has_word(header, "latitude lat") for header in table.header):
+            raise InputError(
+                "routes are not planned from latitude and longitude. Give the columns x and y in "
+                "one unit of length, or give bnp.VehicleRouting a matrix of distances. "
+                "For packing, --column sizes=HEADER says which column has the sizes"
+            )
         free = (at for at in range(len(table.header)) if at not in reading.used)
         numeric = [*filter(table.holds_numbers, free)]
         error = question(table, f"no column is known as the {first}", first, numeric)

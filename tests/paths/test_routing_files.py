@@ -144,6 +144,7 @@ def test_what_the_package_vrplib_writes(tmp_path):
         (CREW, {}, "--param crews=K"),
         (CREW + "3 1 5\n", {"crews": 2}, "line 8: task 1 starts before task 3 ends"),
         (CREW + "1 4 5\n", {"crews": 2}, "line 8: should join two tasks"),
+        ("lat,lon,demand\n52.5,13.4,0\n52.6,13.3,4\n", {"capacity": 9}, "matrix of distances"),
         ("x,y,demand\n3,4,4\n6,8,5\n", {"capacity": 9}, "depot 0 should have none"),
         ("x,y,demand,ready (h),due (min)\n0,0,0,1,90\n", {"capacity": 9}, "should have one unit"),
     ],
