@@ -180,7 +180,8 @@ class BinTable:
         for at in sorted(hinted, key=lambda at: heading(table.header[at]) != "name"):
             if len(set(table.cells(at))) == len(table.rows) > 1 or len(hinted) == 1:
                 days = [own for own in texts if None not in map(weekday_in, table.texts(own))]
-                return list(dict.fromkeys([at, *([] if at in days else days[:1]), *rooms[:1]]))
+                day = [at] if at in days else days[:1]
+                return list(dict.fromkeys([at, *day, *rooms[:1]]))
         return hinted
 
     def _joined(self, role: str) -> list[str]:
