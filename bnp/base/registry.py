@@ -26,6 +26,7 @@ Kind: TypeAlias = Literal[
     "pricing",
     "separator",
     "finish",
+    "explanation",
     "view",
     "samples",
 ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 FINEST_MARK, LEAST_INCHES_IN_FEET = 64, 48
 """A tape has marks down to 1/64 inch, and below four feet it is read in inches."""
@@ -48,6 +48,30 @@ class Sheet:
         """Return an amount with its unit."""
         unit, number = self.unit(dimension), self.number(value, dimension)
         return number if unit in (None, "feet", "inches") else f"{number} {unit}"
+
+
+class ListedVehicle(NamedTuple):
+    """One row of a table of vehicles."""
+
+    name: str
+    most: int | None
+    labels: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class RoutingSheet(Sheet):
+    """What a dispatcher's tables have said. Its `units` are those of the loads."""
+
+    loads: Sequence[str] = ()
+    """The name of each kind of load, which may be empty."""
+    distance_unit: str | None = None
+    time_unit: str | None = None
+    has_clock: bool = False
+    """Whether times are minutes after midnight."""
+    place_labels: Sequence[Mapping[str, str]] = ()
+    """For each place, the cells that only describe it, by their headers."""
+    vehicles: Sequence[Sequence[ListedVehicle]] = ()
+    """For each type of the fleet, the rows that it stands for."""
 
 
 def sensible(value: float) -> str:

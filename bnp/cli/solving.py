@@ -31,7 +31,8 @@ Columns = Annotated[
     list[str] | None, Option(metavar="FIELD=HEADER", help="Say which column is a field.")
 ]
 Bins = Annotated[
-    Path | None, Option(help="A table with a row for each type of bin: stock, hosts or sessions.")
+    Path | None,
+    Option(help="A table with a row for each type of bin: stock, hosts, sessions or vehicles."),
 ]
 HiddenRows = Annotated[
     str | None, Option(metavar="keep|skip", help="What to do with the rows that a workbook hides.")
@@ -72,8 +73,8 @@ def solve(
     out: Annotated[
         list[Path] | None,
         Option(
-            help="Write the result: .xlsx, .html, .csv or .json; .sol for a model or routes. "
-            "Repeat it for several files."
+            help="Write the result: .xlsx, .html, .csv or .json; .sol for a model or routes; "
+            ".geojson for routes. Repeat it for several files."
         ),
     ] = None,
     plot: Annotated[Path | None, Option(help="Draw the result: .png, .svg or .pdf.")] = None,
@@ -95,7 +96,7 @@ def solve(
     from bnp.io.structured import read_toml
     from bnp.io.views.canvas import require_picture_format
     from bnp.io.views.plot import plot as draw
-    from bnp.io.views.results import ResultView, require_result_format
+    from bnp.io.views.results import ResultView, require_result_format, require_suited_format
     from bnp.solving.solve import solve as solve_problem
     from bnp.support.disk import require_writable
 
@@ -106,9 +107,12 @@ def solve(
     flags = {"preset": preset, "oracle": stages, "time_limit": time_limit, "seed": seed}
     flags = {key: value for key, value in flags.items() if value is not None}
     keys = merged(stored, nested(assignments("--set", set_)), flags)
-    outs = out or []
+    outs, fields = out or [], assignments("--param", param)
+    matrices = [
+        Path(own) for own in map(fields.get, ("distances", "durations")) if type(own) is str
+    ]
     for path in outs:
-        require_writable(path, file, config, plot, bins)
+        require_writable(path, file, config, plot, bins, *matrices)
         require_result_format(path)
     if plot is not None:
         require_picture_format(plot)
@@ -116,6 +120,8 @@ def solve(
     reading = {"instance": instance, "encoding": encoding, "decimal": decimal, "sheet": sheet}
     tables = {"bins": bins, "hidden_rows": hidden_rows, "ignore": ignore}
     model = _read(file, param, column, problem=problem, format=format, **reading, **tables)
+    for path in outs:
+        require_suited_format(path, model)
     if relax:
         if start or plot or any(own.suffix.lower() in (".csv", ".xlsx", ".html") for own in outs):
             raise InputError(

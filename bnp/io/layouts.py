@@ -11,6 +11,7 @@ from typing import Any
 from bnp.base import registry
 from bnp.base.problem import Problem
 from bnp.io.benchmarks.conflicts import has_conflicts_layout
+from bnp.io.benchmarks.cordeau import is_cordeau
 from bnp.io.benchmarks.orlibrary import assignment_ends
 from bnp.io.benchmarks.pisinger import is_pisinger
 from bnp.io.benchmarks.routing import is_crew, is_fleet, is_solomon
@@ -80,7 +81,7 @@ def _recognised(source: Source) -> str:
         return "json"
     if suffix == ".cbp" or _CBP_HEADER.match(start):
         return "cbp"
-    if suffix == ".vrp" or is_vrplib(start) or is_solomon(start):
+    if suffix in (".vrp", ".vrpb", ".vrpspd", ".ovrp") or is_vrplib(start) or is_solomon(start):
         return "solomon" if is_solomon(start) else "vrplib"
     if is_pisinger(start):
         return "pisinger"
@@ -99,6 +100,8 @@ def _by_shape(source: Source, start: str) -> str:
     shape = tuple(map(len, lines[:3]))
     if shape in SHIPMENT_SHAPES and lines[1][0] == "0":
         return SHIPMENT_SHAPES[shape]
+    if is_cordeau(lines):
+        return "cordeau"
     if is_fleet(lines):
         return "fleet"
     if "crews" in source.params or (shape == (2, 2, 2) and is_crew(source)):

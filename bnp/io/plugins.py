@@ -51,6 +51,7 @@ register_all(
     ("vrplib", "benchmarks.vrplib:read_vrplib", "vehicle routing in VRPLIB's keys and sections"),
     ("solomon", "benchmarks.routing:read_solomon", "Solomon's routing with time windows"),
     ("fleet", "benchmarks.routing:read_fleet", "routing with a mixed fleet"),
+    ("cordeau", "benchmarks.cordeau:read_cordeau", "Cordeau's routing with several depots"),
     ("ropke", "benchmarks.shipments:read_ropke", "Ropke and Cordeau's pickup and delivery"),
     ("li-lim", "benchmarks.shipments:read_li_lim", "Li and Lim's pickup and delivery"),
     ("crew", "benchmarks.routing:read_crew", "the OR-Library's crew scheduling"),

@@ -37,6 +37,11 @@ class Source:
     remarks: dict[str, str] = field(default_factory=dict)
     """Per instance, what the reader understood, where that is too plain for a warning."""
 
+    @property
+    def place(self) -> str:
+        """What a message calls it."""
+        return self.name if self.sheet is None else f"the sheet {self.sheet!r}"
+
     @functools.cached_property
     def text(self) -> str:
         return decode(self.content, self.encoding)

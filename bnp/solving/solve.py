@@ -12,6 +12,7 @@ from bnp.models.cover.alterations import alterations, reviewed
 from bnp.models.cover.custom import remembering_costs
 from bnp.models.cover.inspection import left_unchanged
 from bnp.plugins.job import Job, Setup
+from bnp.solving.explain import solve_and_explain
 from bnp.solving.finish import solve_and_finish
 from bnp.solving.setup import complete, prepare, without_family_plugins
 from bnp.support import notes
@@ -50,7 +51,7 @@ def solve(
 
     def run(setup: Setup, budget: Budget) -> Result:
         seeds = () if columns is None else columns
-        return solve_and_finish(Job(problem, setup, budget, start, progress or None, seeds))
+        return solve_and_explain(Job(problem, setup, budget, start, progress or None, seeds))
 
     return _run(run, problem, _layered({}, config, keys))._of(problem)
 
@@ -78,6 +79,15 @@ def relax(
         problem,
         _layered({"cuts": []}, config, keys),
     )
+
+
+def solve_within(
+    problem: Problem, budget: Budget, seconds: float, keys: Mapping[str, Any]
+) -> Result:
+    """Solve a built-in problem as a step of another solve, whose budget this is."""
+    with notes.collecting(), reviewed(problem):
+        setup = prepare(type(problem), complete(type(problem), nested(keys)))
+        return solve_and_finish(Job(problem, setup, budget.afresh(seconds)))
 
 
 def _require_problem(problem: object) -> None:

@@ -89,6 +89,16 @@ class Budget:
         part._seconds = min(self._seconds, self.elapsed + seconds + self._alarms.set_aside)
         return part
 
+    def afresh(self, seconds: float) -> "Budget":
+        """A budget whose time and work start at 0, and which the same Ctrl-C interrupts."""
+        part = Budget(min(seconds, self.remaining) + self._alarms.set_aside)
+        part._alarms = self._alarms
+        return part
+
+    def extend_to(self, other: "Budget") -> None:
+        """Take back the earlier deadline that `until` has set."""
+        self._seconds = other._seconds
+
     def end(self) -> None:
         """Expire this portion alone."""
         self._last_work = -math.inf

@@ -90,7 +90,8 @@ class _Cache(caching.FunctionCache):
         self.has_entries = bool(self._cache_file._load_index())
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return sig, _fields_in(sig), codegen.magic_tuple()
+        arguments = getattr(sig, "args", sig)  # A C function comes with its whole signature.
+        return arguments, _fields_in(arguments), codegen.magic_tuple()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with contextlib.suppress(Exception):
@@ -110,8 +111,13 @@ def attach_cache(dispatcher: Any) -> Any:
     """Give a kernel its cache, and return that. It must wait until all callees are defined."""
     if not isinstance(dispatcher._cache, _Cache | _NoCache):
         role = "callee" if dispatcher.targetoptions.get("no_cpython_wrapper") else "entry"
-        try:
-            dispatcher._cache = _Cache(dispatcher.py_func, role, _stamp(dispatcher))
-        except (RuntimeError, OSError):  # Numba has found no folder to write in.
-            dispatcher._cache = _NoCache()
+        dispatcher._cache = cache_beside(dispatcher, role)
     return dispatcher._cache
+
+
+def cache_beside(dispatcher: Any, role: str) -> Any:
+    """Return a cache for a kernel, or for generated code that calls it and is named by `role`."""
+    try:
+        return _Cache(dispatcher.py_func, role, _stamp(dispatcher))
+    except (RuntimeError, OSError):  # Numba has found no folder to write in.
+        return _NoCache()

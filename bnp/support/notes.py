@@ -39,6 +39,12 @@ def tell(topic: str, message: str) -> None:
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
+def keep(topic: str, message: str) -> None:
+    """Put a note into the result, without a warning."""
+    if (notes := _current.get()) is not None:
+        notes.told.setdefault(topic, message)
+
+
 def tell_if_unproven(topic: str, message: str) -> None:
     """Keep a note for the case that the solve ends without a proof."""
     if (notes := _current.get()) is not None:

@@ -35,6 +35,9 @@ SET_UP_SECONDS = 6e-8
 """For each pair of customers. Setting PyVRP up cannot be interrupted."""
 BACKGROUND_SHARE = 0.4
 """A turn on another thread is about this fast, as it often waits for Python's lock."""
+RACE_SECONDS, MOST_RACE_SHARE = 2.2e-4, 0.83
+"""If no good bound is in sight, PyVRP gets the end of a time limit: so long for each pair of
+customers, and at most this share."""
 Plan = list[Bin] | None
 
 
@@ -43,11 +46,17 @@ class LocalSearch:
     """The first turn has so many `iterations` for each customer.
 
     Later turns take the share `effort` of the master's work, and ever less while they find nothing.
-    With several threads, they run beside the master.
+    With several threads, they run beside the master. If it `races`, it takes the end of a time
+    limit where the master is far from a proof.
     """
 
-    def __init__(self, iterations: Annotated[int, Field(ge=1)] = 1, effort: Positive = 0.4) -> None:
-        self._per_customer, self._effort = iterations, effort
+    def __init__(
+        self,
+        iterations: Annotated[int, Field(ge=1)] = 1,
+        effort: Positive = 0.4,
+        races: bool = True,
+    ) -> None:
+        self._per_customer, self._effort, self._races = iterations, effort, races
         self._runs: Runs | None = None
         self._spent = self._last_work = self._last_turn = 0.0
         self._multiplier = 1.0
@@ -59,6 +68,12 @@ class LocalSearch:
     def __call__(self, search: PathSearch) -> None:
         problem, budget = search.problem, search.budget
         if not len(problem) or all(kind.most == 0 for kind in problem.types):
+            return
+        if self._races and self._runs is not None and _is_time_to_race(search):
+            if self._pending is not None:
+                self._take(search, self._pending.result())
+            self._pending = None
+            self._take(search, self._runs.race(list(search.best or ()), budget))
             return
         if self._pending is not None and self._allowance(search) >= self._last_work:
             pending, self._pending = self._pending, None
@@ -137,6 +152,17 @@ class LocalSearch:
         is_same = plan is not None and math.isclose(sum(map(problem.cost, plan)), before)
         factor = SAME_AGAIN if is_same and self._is_guided else BACK_OFF
         self._multiplier = max(factor * min(self._multiplier, 1), LEAST_MULTIPLIER)
+
+
+def _is_time_to_race(search: PathSearch) -> bool:
+    """Return whether the time that is left would do more for the plan than for the bound."""
+    budget, customers = search.budget, len(search.problem)
+    if customers > LARGE or search.problem.shipments or search.best is None or search.done:
+        return False
+    limit = budget.elapsed + budget.remaining
+    is_late = budget.remaining < min(RACE_SECONDS * customers**2, MOST_RACE_SHARE * limit)
+    is_wide = search.objective - search.bound > WIDE_GAP * abs(search.objective)
+    return is_late and (is_wide or not search.state.statistics.exact_calls)
 
 
 def _iteration_work(problem: Any) -> float:

@@ -95,19 +95,9 @@ def options_of(flags):
         (DEPOTS, {"capacity": 9}, {"--param 'depots=[0, 1]'": 6}),
         (TIMED, {"capacity": 9}, {"--param speed=40km/h": 120}),
         (
-            "name,x,y,demand,Time window / depot,0,0,0,0-500 / shop,30,0,1,0-35",
-            {"capacity": 9},
-            {"--ignore 'Time window'": 60},
-        ),
-        (
             "name,x,y,demand,pickup,prize / depot,0,0,0,0,0 / shop,9,0,2,7,1",
             {"capacity": 10},
-            {"--ignore pickup --ignore prize": 18},
-        ),
-        (
-            "Order,Latitude,Longitude,Weight (kg) / Depot,48.20,16.37,0 / A,48.25,16.40,600",
-            {"capacity": 1000},
-            {"--ignore Latitude --ignore Longitude": 1},
+            {"--ignore prize": 18, "--column skip_costs=prize": 1},
         ),
         (
             "Fall,Dauer (min),Möglich / a,100,Mittwoch / b,100,Mittwoch",

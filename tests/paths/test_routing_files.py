@@ -1,10 +1,8 @@
 """The files of routing and crew scheduling, and the forms of a plan."""
 
-import csv
 import io
 
 import numpy as np
-import openpyxl
 import pytest
 import vrplib
 from typer.testing import CliRunner
@@ -49,6 +47,25 @@ CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
 FLEET = "2\n0 0 0 0\n1 3 4 4\n2 6 8 5\n2\n5 1 1.0 0 2\n9 3 1.25 0 1\n"
 CREW = "3 100\n0 30\n40 70\n80 120\n1 2 7\n1 3 1\n2 3 9\n"
 TABLE = "Name;X;Y;Demand;Ready time;Due date\ndepot;0;0;0;;\n=mill;3;4;4;30;40\n<inn>;6;8;5;0;20\n"
+BACKHAULS = VRP.replace("CVRP", "VRPB").replace("DEPOT_", "BACKHAUL_SECTION\n2 -1\nDEPOT_")
+WINDOWS = VRP.replace("DEPOT_", "TIME_WINDOW_SECTION\n1 0 99\n2 0 99\n3 0 99\n4 0 99\nDEPOT_")
+PICKUPS = VRP.replace("CVRP", "VRPSPD").partition("DEMAND")[0] + (
+    "PICKUP_AND_DELIVERY_SECTION\n1 0 0 10000000 0 0 0\n2 0 0 10000000 0 6 1\n"
+    "3 0 0 10000000 0 6 1\n4 0 0 10000000 0 0 7\nDEPOT_SECTION\n1\n-1\n"
+)
+CORDEAU = """2 1 3 2
+30 10
+0 10
+1 3 4 8 4 1 2 1 2
+2 6 8 8 5 1 2 1 2
+3 9 0 0 1 1 2 1 2
+4 0 0 0 0 0 0
+5 9 12 0 0 0 0
+"""
+
+
+def with_keys(text, *lines):
+    return text.replace("CAPACITY", "\n".join([*lines, "CAPACITY"]))
 
 
 def read(text, **params):
@@ -68,6 +85,25 @@ def read(text, **params):
             {},
             30,
         ),
+        (with_keys(VRP, "DISTANCE : 0"), {}, 30),
+        (with_keys(VRP, "DISTANCE : 23", "SERVICE_TIME : 2"), {}, 40),
+        (with_keys(VRP, "DISTANCE : 24", "SERVICE_TIME : 2"), {}, 30),
+        (with_keys(VRP, "VEHICLES_MAX_DURATION : 23", "SERVICE_TIME : 2"), {}, 40),
+        (with_keys(VRP.replace(": 10", ": 16"), "DISTANCE : 27"), {}, 30),
+        (with_keys(VRP.replace(": 10", ": 16"), "DISTANCE : 28"), {}, 28),
+        (VRP.replace("CVRP", "OVRP"), {}, 15),
+        (VRP.replace("CVRP", "OVRP").replace(": 10", ": 16").replace("GEOFF", "A-n4-k1"), {}, 19),
+        (with_keys(VRP, "COMMENT : 30.2"), {}, pytest.approx(20 + 2 * 26**0.5)),
+        (with_keys(VRP, "COMMENT : 30.2"), {"rounding": "nearest"}, 30),
+        (BACKHAULS, {}, 30),
+        (with_keys(BACKHAULS, "VEHICLES : 3"), {}, None),
+        (with_keys(BACKHAULS.replace(": 10", ": 16"), "VEHICLES : 2"), {}, 30),
+        (BACKHAULS.replace(": 10", ": 16"), {}, 28),
+        (BACKHAULS.replace("2 -1", "1 0\n2 7\n3 7\n4 0").replace("VRPB", "VRPSPD"), {}, 40),
+        (PICKUPS, {}, 38),
+        (PICKUPS.replace("0 0 10000000 0 0 7", "0 0 4 0 0 7"), {"skip_costs": [0, 99, 99, 1]}, 31),
+        (CORDEAU, {}, pytest.approx(22 + 52**0.5)),
+        (CORDEAU.replace(" 1 2 1 2", ""), {}, pytest.approx(22 + 52**0.5)),
         (SOLOMON, {}, 30),
         (SOLOMON, {"customers": 1}, 10),
         (FLEET, {}, 28),
@@ -130,9 +166,19 @@ def test_what_the_package_vrplib_writes(tmp_path):
 @pytest.mark.parametrize(
     ("text", "params", "complaint"),
     [
-        (VRP.replace("CAPACITY", "DISTANCE : 50\nCAPACITY"), {}, "line 5: .* 'DISTANCE'"),
-        (VRP.replace("EUC_2D", "GEO"), {}, "EDGE_WEIGHT_TYPE: is 'GEO'"),
-        (VRP.replace("CVRP", "OVRP"), {}, "TYPE: 'OVRP'"),
+        (VRP.replace("CAPACITY", "RISK : 50\nCAPACITY"), {}, "line 5: .* 'RISK'"),
+        (VRP.replace("EUC_2D", "ATT"), {}, "EDGE_WEIGHT_TYPE: is 'ATT'"),
+        (VRP.replace("CVRP", "PDPTW"), {}, "TYPE: 'PDPTW'"),
+        (VRP.replace("CVRP", "VRPB"), {}, "BACKHAUL_SECTION is missing"),
+        (VRP.replace("CVRP", "VRPSPD"), {}, "BACKHAUL_SECTION is missing"),
+        (BACKHAULS.replace("VRPB", "CVRP"), {}, "needs the TYPE VRPB"),
+        (BACKHAULS.replace("2 -1", "2 2 -1"), {}, "should list different nodes"),
+        (PICKUPS.replace("VRPSPD", "CVRP"), {}, "needs a TYPE such as VRPSPD"),
+        (with_keys(WINDOWS, "DISTANCE: 40", "SERVICE_TIME: 1"), {}, "unclear what this limits"),
+        (CORDEAU.replace("2 1 3 2", "1 1 3 2"), {}, "Cordeau's type 1"),
+        (CORDEAU.replace("4 1 2 1 2", "4 1 1 2"), {}, "line 4: should ask for one visit, from any"),
+        (CORDEAU.replace("5 1 2 1 2", "5 1 2 1"), {}, "line 5: should hold"),
+        (CORDEAU.rpartition("5 9")[0], {}, "calls for 7 lines"),
         (VRP.replace("4 -5", "3 -5"), {}, "line 10, NODE_COORD_SECTION: 3 is repeated"),
         (VRP.replace("3 5\n", ""), {}, "calls for 4 lines in the DEMAND_SECTION"),
         (VRP.partition("DEPOT")[0], {}, "DEPOT_SECTION is missing"),
@@ -144,9 +190,7 @@ def test_what_the_package_vrplib_writes(tmp_path):
         (CREW, {}, "--param crews=K"),
         (CREW + "3 1 5\n", {"crews": 2}, "line 8: task 1 starts before task 3 ends"),
         (CREW + "1 4 5\n", {"crews": 2}, "line 8: should join two tasks"),
-        ("lat,lon,demand\n52.5,13.4,0\n52.6,13.3,4\n", {"capacity": 9}, "matrix of distances"),
         ("x,y,demand\n3,4,4\n6,8,5\n", {"capacity": 9}, "depot 0 should have none"),
-        ("x,y,demand,ready (h),due (min)\n0,0,0,1,90\n", {"capacity": 9}, "should have one unit"),
     ],
 )
 def test_what_would_be_misread_is_refused(text, params, complaint):
@@ -168,20 +212,21 @@ def test_a_plan_goes_to_a_sol_file_and_is_checked(tmp_path, text):
     assert refusal.exit_code == 1 and "more than the capacity" in refusal.output
 
 
-@pytest.mark.filterwarnings("ignore::bnp.InputWarning")
-def test_a_plan_has_loads_and_arrivals_and_names_stay_text(tmp_path):
-    result = bnp.solve(read(TABLE, capacity=9))
-    assert "<inn> at 10, =mill at 15" in str(result)
-    for suffix in ("csv", "xlsx", "html"):
-        result.write(tmp_path / f"plan.{suffix}")
-    last = list(csv.DictReader((tmp_path / "plan.csv").read_text().splitlines()))[-1]
-    assert [last[key] for key in ("name", "load", "arrival", "start")] == [
-        "'=mill",
-        "9.0",
-        "15.0",
-        "30.0",
+def test_geo_is_in_degrees_and_minutes_as_tsplib_has_it():
+    """The first three cities of its file burma14, whose distances it lists as 153, 510 and 422."""
+    cities = "1 16.47 96.10\n2 16.47 94.44\n3 20.09 92.54\n4 22.39 93.37\n"
+    text = VRP.replace("EUC_2D", "GEO").replace("1 0 0\n2 3 4\n4 -5 1\n3 6 8\n", cities)
+    problem = read(text)
+    assert problem.distances[[0, 0, 1], [1, 2, 2]].tolist() == [153, 510, 422]
+    assert problem.geographic and problem.coordinates[0, 0] == pytest.approx(16 + 47 / 60)
+
+
+def test_cordeau_with_windows():
+    lines = CORDEAU.replace("2 1 3", "6 1 3").splitlines()
+    text = "\n".join([*lines[:3], *(f"{line} {at} 90" for at, line in enumerate(lines[3:]))])
+    fields = read(text).fields()
+    assert fields["windows"] == [[at, 90] for at in range(5)]
+    assert fields["fleet"] == [
+        {"capacity": 10, "most": 1, "depot": 3, "max_duration": 30},
+        {"capacity": 10, "most": 1, "depot": 4},
     ]
-    cell = openpyxl.load_workbook(tmp_path / "plan.xlsx")["stops"]["D3"]
-    assert (cell.value, cell.data_type) == ("=mill", "s")
-    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
-    assert "&lt;inn&gt;" in page and "<inn>" not in page and "A map of the routes" in page

@@ -53,6 +53,8 @@ def test_a_customer_may_be_in_time_only_by_a_detour():
         "distance": 52,
         "cost": 52,
         "arrivals": [1, 2, 52],
+        "departure": 0,
+        "duration": 52,
     }
 
 

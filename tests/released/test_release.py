@@ -88,7 +88,11 @@ def test_the_csv_of_a_result_keeps_its_columns_first(path, tmp_path):
     plan = tmp_path / "plan.csv"
     run_command("solve", instance_of(path), "--start", path.with_suffix(".json"), "--out", plan)
     old, new = (list(csv.reader(p.read_text(encoding="utf-8").splitlines())) for p in (path, plan))
-    assert [row[: len(old[0])] for row in new] == old
+    # As the changelog says, a route's load is now that on board, and it leaves when that is best.
+    changed = ("load", "arrival", "start") if old[0][0].endswith("route") else ()
+    kept = [at for at, title in enumerate(old[0]) if not title.startswith(changed)]
+    assert new[0][: len(old[0])] == old[0]
+    assert [[row[at] for at in kept] for row in new] == [[row[at] for at in kept] for row in old]
 
 
 @each("results/*.sol")

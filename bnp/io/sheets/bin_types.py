@@ -76,8 +76,7 @@ def read_bins(source: Source, ignore: Sequence[str]) -> BinTable | None:
         return None
     for key in source.params.keys() & LISTS_OF_TYPES:
         raise InputError(f"{key}: is given both as a parameter and as a table of bins")
-    place = source.bins.name if source.bins.sheet is None else f"the sheet {source.bins.sheet!r}"
-    with located(place):
+    with located(source.bins.place):
         return BinTable(source.bins, columns, source.hidden_rows, ignore)
 
 

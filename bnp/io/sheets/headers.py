@@ -21,12 +21,6 @@ _SPELLINGS = {
     NAMES: "name names item items id",
     COUNTS: "count counts quantity quantities demand demands",
     CLASSES: "class classes",
-    "x": "x xcoord xcoordinate",
-    "y": "y ycoord ycoordinate",
-    "demands": "demands demand quantity qty load weight",
-    "earliest": "earliest readytime ready opens open",
-    "latest": "latest duedate duetime due closes close",
-    "service": "service servicetime",
 }
 LENGTH = "length len lg länge laenge longueur lengte lunghezza longitud largo"
 CROSS_SECTION = (

@@ -30,8 +30,7 @@ from bnp.support.errors import InputError
 from bnp.support.limits import MAX_ITEMS
 from bnp.support.validation import NonNegative, Whole, listed
 
-TIMES = ("earliest", "latest", "service")
-NULLABLE = ("costs", "skip_costs", *TIMES)
+NULLABLE = ("costs", "skip_costs")
 MEASURED = ("sizes", "means", "weights", "deviations", STD, "demands")
 
 
@@ -45,7 +44,6 @@ def column_fields(table: Table, reading: Reading, wanted: Units) -> dict[str, An
     labels = ["groups", NAMES, CONFLICTS, *(role for role in reading.rules if role != SETUP)]
     numeric = {role: own for role, own in reading.columns.items() if role not in labels}
     reader, unit = table.reader([at for own in numeric.values() for at in own]), wanted[0]
-    _require_one_unit(table, reading)
     fields: dict[str, Any] = {}
     for role, (at, *_) in numeric.items():
         if role == SETUP and role in reading.rules:
@@ -92,13 +90,6 @@ def _teams(table: Table, columns: Sequence[int]) -> list[list[str]]:
     """Return each row's people in one order, so that `A; B` and `B; A` are the same team."""
     cells = ["; ".join(row) for row in zip(*map(table.texts, columns))]
     return [sorted(set(team)) for team in people_in(cells)]
-
-
-def _require_one_unit(table: Table, reading: Reading) -> None:
-    for roles in TIMES, ("x", "y"):
-        headers = [table.header[at] for role in roles for at in reading.columns.get(role, ())]
-        if len(set(filter(None, map(unit_of, headers)))) > 1:
-            raise InputError(f"the columns {', '.join(map(repr, headers))} should have one unit")
 
 
 def _is_percentage(cell: object) -> bool:

@@ -28,7 +28,6 @@ from bnp.io.sheets.report import report, sheet_of
 from bnp.io.sheets.roles import (
     ASSIGNMENT,
     CUTTING,
-    ROUTING,
     VECTOR,
     Context,
     Given,
@@ -38,9 +37,9 @@ from bnp.io.sheets.roles import (
     item_fields,
     item_roles,
     kinds_for,
-    lists_customers,
 )
-from bnp.io.sheets.stops import doubts_about_stops, with_depots_and_speed
+from bnp.io.sheets.routing.day import read_day
+from bnp.io.sheets.routing.sources import lists_orders
 from bnp.io.sheets.table import Table
 from bnp.io.sheets.table_files import read_table
 from bnp.io.sheets.totals import drop_total
@@ -53,6 +52,8 @@ from bnp.support.errors import InputError, located, unknown
 
 def read_items(source: Source) -> Problem:
     """Return the problem that a table of items states. Raise `InputError` where it is unclear."""
+    if lists_orders(source):
+        return read_day(source)
     start = source.params.get(START)
     start = start if isinstance(start, datetime.time) or ":" in str(start)[:3] else None
     params = {key: v for key, v in source.params.items() if key != START or start is None}
@@ -62,12 +63,10 @@ def read_items(source: Source) -> Problem:
         fields, params = _fields_and_parameters(found)
     questions = [*unused_columns(found), *unused_sheets(found)]
     questions += doubts_about_bins(found, params.get("stock") or params.get("bin_types") or ())
-    questions += doubts_about_stops(found, fields) if reading.name == ROUTING else ()
     ask(questions)
     with _as_problem(reading):
         item_rows = with_counts(table, reading, fields)
         merged = with_shares(reading.kind.table_fields(fields, params))
-        merged = with_depots_and_speed(found, merged) if reading.name == ROUTING else merged
         problem: Problem = found.source.build_with(reading.name, merged)
     minutes = None if start is None else minutes_of_day(start, START)
     problem._sheet = sheet_of(found, problem, item_rows, minutes)
@@ -89,8 +88,6 @@ def _as_problem(reading: Reading) -> Iterator[None]:
 def _findings(stated: Source) -> Findings:
     """Read both tables, and find the problem and the role of each column."""
     source, table, given = _opened(stated)
-    if source.problem is None and lists_customers(table):
-        return _findings(replace(stated, problem=ROUTING))
     for at in (switch := _switches(source, table, given)):
         rows.drop_switched_off(table, at)
     if not table.rows:

@@ -31,9 +31,14 @@ def in_units(key: str, value: Any, wanted: Units) -> Any:
         return [in_units(key, entry, own) for entry, own in zip(value, each)]
     if isinstance(value, Mapping):
         return {name: in_units(name, entry, wanted) for name, entry in value.items()}
+    return in_unit(key, value, wanted[0] if wanted else None)
+
+
+def in_unit(key: str, value: Any, wanted: units.Unit | None) -> Any:
+    """Convert one amount. A bare number is in the wanted unit already."""
     if terms := units.terms_of(value := _as_text(value)):
         reader = NumberReader((number for number, _ in terms), None, ".")
-        return units.converted(value, wanted[0] if wanted else None, reader, key)
+        return units.converted(value, wanted, reader, key)
     is_number = isinstance(value, str) and (units.is_fraction(value) or value.endswith("%"))
     return NumberReader((), None, ".")(value, key) if is_number else value
 

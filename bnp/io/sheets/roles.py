@@ -21,7 +21,6 @@ from bnp.io.sheets.headers import (
     STAFF,
     STD,
     UNAVAILABLE,
-    has_word,
     heading,
     role_named,
     spellings,
@@ -35,8 +34,7 @@ from bnp.models.cover.knapsack import KnapsackProblem
 from bnp.support.errors import InputError, located, unknown
 
 NAME_COLUMNS = (("name", "names"), ("item", "items"), ("id",))
-ROUTING, CUTTING = "vehicle-routing", "cutting-stock"
-VECTOR, ASSIGNMENT = "vector-bin-packing", "stochastic-assignment"
+CUTTING, VECTOR, ASSIGNMENT = "cutting-stock", "vector-bin-packing", "stochastic-assignment"
 Kinds = Mapping[str, type[Problem]]
 Given = Mapping[str, list[int]]
 """The columns that the user has named for each role. None at all says that no column has it."""
@@ -92,20 +90,13 @@ class Reading:
 
 
 def kinds_for(source: Source) -> Kinds:
-    """Routing is left out unless it is named, as its columns would pass for those of packing."""
-    others = [entry.name for entry in registry.entries("problem") if entry.name != ROUTING]
-    names = [source.problem] if source.problem else others
+    names = (
+        [source.problem] if source.problem else [own.name for own in registry.entries("problem")]
+    )
     kinds = {name: registry.find("problem", name) for name in names}
     if not any(kind.item_fields for kind in kinds.values()):
         raise InputError(f"a table cannot hold {source.problem}; see docs/sheets.md")
     return {name: kind for name, kind in kinds.items() if kind.item_fields}
-
-
-def lists_customers(table: Table) -> bool:
-    """Return whether the columns are those of routing, and none is called a size."""
-    headings = set(map(heading, table.header)) if table.has_header else set()
-    has_map = not any(headings.isdisjoint(spellings(role)) for role in ("x", "y"))
-    return has_map and bool(headings & {"demand", "demands"}) and not headings & {"size", "sizes"}
 
 
 def item_fields(kinds: Kinds) -> list[str]:
@@ -161,7 +152,7 @@ class _Assignment:
 
     def run(self) -> None:
         reading, table, fields = self._reading, self._table, self._fields
-        roles = [*fields, *[STD] * ("variances" in fields), *[COUNTS] * (reading.name != ROUTING)]
+        roles = [*fields, *[STD] * ("variances" in fields), COUNTS]
         roles += [CONFLICTS, *reading.rules, NAMES]
         reading.columns |= {role: own for role in roles if (own := self._context.given.get(role))}
         if not self._context.has_named_bins:
@@ -278,12 +269,6 @@ def _require_clear(table: Table, reading: Reading, source: Source) -> None:
         fault = "several columns" if matches[1:] else f"{table.header[matches[0]]!r}"
         raise question(table, f"{fault} could be the {role}", role, matches)
     if first not in reading.columns and first not in source.params:
-        if any(has_word(header, "latitude lat") for header in table.header):
-            raise InputError(
-                "routes are not planned from latitude and longitude. Give the columns x and y in "
-                "one unit of length, or give bnp.VehicleRouting a matrix of distances. "
-                "For packing, --column sizes=HEADER says which column has the sizes"
-            )
         free = (at for at in range(len(table.header)) if at not in reading.used)
         numeric = [*filter(table.holds_numbers, free)]
         error = question(table, f"no column is known as the {first}", first, numeric)

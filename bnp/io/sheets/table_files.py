@@ -2,9 +2,11 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 
+from bnp.io.numbers import Mark
 from bnp.io.sheets import units
 from bnp.io.sheets.cells import Grid
 from bnp.io.sheets.headers import heading, is_telling, is_unit_row, names_bins
@@ -46,17 +48,54 @@ def read_table(source: Source, names: Collection[str], takes_hints: bool = False
     With `takes_hints`, a header may also be known by synonyms, or by standing over numbers; and
     there may be none.
     """
-    score = _score(names, takes_hints)
+    table = _table(source, _score(names, takes_hints))
+    if table is None and takes_hints:
+        table = _table(source, None)
+    if table is None:
+        raise InputError(f"has no header row with a column such as: {', '.join(list(names)[:12])}")
+    return table
+
+
+def table_by_score(source: Source, score: Score) -> Table:
+    """Return the table whose header is the line with the highest score."""
+    if (table := _table(source, score)) is None:
+        raise InputError("has no header row with a column that bnp knows; see docs/sheets.md")
+    return table
+
+
+def _table(source: Source, score: Score | None) -> Table | None:
     if source.grid is not None:
         header, *rows = _filled_lines(source.grid) or [Line(1, [])]
         return Table(header, rows, source.decimal, ".")
-    read = _workbook if is_workbook(source.content) else _delimited
-    table = read(source, score) or (read(source, None) if takes_hints else None)
-    if table is None:
-        raise InputError(f"has no header row with a column such as: {', '.join(list(names)[:12])}")
-    if len(table.rows) > MAX_ITEMS:
+    table = (_workbook if is_workbook(source.content) else _delimited)(source, score)
+    if table is not None and len(table.rows) > MAX_ITEMS:
         raise InputError(f"has more rows than the limit of {MAX_ITEMS:,}")
     return table
+
+
+def first_lines(source: Source) -> Iterator[tuple[str | None, list[Line]]]:
+    """Yield each sheet's name and first lines. A text has them once for each delimiter."""
+    if source.grid is not None:
+        yield None, _filled_lines(source.grid[:1])
+    elif is_workbook(source.content):
+        for name, sheet in sheets_of(source.content, None).items():
+            yield name, _filled_lines(sheet.grid[: 10 * MOST_TITLE_ROWS])[:MOST_TITLE_ROWS]
+    else:
+        for delimiter in DELIMITERS:
+            lines = _lines(source.text[:100_000], delimiter, strict=False)
+            yield None, list(itertools.islice(lines, MOST_TITLE_ROWS))
+
+
+def all_lines(source: Source) -> tuple[list[Line], Mark | None]:
+    """Return the lines of a text, a frame or one sheet, and the usual decimal mark."""
+    if source.grid is not None:
+        return _filled_lines(source.grid), "."
+    if is_workbook(source.content):
+        [sheet] = sheets_of(source.content, source.sheet).values()
+        return _filled_lines(sheet.grid), "."
+    splits = [sum(len(line.cells) > 1 for line in lines) for _, lines in first_lines(source)]
+    delimiter = DELIMITERS[splits.index(max(splits))]
+    return list(_lines(source.text, delimiter, strict=True)), None if delimiter == ";" else "."
 
 
 def sheets_with_tables(source: Source, names: Collection[str]) -> list[str]:

@@ -27,7 +27,7 @@ _SPELLINGS = {
         'inches in inch " ″': "25.4",
         "feet ft foot ' ′": "304.8",
         "yd yard": "914.4",
-        "miles mile": "1609344",
+        "miles mile mi": "1609344",
     },
     "time": {
         "ms millisecond": "0.001",
@@ -51,7 +51,7 @@ _UNITS = {
     for spellings, size in units.items()
     for spelling in spellings.split()
 }
-MINUTES, INCHES, FEET = _UNITS["min"], _UNITS["in"], _UNITS["ft"]
+MINUTES, INCHES, FEET, KILOMETRES = _UNITS["min"], _UNITS["in"], _UNITS["ft"], _UNITS["km"]
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?", re.ASCII)
 _TERM = re.compile(r"\s*((?:\d+[ -]+)?\d+/\d+|\d[\d.,\s]*?|[.,]\d+)\s*(m3|[^\d\s.,:/+-]+)\.?")
 _FEET = r"(?i)(\d ?(?:'|ft\.?|feet|foot))"

@@ -26,7 +26,7 @@ from bnp.io.sheets.headers import (
     is_plain_name,
     words_of,
 )
-from bnp.io.sheets.roles import ASSIGNMENT, ROUTING, VECTOR, column_flag
+from bnp.io.sheets.roles import ASSIGNMENT, VECTOR, column_flag
 from bnp.io.sheets.table import Table
 from bnp.io.sheets.weekdays import with_english_weekdays
 from bnp.io.sheets.workbook import is_workbook, sheets_of
@@ -49,9 +49,6 @@ MEANINGS = {
     ALLOWED: "where each may go",
     UNAVAILABLE: "where each may not go",
     ENABLED: "which rows to plan",
-    "earliest": "the earliest start of service",
-    "latest": "the latest start of service",
-    "service": "the time of service",
     "skip_costs": "the cost of leaving each out",
     "bins.count": "how many there are",
     "bins.cost": "the cost",
@@ -62,10 +59,9 @@ MEANINGS = {
     "bins.name": "a name by which items call it",
 }
 ROLES_FOR = {
-    Contents.NUMBERS: f"{COUNTS} {SETUP} {CLASSES} earliest latest service skip_costs bins.count "
-    "bins.cost",
+    Contents.NUMBERS: f"{COUNTS} {SETUP} {CLASSES} skip_costs bins.count bins.cost",
     Contents.RANGES: "",
-    Contents.TIMES: f"{SETUP} earliest latest service bins.start",
+    Contents.TIMES: f"{SETUP} bins.start",
     Contents.DAYS: f"{ALLOWED} {UNAVAILABLE} {CLASSES} bins.day",
     Contents.YES_AND_NO: f"{ENABLED} {CLASSES} {APART} bins.enabled",
     Contents.STATES: f"{ENABLED} {STAFF} {CLASSES} {APART} bins.class bins.enabled bins.name",
@@ -100,7 +96,7 @@ def unused_columns(found: Findings) -> Iterator[Question]:
     bin_names = set() if bins is None else {folded(own) for row in bins.other_names for own in row}
     guessed = [] if NAMES in reading.stated else names
     for at in sorted({*found.left_out, *guessed} - reading.dismissed):
-        contents = _judged(table, at, at in names, row_names, bin_names - {""})
+        contents = judged(table, at, at in names, row_names, bin_names - {""})
         if contents is None and reading.name == ASSIGNMENT and at not in names:
             contents = _foreign_weekday(table.texts(at, False))
         if contents is not None and not _is_beside_the_point(found, at, contents):
@@ -113,16 +109,19 @@ def unused_columns(found: Findings) -> Iterator[Question]:
         roles = [role for role in roles if not bins.columns.get(role.removeprefix(PREFIX))]
         for at in sorted({*bins.free, *bins.guessed_names} - {*bins.columns.get(DAY, ())}):
             is_name = at not in bins.free
-            contents = _judged(bins.table, at, is_name, [], (classes | {*row_names}) - {""})
+            contents = judged(bins.table, at, is_name, [], (classes | {*row_names}) - {""})
             is_idle = has_word(bins.table.header[at], RESOURCES) and reading.name == VECTOR
             if contents is not None and not is_idle and at not in bins.naming:
                 yield _question(bins.table, at, contents, roles, PREFIX, found)
 
 
-def _judged(
+def judged(
     table: Table, at: int, is_name: bool, row_names: Sequence[str], bin_names: set[str]
 ) -> Contents | None:
-    """A column such as `Job status` may have been taken for a part of the names."""
+    """Return what a column holds if that could restrict a plan.
+
+    One such as `Job status` may have been taken for a part of the names.
+    """
     header, cells = table.header[at], table.texts(at, False)
     if is_name and (is_plain_name(header) or len(set(cells)) == len(cells) or not table.has_header):
         return None
@@ -141,7 +140,7 @@ def _is_beside_the_point(found: Findings, at: int, contents: Contents) -> bool:
     """Return whether these are numbers that cannot matter to this kind of problem."""
     table, reading = found.table, found.reading
     header, unit = table.header[at], table.unit(at)
-    if contents != Contents.NUMBERS or reading.name == ROUTING:
+    if contents != Contents.NUMBERS:
         return False
     sizes = " ".join(table.header[own] for own in found.sizes)
     is_length = found.units[0] is not None and found.units[0].dimension == "length"
@@ -198,14 +197,12 @@ def _suits(table: Table, at: int, role: str, contents: Contents, found: Findings
 def _advice(found: Findings, header: str, contents: Contents) -> str | None:
     """Return a use of a column that takes more than one flag."""
     reading, sizes = found.reading, [found.table.header[at] for at in found.sizes]
-    if has_word(header, "latitude longitude lat lon lng x y") and reading.name != ROUTING:
-        return "a place on a route (for routing, give the columns x, y and demand)"
-    if contents in (Contents.RANGES, Contents.TIMES) and reading.name == ROUTING:
-        return "a time window (put its ends into the columns earliest and latest)"
+    if has_word(header, "latitude longitude lat lon lng x y"):
+        return "a place on a route (give --problem vehicle-routing)"
     if contents == Contents.NUMBERS and sizes and reading.takes("capacity"):
         flag = column_flag("sizes", "+".join([*sizes, header]))
         return f"a further size that bins limit ({flag}, with a capacity for each)"
-    if contents == Contents.DAYS and ALLOWED not in reading.roles and reading.name != ROUTING:
+    if contents == Contents.DAYS and ALLOWED not in reading.roles:
         return "the days that each may have (list the days in a table of --bins)"
     return None
 
@@ -237,8 +234,6 @@ def _other_sheets(
         else:
             continue
         uses = f"If it has the items, give --sheet {shlex.quote(name)}"
-        if found.reading.name == ROUTING:
-            uses += "; if it has distances, give them to bnp.VehicleRouting as a matrix"
-        elif found.bins is None:
+        if found.bins is None:
             uses += "; if it lists the bins, give no capacity"
         yield Question(f"the sheet {name!r} is not used, but {holds}. {uses}", name)

@@ -81,11 +81,12 @@ def image(description: str, png: bytes) -> str:
     return f'<img alt="{escaped(description)}" src="data:image/png;base64,{encoded}">'
 
 
-def document(title: str, parts: Sequence[str]) -> str:
+def document(title: str, parts: Sequence[str], more_style: str = "") -> str:
     head = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escaped(title)}</title><style>{STYLE}</style><h1>{escaped(title)}</h1>",
+        f"<title>{escaped(title)}</title><style>{STYLE}{more_style}</style>",
+        f"<h1>{escaped(title)}</h1>",
     ]
     return "\n".join([*head, *parts, "</html>\n"])
 

@@ -13,6 +13,7 @@ from bnp.base.sheet import Sheet
 from bnp.io.views.canvas import canvas, draw_bounds, render, require_picture_format, zoom_to_the_end
 from bnp.io.views.matrix import draw_matrix
 from bnp.io.views.route_map import draw_map
+from bnp.io.views.route_plan import RoutePlan
 from bnp.models.blocks.decomposition import Decomposition
 from bnp.models.cover.bins import Bin, Packing
 from bnp.models.cover.figures import margin_label, profiles
@@ -39,15 +40,12 @@ def plot(problem: Problem, result: Result, path: str | os.PathLike[str]) -> None
     write_atomically(path, picture(problem, result, path.suffix))
 
 
-def picture(problem: Problem, result: Result, suffix: str, has_bounds: bool = True) -> bytes:
-    """Only a map can go without the bounds below it."""
+def picture(problem: Problem, result: Result, suffix: str) -> bytes:
     if isinstance(problem, VehicleRouting) and problem.coordinates is not None:
-        with canvas(10, 7 + 2 * has_bounds) as figure:
-            heights = [4.0, 1.0][: 1 + has_bounds]
-            top, *below = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
-            draw_map(top, problem, result)
-            for bottom in below:
-                _add_outcome(top, bottom, problem, result)
+        with canvas(10, 9) as figure:
+            top, bottom = figure.subplots(2, height_ratios=[4, 1])
+            draw_map(top, RoutePlan(problem, result))
+            _add_outcome(top, bottom, problem, result)
             return render(figure, suffix)
     if isinstance(problem, Decomposition):
         with canvas(10, 9) as figure:

@@ -24,6 +24,12 @@ def require_result_format(path: Path) -> None:
         raise InputError(f"{path}: results are written as .json, .csv, .xlsx or .html")
 
 
+def require_suited_format(path: Path, problem: Problem | None) -> None:
+    is_on_globe = isinstance(problem, VehicleRouting) and problem.geographic
+    if path.suffix.lower() == ".geojson" and not is_on_globe:
+        raise InputError(f"{path}: GeoJSON holds only routes with latitudes and longitudes")
+
+
 class ResultView:
     def __init__(self, problem: Problem | None, result: Result) -> None:
         self._forms: Values | Routes | _Packing
@@ -32,7 +38,7 @@ class ResultView:
         else:
             has_values = isinstance(problem, Decomposition) or result.values is not None
             self._forms = (Values if has_values else _Packing)(problem, result)
-        self._result = result
+        self._problem, self._result = problem, result
 
     def text(self, is_whole: bool = False) -> str:
         return self._forms.text(is_whole)
@@ -45,6 +51,7 @@ class ResultView:
 
     def write(self, path: Path) -> None:
         require_result_format(path)
+        require_suited_format(path, self._problem)
         with located(path):
             content = self._content(path)
         write_atomically(path, content)
@@ -57,6 +64,8 @@ class ResultView:
                 return self._forms.workbook()
             case ".html" | ".htm":
                 return self._forms.page(path.stem)
+            case ".geojson" if isinstance(self._forms, Routes):
+                return self._forms.geojson()
             case ".sol" if isinstance(self._forms, Values | Routes):
                 return self._forms.sol()
         return json.dumps(self._result.to_dict(), allow_nan=False) + "\n"

@@ -10,6 +10,7 @@ pointers, so that one adapter serves all instances whose data have the same type
 """
 
 import ctypes
+import hashlib
 import math
 import re
 import struct
@@ -21,13 +22,14 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import types
+from numba.core.ccallback import CFunc
 from numba.np.numpy_support import carray
 
 from bnp.models.paths.resource import Resource, Role, State
 from bnp.support import notes
 from bnp.support.arrays import Ints
 from bnp.support.checksums import checksum
-from bnp.support.kernel_cache import names_in
+from bnp.support.kernel_cache import attach_cache, cache_beside, names_in
 from bnp.support.memory import collector_paused
 
 Adapter = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 5)
@@ -135,6 +137,8 @@ class ResourceCode:
         if (key := _identity(function)) not in _compiled:
             options: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
             _remember(key, numba.njit(function, error_model="numpy", boundscheck=True, **options))
+            if _is_built_in(function):
+                attach_cache(_compiled[key])
         return _compiled[key]
 
     def _warn(self, error: Exception) -> None:
@@ -216,12 +220,27 @@ def _body(is_step: bool, formats: tuple[str, str], data: str) -> str:
     return "; ".join(lines)
 
 
+def _is_built_in(function: Any) -> bool:
+    """Only these are cached on disk. What a user's function reads may change in any way."""
+    return str(function.__module__).startswith("bnp.")
+
+
 def _compiled_adapter(source: str, function: Any, classes: dict[str, type]) -> Any:
     names = {"carray": carray, "int64": np.int64, "float64": np.float64, "np": np}
-    exec(source, names := names | classes | {"function": function, "nan": math.nan})
+    names |= {"__name__": __name__, "function": function, "nan": math.nan}
+    exec(source, names := names | classes)
+    # Code from the cache keeps its symbol, which must differ from that of any other adapter.
+    layouts = [(own.__qualname__, getattr(own, "_fields", ())) for own in classes.values()]
+    digest = hashlib.sha256(f"{function.__qualname__} {source} {layouts}".encode()).hexdigest()
+    plain: Any = names["adapter"]
+    plain.__name__ = plain.__qualname__ = f"adapter_{digest[:16]}"
     pointer, integer = types.voidptr, types.int64
-    signature = types.float64(pointer, pointer, integer, integer, types.CPointer(pointer))
-    return numba.cfunc(signature, error_model="numpy")(names["adapter"])
+    arguments = pointer, pointer, integer, integer, types.CPointer(pointer)
+    adapter: Any = CFunc(plain, (arguments, types.float64), {}, {"error_model": "numpy"})
+    if _is_built_in(function):
+        adapter._cache = cache_beside(function, plain.__name__)
+    adapter.compile()
+    return adapter
 
 
 def _identity(function: Any) -> Hashable:

@@ -2,28 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bnp.support import validation as valid
 from bnp.support.arrays import Floats
-from bnp.support.errors import InputError, located
+from bnp.support.errors import InputError
 from bnp.support.limits import MAX_MAGNITUDE
 
-Rounding = Literal["none", "nearest", "tenth"]
 MOST_PLACES = 5001
-
-
-class Vehicle(NamedTuple):
-    """One type of the fleet."""
-
-    capacity: Floats
-    fixed_cost: float
-    cost_per_distance: float
-    least: int
-    most: int | None
-    depot: int
+Window = tuple[float, float]
+_GivenWindow = tuple[valid.NonNegative | None, valid.NonNegative | None] | None
 
 
 def require_few_places(field: str, places: int) -> None:
@@ -69,16 +59,6 @@ def matrix(field: str, value: Any, places: int | None = None) -> Floats:
     return table
 
 
-def euclidean(coordinates: Floats, rounding: Rounding) -> Floats:
-    x, y = coordinates.T
-    distances: Floats = np.subtract.outer(x, x) ** 2
-    distances += np.subtract.outer(y, y) ** 2
-    np.sqrt(distances, out=distances)
-    if rounding == "nearest":
-        return np.floor(distances + 0.5)
-    return np.floor(10 * distances + 1e-9) / 10 if rounding == "tenth" else distances
-
-
 def amounts(field: str, value: Any, places: int) -> Floats:
     """Return a row for each place, from a number or a list of numbers for each."""
     has_rows = np.iterable(value) and any(map(np.iterable, value))
@@ -94,54 +74,18 @@ def amounts(field: str, value: Any, places: int) -> Floats:
 def time_windows(value: Any, places: int) -> Floats:
     """Return the earliest and the latest start at each place. Null leaves a side open."""
     given = valid.plain(value)
-    for row in given if isinstance(given, list) else ():
-        if isinstance(row, list) and row[1:] == [math.inf]:
-            row[1] = None
-    kind = tuple[valid.NonNegative | None, valid.NonNegative | None] | None
-    pairs = (pair or (None, None) for pair in per_place("windows", given, kind, places))
-    return np.array([(opens or 0.0, math.inf if end is None else end) for opens, end in pairs])
+    given = [*map(_with_null_end, given)] if isinstance(given, list) else given
+    return np.array([*map(_sides, per_place("windows", given, _GivenWindow, places))])
 
 
-def vehicle_types(fleet: Any, dimensions: int, places: int) -> list[Vehicle]:
-    types = []
-    for number, given in enumerate(valid.listed("fleet", fleet, dict[str, Any])):
-        with located(f"fleet, item {number}"):
-            types.append(valid.construct(vehicle, given))
-            require_fitting(types[-1], dimensions, places)
-    if not types:
-        raise InputError("fleet: should list at least one type of vehicle")
-    return types
+def window_of(field: str, value: Any) -> Window:
+    return _sides(valid.checked(field, _with_null_end(valid.plain(value)), _GivenWindow))
 
 
-def vehicle(
-    capacity: Any,
-    fixed_cost: float = 0,
-    cost_per_distance: float = 1,
-    least: int = 0,
-    most: int | None = None,
-    depot: int = 0,
-) -> Vehicle:
-    is_list = np.iterable(capacity) and not isinstance(capacity, str)
-    checked = Vehicle(
-        valid.numbers("capacity", capacity)
-        if is_list
-        else np.array([valid.number("capacity", capacity)]),
-        valid.number("fixed_cost", fixed_cost),
-        valid.number("cost_per_distance", cost_per_distance),
-        valid.checked("least", least, valid.Whole),
-        valid.checked("most", most, valid.Whole | None),
-        valid.checked("depot", depot, valid.Whole),
-    )
-    if checked.most is not None and checked.least > checked.most:
-        raise InputError(
-            f"at least {checked.least} vehicles are asked for, but at most {checked.most}"
-        )
-    return checked
+def _with_null_end(window: Any) -> Any:
+    return [window[0], None] if isinstance(window, list) and window[1:] == [math.inf] else window
 
 
-def require_fitting(vehicle: Vehicle, dimensions: int, places: int) -> None:
-    if len(vehicle.capacity) != dimensions:
-        fault = f"has {len(vehicle.capacity)} numbers, but each demand has {dimensions}"
-        raise InputError(f"capacity: {fault}")
-    if vehicle.depot >= places:
-        raise InputError(f"depot: there is no place {vehicle.depot}; they are counted from 0")
+def _sides(window: tuple[float | None, float | None] | None) -> Window:
+    opens, closes = window or (None, None)
+    return opens or 0.0, math.inf if closes is None else closes

@@ -1,7 +1,7 @@
-"""The graph of each type of vehicle, and the check that each customer can be served at all."""
+"""The graph of each type of vehicle, with a resource for each rule that edges cannot state."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,124 +9,117 @@ import numpy as np
 from bnp.models.cover.bins import BinType
 from bnp.models.paths.graph import Graph
 from bnp.models.paths.paths import Paths
-from bnp.problems.routing.fields import Vehicle
-from bnp.problems.routing.shipments import Shipments, load_resource, order_resources
-from bnp.support.arrays import Flags, Floats
-from bnp.support.errors import InputError
-from bnp.support.tolerances import NOISE, latest_allowed, room
+from bnp.models.paths.resource import Resource
+from bnp.problems.routing.duration import duration_resource
+from bnp.problems.routing.loads import load_resource
+from bnp.problems.routing.rules import RouteRules
+from bnp.problems.routing.shipments import Shipments, order_resources
+from bnp.support.arrays import Flags, Floats, Ints
 
 
-class Places(NamedTuple):
-    """The customers and the depots. The arrays have a row for each place."""
+class Level(NamedTuple):
+    """A plain resource: its limit, its use on each edge, and perhaps a window at each node."""
 
-    customers: list[int]
-    distances: Floats
-    durations: Floats
-    demands: Floats
-    windows: Floats
-    service: Floats
-    shipments: Shipments
-
-    @property
-    def has_windows(self) -> bool:
-        return bool(np.isfinite(self.windows[:, 1]).any())
+    name: str
+    limit: float
+    uses: Floats
+    windows: Floats | None = None
 
 
-def paths_of(places: Places, vehicle: Vehicle, kind: BinType) -> Paths:
-    """An edge carries half the demand of each end, so that it is the same in both directions."""
-    stops = np.array([vehicle.depot, *places.customers])
-    among = np.ix_(stops, stops)
-    is_road = np.isfinite(places.distances[among] + places.durations[among])
-    number_of = np.zeros(len(places.distances), np.int64)
-    number_of[stops] = np.arange(len(stops))
-    pickups, deliveries = (number_of[ends] for ends in places.shipments[:2])
-    is_road[deliveries, pickups] = is_road[0, deliveries] = is_road[pickups, 0] = False
-    tails, heads = np.nonzero(is_road & ~np.eye(len(stops), dtype=bool))
+def paths_of(rules: RouteRules, kind: BinType) -> Paths:
+    """Return the routes of one type of vehicle. The graph's first node is its depot."""
+    vehicle, stops = rules.vehicle, np.array([rules.vehicle.depot, *rules.places.customers])
+    position = np.zeros(len(rules.windows), np.int64)
+    position[stops] = np.arange(len(stops))
+    pickups, deliveries, amounts = rules.places.shipments
+    shipments = Shipments(position[pickups], position[deliveries], amounts)
+    tails, heads = np.nonzero(_is_edge(rules, stops, shipments))
     starts, ends = stops[tails], stops[heads]
-    uses = (places.demands[starts] + places.demands[ends]) / 2
-    limits: dict[str, Any] = {
-        f"load {at}": most for at, most in enumerate(vehicle.capacity.tolist())
-    }
-    opens, closes = (
-        np.zeros((len(stops), len(limits))),
-        np.tile(vehicle.capacity, (len(stops), 1)),
-    )
-    if places.has_windows:
-        uses = np.column_stack((uses, places.service[starts] + places.durations[starts, ends]))
-        opens, closes = map(np.column_stack, zip((opens, closes), places.windows[stops].T))
-        limits["time"] = math.inf
-    if len(pickups):
-        times = places.service[stops, None] + places.durations[among]
-        windows = np.column_stack((places.windows[:, 0], latest_allowed(*places.windows.T)))[stops]
-        limits |= order_resources(
-            Shipments(pickups, deliveries, places.shipments.amounts), times, windows
-        )
-        shipped = places.shipments.changes(len(number_of))[stops].T
-        for at, figures in enumerate(
-            zip(places.demands[stops].T, shipped, 0 * shipped, vehicle.capacity)
-        ):
-            limits[f"load {at} on board"] = load_resource(*figures)
-    costs = vehicle.cost_per_distance * places.distances[starts, ends]
+    levels = [*_load_levels(rules, stops, starts, ends), *_trip_levels(rules, stops, starts, ends)]
+    opens, closes = np.zeros((2, len(stops), len(levels)))
+    for at, level in enumerate(levels):
+        opens[:, at], closes[:, at] = (0, level.limit) if level.windows is None else level.windows.T
+    uses = np.column_stack([level.uses for level in levels])
+    costs = vehicle.cost_per_distance * rules.distances(starts, ends)
     graph = Graph(stops.tolist(), tails, heads, costs, uses, opens, closes)
-    return Paths._of(graph, vehicle.depot, limits, kind)
+    limits: dict[str, Any] = {level.name: level.limit for level in levels}
+    return Paths._of(graph, vehicle.depot, limits | _own_resources(rules, stops, shipments), kind)
 
 
-def require_servable(
-    places: Places, vehicles: Sequence[Vehicle], is_required: Flags, label: Callable[[int], str]
-) -> None:
-    """Raise `InputError` for an empty window, and for a customer that no vehicle can serve."""
-    opens, closes = places.windows.T
-    for place in np.flatnonzero(opens > closes).tolist():
-        fault = f"has an empty window, from {opens[place]:.15g} to {closes[place]:.15g}"
-        raise InputError(f"windows: {label(place)} {fault}")
-    for depot in (own.depot for own in vehicles if places.demands[own.depot].any()):
-        raise InputError(
-            f"demands: {label(depot)} should have none. The list has an entry for it too"
-        )
-    required = np.array(places.customers, np.int64)[is_required]
-    if not (fleet := [vehicle for vehicle in vehicles if vehicle.most != 0]):
-        return
-    fits = np.array([(places.demands <= room(1.0) * own.capacity).all(axis=1) for own in fleet])
-    for place in required[~fits[:, required].any(axis=0)].tolist():
-        needs = ", ".join(f"{amount:.10g}" for amount in places.demands[place])
-        most = " or ".join(dict.fromkeys(", ".join(f"{c:.10g}" for c in v.capacity) for v in fleet))
-        raise InputError(f"demands: {label(place)} needs {needs}, but a vehicle holds {most:.100}")
-    depots = dict.fromkeys(vehicle.depot for vehicle in fleet)
-    is_in_reach = {depot: _is_in_reach(places, depot) for depot in depots}
-    serves = fits & [is_in_reach[vehicle.depot] for vehicle in fleet]
-    for place in required[~serves[:, required].any(axis=0)].tolist():
-        if not places.has_windows:
-            raise InputError(f"distances: no route leads to {label(place)} and back")
-        window = f"from {opens[place]:.15g} to {closes[place]:.15g}"
-        raise InputError(
-            f"windows: no vehicle can reach {label(place)} {window} and be back in time"
-        )
+def _is_edge(rules: RouteRules, stops: Ints, shipments: Shipments) -> Flags:
+    places, among = rules.places, (stops[:, None], stops)
+    is_edge: Flags = np.isfinite(rules.distances(*among) + rules.travel_times(*among))
+    np.fill_diagonal(is_edge, False)
+    barred = 1 + np.flatnonzero(~rules.may_serve[stops[1:]])
+    is_edge[barred] = is_edge[:, barred] = False
+    pickups, deliveries, _ = shipments
+    is_edge[deliveries, pickups] = is_edge[0, deliveries] = is_edge[pickups, 0] = False
+    if places.deliveries_first:
+        is_edge[np.ix_(places.has_pickup[stops], places.has_demand[stops])] = False
+    return is_edge
 
 
-def _is_in_reach(places: Places, depot: int) -> Flags:
-    """Return for each place whether some way there and back keeps the windows. A detour may."""
-    is_road = np.isfinite(places.distances)
-    opens, closes = places.windows[:, 0], latest_allowed(*places.windows.T)
-    direct = opens[depot] + places.service[depot] + places.durations[depot]
-    back = np.maximum(direct, opens) + places.service + places.durations[:, depot]
-    is_direct = is_road[depot] & is_road[:, depot] & (direct <= closes) & (back <= closes[depot])
-    if (is_direct & np.isfinite(back))[places.customers].all():
-        return np.ones(len(opens), bool)
-    times = np.where(is_road, places.service[:, None] + places.durations, math.inf)
-    earliest, negated = (
-        _earliest(times, depot, opens, closes),
-        _earliest(times.T, depot, -closes.clip(max=1e200), -opens),
-    )
-    is_in_reach: Flags = earliest <= np.maximum(-negated, -1.0) * (1 + NOISE / 10)
-    return is_in_reach
+def _load_levels(rules: RouteRules, stops: Ints, starts: Ints, ends: Ints) -> Iterator[Level]:
+    """An edge carries half the amount of each end, so that it is the same in both directions."""
+    places = rules.places
+    for at, most in enumerate(rules.vehicle.capacity.tolist()):
+        demands, pickups = places.demands[:, at], places.pickups[:, at]
+        yield Level(f"load {at}", most, (demands[starts] + demands[ends]) / 2)
+        if pickups.any() and not _rises_and_falls(rules, at):
+            yield Level(f"pickups {at}", most, (pickups[starts] + pickups[ends]) / 2)
+    has_demand, has_pickup = places.has_demand, places.has_pickup
+    # By way of a customer who has neither, a delivery could follow a pickup.
+    has_bystanders = not (has_demand | has_pickup)[places.customers].all()
+    if places.deliveries_first and has_pickup.any() and has_bystanders:
+        windows = np.where(has_demand[stops, None], [0, 0], [0, math.inf])
+        yield Level("pickups made", math.inf, has_pickup[starts].astype(np.float64), windows)
 
 
-def _earliest(times: Floats, depot: int, opens: Floats, closes: Floats) -> Floats:
-    """Return the earliest start at each place, by Dijkstra's algorithm."""
-    earliest, is_open = np.full(len(opens), math.inf), np.ones(len(opens), bool)
-    earliest[place := depot] = opens[depot]
-    while is_open[place] and earliest[place] < math.inf:
-        is_open[place], starts = False, np.maximum(earliest[place] + times[place], opens)
-        earliest = np.where(starts <= closes, np.minimum(earliest, starts), earliest)
-        place = int(np.where(is_open, earliest, math.inf).argmin())
-    return earliest
+def _rises_and_falls(rules: RouteRules, dimension: int) -> bool:
+    """Return whether one kind of load may be at its highest in the middle of a route."""
+    places = rules.places
+    has_both = places.demands[:, dimension].any() and places.pickups[:, dimension].any()
+    return bool(len(places.shipments.pickups) or (has_both and not places.deliveries_first))
+
+
+def _trip_levels(rules: RouteRules, stops: Ints, starts: Ints, ends: Ints) -> Iterator[Level]:
+    vehicle, service = rules.vehicle, rules.places.service
+    if rules.has_deadlines:
+        yield Level("time", math.inf, rules.leg_times(starts, ends), rules.windows[stops])
+    if vehicle.max_distance < math.inf:
+        yield Level("distance", vehicle.max_distance, rules.distances(starts, ends))
+    if _limits_duration(rules) and not rules.may_wait:
+        uses = rules.travel_times(starts, ends) + (service[starts] + service[ends]) / 2
+        yield Level("duration", vehicle.max_duration, uses)
+
+
+def _limits_duration(rules: RouteRules) -> bool:
+    """Return whether `max_duration` asks for more than the shift and the depot's window do."""
+    begins, ends = rules.windows[rules.vehicle.depot].tolist()
+    return bool(rules.vehicle.max_duration < ends - begins)
+
+
+def _own_resources(rules: RouteRules, stops: Ints, shipments: Shipments) -> dict[str, Resource]:
+    places, resources = rules.places, dict[str, Resource]()
+    shipped = np.zeros(places.demands[stops].shape)
+    if len(shipments.pickups):
+        windows = np.column_stack((rules.windows[:, 0], rules.latest))[stops]
+        resources |= order_resources(shipments, rules.leg_times(stops[:, None], stops), windows)
+        shipped = shipments.changes(len(stops))
+    for at, most in enumerate(rules.vehicle.capacity.tolist()):
+        if _rises_and_falls(rules, at):
+            amounts = places.demands[stops, at], shipped[:, at], places.pickups[stops, at]
+            resources[f"load {at} on board"] = load_resource(*amounts, most)
+    if _limits_duration(rules) and rules.may_wait:
+        resources["duration"] = duration_resource(rules, stops)
+    return resources
+
+
+def is_symmetric(rules: RouteRules) -> bool:
+    """Return whether each route keeps the same rules at the same cost when it is reversed."""
+    places, vehicle = rules.places, rules.vehicle
+    has_order = len(places.shipments.pickups) or places.pickups.any()
+    if has_order or vehicle.is_open or rules.has_deadlines:
+        return False
+    times = places.durations if vehicle.max_duration < math.inf else np.isfinite(places.durations)
+    return all(np.array_equal(legs, legs.T) for legs in (places.distances, times))

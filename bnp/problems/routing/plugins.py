@@ -24,7 +24,7 @@ DEFAULTS = {
 LOCAL_SEARCHES = ["shipments", "pyvrp"] if find_spec("pyvrp") else ["ruin-and-recreate"]
 ROUTING_DEFAULTS = DEFAULTS | {
     "heuristics": ["nearest", *LOCAL_SEARCHES, "diving"],
-    "bounds": ["distances"],
+    "bounds": ["distances", "windows"],
 }
 
 register_all(
@@ -85,7 +85,11 @@ register_all(
     ("pyvrp", "local_search:LocalSearch", "PyVRP's iterated local search"),
 )
 register_all(
-    "bound", HERE, [ROUTING], ("distances", "bounds:distance_bound", "from the nearest places")
+    "bound",
+    HERE,
+    [ROUTING],
+    ("distances", "bounds:distance_bound", "from the nearest places"),
+    ("windows", "window_bound:window_bound", "the LP with time windows and no loads"),
 )
 register_all(
     "family",
@@ -93,4 +97,5 @@ register_all(
     (),
     ("deliveries", "routing:deliveries", "customers on a map, for vehicle routing"),
 )
+register_all("explanation", HERE, [ROUTING], ("obstacles", "obstacles:obstacles", ""))
 register_all("samples", HERE, BOTH, ("paths", "samples:models", ""))

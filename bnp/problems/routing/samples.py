@@ -16,7 +16,8 @@ CUSTOMERS = 24
 
 def models() -> list[Sample]:
     """The first takes cuts and enumeration. The second takes proximal steps. The third has a
-    node that is no item, and the fourth a resource without a backward extension."""
+    node that is no item, and the fourth a resource without a backward extension. The last has
+    all the resources of routing."""
     rng = np.random.default_rng(0)
     routing = VehicleRouting(
         coordinates=rng.integers(100, size=(CUSTOMERS + 1, 2)),
@@ -26,11 +27,21 @@ def models() -> list[Sample]:
     graph = networkx.DiGraph([("start", "via"), ("via", "item"), ("item", "end")])
     complete: networkx.DiGraph[int] = networkx.complete_graph(6, networkx.DiGraph)
     pairs = Paths(complete, 0, 0, {"stops": Resource((0,), _two_stops)}, fixed_cost=1)
+    day = VehicleRouting(
+        coordinates=[(0, 0), (1, 2), (3, 1), (2, 4), (4, 4)],
+        demands=[0, 2, 1, 0, 0],
+        pickups=[0, 1, 2, 0, 0],
+        shipments=[(3, 4, 1)],
+        capacity=3,
+        windows=[(0, 60), (5, 20), (20, 40), (0, 50), (0, 50)],
+        max_duration=30,
+    )
     return [
         Sample(routing),
         Sample(routing, {"tuning.proximal.least_rows": 1, "node_limit": 1}),
         Sample(PathCover(["item"], [Paths(graph, "start", "end")])),
         Sample(PathCover(range(1, 6), [pairs])),
+        Sample(day),
     ]
 
 

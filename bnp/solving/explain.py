@@ -1,0 +1,59 @@
+"""The reasons why a solve has found no solution, for the problems that can give them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from bnp.base import registry
+from bnp.base.result import Progress, Result
+from bnp.models.cover.alterations import is_as_shipped
+from bnp.models.cover.packing_reformulation import open_state
+from bnp.plugins.job import Job
+from bnp.solving.finish import solve_and_finish
+from bnp.support import notes
+
+SHARE_OF_TIME, MOST_SECONDS = 0.2, 5.0
+"""What is kept back from a time limit, as long as there is no solution."""
+
+
+class Explanation(NamedTuple):
+    sentences: Sequence[str]
+    solution: Any = None
+    """One that was found in the search for the reasons, if there are none."""
+
+
+def solve_and_explain(job: Job) -> Result:
+    """Solve a problem. If that gives no solution, add notes on what stands in the way.
+
+    A config with heuristics of its own choice goes without that step, so that it measures those.
+    """
+    config, steps = job.setup.config, registry.entries("explanation", job.problem.name)
+    is_default = (
+        config.heuristics == job.problem.defaults.get("heuristics") and config.cutoff is None
+    )
+    if not (steps and is_default and is_as_shipped(job.problem)):
+        return solve_and_finish(job)
+    seconds = job.budget.remaining
+    earlier = job.budget.until(seconds - min(SHARE_OF_TIME * seconds, MOST_SECONDS))
+
+    def listener(progress: Progress) -> None:
+        if progress.objective is not None:
+            earlier.extend_to(job.budget)
+        if job.listener is not None:
+            job.listener(progress)
+
+    result = solve_and_finish(replace(job, budget=earlier, listener=listener))
+    if result.objective is not None or result.status not in ("infeasible", "time_limit"):
+        return result
+    # The last step may overrun its limit, and the reasons take a moment too.
+    seconds = min(0.7 * job.budget.remaining, MOST_SECONDS)
+    explanation: Explanation = steps[0].load()(job.problem, job.budget, seconds)
+    for number, sentence in enumerate(explanation.sentences):
+        notes.keep(f"obstacle {number}", sentence)
+    if explanation.sentences or explanation.solution is None:
+        return result
+    state = open_state(replace(job, start=explanation.solution))
+    if result.bound is not None:
+        state.prove(result.bound)
+    state.stopped_by = result.status
+    return replace(state.result(), statistics=result.statistics)
