@@ -13,7 +13,7 @@ nav:
   - tutorial.md
   - textbook.md
   - Your own model: [decomposition.md, paths.md, resources.md, models.md, plugins.md]
-  - Built-in problems: [problems.md, sheets.md, formats.md, learning.md]
+  - Built-in problems: [problems.md, sheets.md, orders.md, formats.md, learning.md]
   - Running it: [config.md, results.md, experiments.md]
   - How it works: [architecture.md, methods.md, development.md]
   - Evidence:

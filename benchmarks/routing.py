@@ -39,7 +39,13 @@ FOLDERS = {
     "larger": "cvrp",
     "fleet": "fleet",
     "crew": "crew",
+    **{
+        name: name
+        for name in ("route-limits", "multi-depot", "pickups", "open-routes", "backhauls")
+    },
 }
+SCALES = {"pickups": 10_000}
+"""The files of this set have their distances times so much."""
 GRACE_SECONDS = 30
 BY_TSPLIB = {"F-n45-k4": 724}
 """Some tables have 721, which results if halves are rounded to even. TSPLIB rounds them up."""
@@ -53,10 +59,10 @@ def cases(name):
             label, params = row["instance"], {"crews": int(row["crews"])} if "crews" in row else {}
             is_other = FOLDERS[name] == "cvrp" and (label[0] in "ABEP") != (name == "cvrp")
             if not is_other and row.get("customers", "100") == "100":
-                path = next(folder.glob(f"{label}.*"))
+                path = next(folder.glob(f"{label}.*"), folder / label)
                 known = row.get("optimum") or row["best"]
                 optimum = float(known) if known[:1].isdigit() else math.inf
-                optimum = BY_TSPLIB.get(label, optimum)
+                optimum = BY_TSPLIB.get(label, optimum) * SCALES.get(name, 1)
                 yield "-".join([label, *map(str, params.values())]), path, params, optimum
 
 
@@ -117,7 +123,8 @@ def cell(runs, optima, limit):
         parts.append(f"{max(own.get('megabytes', 0) for own in runs):.0f} MB")
     for own in runs:
         name, bound = own["name"], found[own["name"]] if own in proven else own.get("bound") or 0
-        parts += [f"WRONG on {name}"] * (not bound - 0.05 <= optima[name] <= found[name] + 0.05)
+        error = max(0.05, 1e-5 * optima[name])  # The known values are rounded.
+        parts += [f"WRONG on {name}"] * (not bound - error <= optima[name] <= found[name] + error)
     return ", ".join(parts)
 
 
