@@ -14,6 +14,8 @@ from bnp.support import notes
 
 SHARE_OF_TIME, MOST_SECONDS = 0.2, 5.0
 """What is kept back from a time limit, as long as there is no solution."""
+SHARE_OF_SEARCH = 0.7
+"""Of that time. The rest is for working out the reasons from what the search has found."""
 
 
 class Explanation(NamedTuple):
@@ -45,8 +47,7 @@ def solve_and_explain(job: Job) -> Result:
     result = solve_and_finish(replace(job, budget=earlier, listener=listener))
     if result.objective is not None or result.status not in ("infeasible", "time_limit"):
         return result
-    # The last step may overrun its limit, and the reasons take a moment too.
-    seconds = min(0.7 * job.budget.remaining, MOST_SECONDS)
+    seconds = min(SHARE_OF_SEARCH * job.budget.remaining, MOST_SECONDS)
     explanation: Explanation = steps[0].load()(job.problem, job.budget, seconds)
     for number, sentence in enumerate(explanation.sentences):
         notes.keep(f"obstacle {number}", sentence)

@@ -157,11 +157,11 @@ class LocalSearch:
 def _is_time_to_race(search: PathSearch) -> bool:
     """Return whether the time that is left would do more for the plan than for the bound."""
     budget, customers = search.budget, len(search.problem)
-    if customers > LARGE or search.problem.shipments or search.best is None or search.done:
+    if customers > LARGE or search.problem.shipments or search.done:
         return False
     limit = budget.elapsed + budget.remaining
     is_late = budget.remaining < min(RACE_SECONDS * customers**2, MOST_RACE_SHARE * limit)
-    is_wide = search.objective - search.bound > WIDE_GAP * abs(search.objective)
+    is_wide = search.objective - search.bound >= WIDE_GAP * abs(search.objective)
     return is_late and (is_wide or not search.state.statistics.exact_calls)
 
 

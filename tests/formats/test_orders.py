@@ -315,6 +315,20 @@ def test_labels_change_nothing():
     assert read(orders, vehicles).fields() == read().fields()
 
 
+def test_the_mark_of_degrees_says_nothing_of_other_numbers():
+    text = "Name;Lat;Lon;Weight (kg) / Depot;52.090;5,060;0 / A;52.15512;5,385;{}"
+    problem = bnp.read(file_of(text.format(900)), capacity=2000)
+    assert problem.coordinates.tolist() == [[52.09, 5.06], [52.15512, 5.385]]
+    with pytest.raises(bnp.InputError, match="thousands separator"):
+        bnp.read(file_of(text.format("1.400")), capacity=2000)
+
+
+def test_words_of_routing_among_the_items_make_no_routing():
+    items = "Part,Weight (kg) / GPS,2 / Lat,3 / Long,4"
+    book = workbook(Parts=items, Times="Day,Start,End / Mon,8:00,16:00")
+    assert bnp.read(book, capacity=5, ignore="Times").name == "bin-packing"
+
+
 def test_without_its_coordinates_a_table_is_one_of_packing():
     text = "Order,Latitude,Longitude,Weight (kg) / A,48.2,16.3,500 / B,48.3,16.4,600"
     problem = bnp.read(file_of(text), capacity=1000, ignore=["Latitude", "Longitude"])

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from bnp.io.numbers import NumberReader
+from bnp.io.numbers import NumberReader, in_ascii
 from bnp.io.sheets import rows, units
 from bnp.io.sheets.headers import ENABLED, NAMES, NOTHING, has_word, heading, unit_of
 from bnp.io.sheets.roles import given_columns, question
@@ -40,6 +40,7 @@ NAME_WORDS = (
 )
 """In the order of preference."""
 LOAD_WORDS = "demand load quantity qty capacity weight volume pallet payload"
+NO_AMOUNTS = NAMES, "latitude", "longitude", "coordinates", "windows", "shift"
 PER_DISTANCE = re.compile(r"(?i)(?:per|/)[\s_]*(km|kilomet(?:re|er)|mile|mi|m|distance)(?![a-z])")
 Point = tuple[float, float]
 
@@ -51,6 +52,11 @@ def _header_score(line: Line) -> int:
     roles = [*OF_STOPS.values(), *OF_VEHICLES.values()]
     words = " ".join([*NAME_WORDS, LOAD_WORDS, *(role.keys for role in roles)])
     return NAMED_COLUMN * sum(has_word(cell, words) for cell in cells)
+
+
+def _in_degrees(cell: Any) -> Any:
+    is_decimal = isinstance(cell, str) and re.fullmatch(r"[+-]?\d{1,3}[.,]\d+ ?°?", in_ascii(cell))
+    return float(in_ascii(cell).rstrip(" °").replace(",", ".")) if is_decimal else cell
 
 
 class Columns:
@@ -162,11 +168,13 @@ class Columns:
         return len(self.table.rows)
 
     def reader(self) -> NumberReader:
-        """Return the reader for the numbers of all columns with a role, which share their marks."""
-        times = "windows", "earliest", "latest", "shift", "start", "end", "coordinates", NAMES
-        is_clock = {at for role in times for at in self.of.get(role, ())}
+        """Return the reader for the amounts, whose columns share their decimal mark.
+
+        Degrees are often pasted from elsewhere, so their mark says nothing of the others.
+        """
+        is_apart = {at for role in NO_AMOUNTS for at in self.of.get(role, ())}
         used = {at for columns in self.of.values() for at in columns}
-        return self.table.reader(sorted(used - is_clock))
+        return self.table.reader(sorted(used - is_apart))
 
     def amounts(self, at: int | None, wanted: units.Unit | None, kind: str) -> list[Any]:
         """Return a column in the `wanted` unit, with None for an empty cell.
@@ -226,6 +234,9 @@ class Columns:
             raise question(
                 self.table, f"no column is known as {missing}", self.prefix + missing, numeric
             )
+        for at in (first, second) if self.is_geographic else ():
+            if at is not None:  # Degrees have no thousands, so either mark is decimal.
+                self.table.set_cells(at, [*map(_in_degrees, self.table.cells(at))])
         if len({*map(self.unit, (first, second))} - {None}) > 1:
             raise InputError(f"the columns {roles[0]} and {roles[1]} should have one unit")
         unit = self.unit(first) or self.unit(second)

@@ -8,7 +8,7 @@ from bnp.io.sheets.headers import has_word, without_unit, words_of
 from bnp.io.sheets.parameters import capacity_texts, in_units
 from bnp.io.sheets.roles import question
 from bnp.io.sheets.routing.columns import Columns
-from bnp.io.sheets.routing.roles import PICKUPS
+from bnp.io.sheets.routing.roles import PICKUPS, VEHICLES
 from bnp.support.errors import InputError
 
 DEMANDS, PICKED_UP, CAPACITY = "demands", "pickups", "capacity"
@@ -58,7 +58,11 @@ def _is_load(measure: str) -> bool:
 
 def find_loads(orders: Columns, vehicles: Columns | None, capacity: Any) -> list[Load]:
     """Give the roles of demands, pickups and capacities to columns, and return the loads."""
-    measures = _measures(orders)
+    measures = {
+        at: own
+        for at, own in _measures(orders).items()
+        if not has_word(orders.table.header[at], f"max maximum limit {VEHICLES}")
+    }
     limits = {} if vehicles is None else _measures(vehicles)
     header = [] if vehicles is None else vehicles.table.header
     limited = {own for at, own in limits.items() if has_word(header[at], "max capacity limit")}

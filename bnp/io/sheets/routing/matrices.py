@@ -25,6 +25,7 @@ FIELDS = {
 """Each with the words by which a sheet or a column is known as it."""
 DIMENSIONS = {"distances": "length", "durations": "time"}
 FROM, TO = "from origin source start von", "to destination target end nach"
+MOST_COLUMNS_OF_PAIRS = 6
 NO_ROAD = {"-", "–", "x", "none", "null", "no", "inf", "∞", "no road"}
 
 
@@ -36,6 +37,8 @@ class Matrix(NamedTuple):
 
 def _ends(cells: Sequence[object]) -> tuple[int, int] | None:
     """Return the columns `from` and `to` of a header, if it has them."""
+    if len(cells) > MOST_COLUMNS_OF_PAIRS:
+        return None
     first, second = ([at for at, c in enumerate(cells) if has_word(c, w)] for w in (FROM, TO))
     return (first[0], second[0]) if first and second and first[0] != second[0] else None
 
@@ -54,7 +57,9 @@ def has_shape_of_matrix(lines: Sequence[Line]) -> bool:
     header, *rows = lines[_header_line(lines) :]
     firsts = [next(cell for cell in row.cells if cell != "") for row in rows]
     is_square = len(rows) > 1 and 2 * sum(cell in header.cells for cell in firsts) > len(rows)
-    return is_square or (_ends(header.cells) is not None and len(header.cells) <= 6)
+    ends = _ends(header.cells)
+    starts = [cell for row in rows for cell in row.cells[ends[0] :][:1]] if ends else []
+    return is_square or (bool(starts) and not any(map(units.is_clock, starts)))
 
 
 class MatrixTable:
@@ -69,7 +74,7 @@ class MatrixTable:
         if len(header) + 1 == max((len(row.cells) for row in rows), default=0):
             header.insert(0, "")
         self._table = Table(Line(0, header), rows, source.decimal, usual, source.sheet is not None)
-        self._ends = _ends(header) if len(header) <= 6 else None
+        self._ends = _ends(header)
         self._titles = [source.sheet or Path(source.name).stem]
         self._titles += [str(cell) for line in lines[:at] for cell in line.cells]
         self.place = source.place

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from bnp.base import registry
+from bnp.io.sheets import units
 from bnp.io.sheets.frames import frame_grid
 from bnp.io.sheets.headers import has_word, heading, names_bins
 from bnp.io.sheets.routing import matrices
-from bnp.io.sheets.routing.roles import DEPOTS, MAP, VEHICLES, has_only
+from bnp.io.sheets.routing.roles import DEPOTS, MAP, POINT, VEHICLES, has_only
 from bnp.io.sheets.table import Line
 from bnp.io.sheets.table_files import first_lines
 from bnp.io.sheets.workbook import is_workbook
@@ -21,7 +22,7 @@ from bnp.support.disk import read_bytes, read_stream
 from bnp.support.errors import InputError, located, unknown
 
 ORDERS = "order stop customer delivery deliveries job place auftrag aufträge kunden"
-SIGNS_OF_A_PLANE_MAP = "demand pickup pallet window earliest latest"
+SIGNS_OF_ROUTES = "demand pickup pallet window earliest latest"
 """The columns x and y could also be the measures of a part."""
 
 
@@ -37,14 +38,18 @@ class Sources:
     sheet_names: list[str] = field(default_factory=list)
 
 
-def _has_map(cells: Sequence[object], source: Source) -> bool:
+def _has_map(lines: Sequence[Line], source: Source) -> bool:
+    """Return whether some line is a header with coordinates, and with nothing called a size."""
     ignored = {*map(heading, source.ignore)}
-    headers = [str(cell) for cell in cells if heading(cell) not in ignored]
-    roles = {name for name, role in MAP.items() if any(map(role.is_named_by, headers))}
-    is_plane = {"x", "y"} <= roles and any(has_word(own, SIGNS_OF_A_PLANE_MAP) for own in headers)
-    is_globe = {"latitude", "longitude"} <= roles
-    is_globe |= any(has_word(own, "coordinates gps latlon latlng latlong") for own in headers)
-    return (is_plane or is_globe) and not {"size", "sizes"} & {*map(heading, headers)}
+    has_points = any(POINT.fullmatch(str(cell)) for line in lines for cell in line.cells)
+    for line in (line for line in lines if not any(map(units.is_quantity, line.cells))):
+        headers = [str(cell) for cell in line.cells if heading(cell) not in ignored]
+        roles = {name for name, role in MAP.items() if any(map(role.is_named_by, headers))}
+        is_plane = {"x", "y"} <= roles and any(has_word(own, SIGNS_OF_ROUTES) for own in headers)
+        is_globe = {"latitude", "longitude"} <= roles or ("coordinates" in roles and has_points)
+        if (is_plane or is_globe) and not {"size", "sizes"} & {*map(heading, headers)}:
+            return True
+    return False
 
 
 def lists_orders(source: Source) -> bool:
@@ -55,7 +60,7 @@ def lists_orders(source: Source) -> bool:
     if source.params.keys() & matrices.FIELDS.keys() or MAP.keys() & set(stated):
         return True
     return any(
-        _matrix_field(sheet, lines) or any(_has_map(line.cells, source) for line in lines)
+        _matrix_field(sheet, lines) or _has_map(lines, source)
         for sheet, lines in first_lines(source)
         if sheet not in source.ignore and not (sheet and names_bins(sheet))
         if source.sheet in (None, sheet) or _matrix_field(sheet, lines)
@@ -116,7 +121,7 @@ def _sheets(source: Source) -> Iterator[tuple[Source, Sequence[Line]]]:
 
 def _sheet_of_orders(source: Source, sheets: dict[str, tuple[Source, Sequence[Line]]]) -> str:
     own = {name: lines for name, (book, lines) in sheets.items() if book.content == source.content}
-    with_maps = [name for name in own if any(_has_map(line.cells, source) for line in own[name])]
+    with_maps = [name for name in own if _has_map(own[name], source)]
     likely = with_maps or [name for name in own if not _is_of_fleet(own[name])] or list(own)
     likely = [name for name in likely if has_word(name, ORDERS)] or likely
     if len(likely) != 1:

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from bnp.io.numbers import NumberReader
 from bnp.io.sheets import units
 from bnp.io.sheets.headers import NOTHING
 from bnp.io.sheets.parameters import minutes_of_day
@@ -18,6 +19,21 @@ ANY_TIME = NOTHING | {"any", "anytime", "any time", "all day"}
 HOURS_A_DAY = 24
 _ONE_SIDE = re.compile(r"(?i)(?:(before|by|<=?)|after|from|ab|>=?)\s*")
 Window = tuple[float | None, float | None]
+
+
+class Cell(NamedTuple):
+    text: str
+    place: str
+    unit: units.Unit | None
+    """That of its header."""
+    reader: NumberReader
+
+
+def _cells(columns: Columns, at: int) -> list[Cell]:
+    table, unit, reader = columns.table, columns.header_unit(at), columns.reader()
+    return [
+        Cell(text, table.place(row, at), unit, reader) for row, text in enumerate(table.texts(at))
+    ]
 
 
 class Times:
@@ -53,12 +69,12 @@ class Times:
             header = columns.table.header[whole]
             raise InputError(f"column {header!r}: other columns give its start or its end too")
         if whole is not None:
-            windows = [self._window(columns, row, whole) for row in range(len(columns))]
+            windows = [*map(self._window, _cells(columns, whole))]
         else:
             windows = [*zip(self._sides(columns, first), self._sides(columns, last))]
         for row, (opens, closes) in enumerate(windows):
             if closes is not None and closes < (opens or 0):
-                place = columns.table.place(row, whole if last is None else last)  # type: ignore[arg-type]
+                place = columns.table.place(row, last or whole or 0)
                 advice = ". Write a time after midnight as in 26:00" if self.has_clock else ""
                 raise InputError(
                     f"{place}: the window is empty, as it ends before it begins{advice}"
@@ -68,11 +84,13 @@ class Times:
     def _sides(self, columns: Columns, at: int | None) -> list[float | None]:
         if at is None or not self.has_clock:
             return columns.amounts(at, self.unit, "times")
-        texts = enumerate(columns.table.texts(at))
-        return [self._moment(text, columns, row, at) for row, text in texts]
+        for row, cell in enumerate(columns.table.cells(at)):
+            if isinstance(cell, float) and columns.header_unit(at) is None:
+                raise InputError(f"{columns.table.place(row, at)}: {cell:g} is no time of day")
+        return [self._moment(cell.text, cell) for cell in _cells(columns, at)]
 
-    def _window(self, columns: Columns, row: int, at: int) -> Window:
-        text, place = str(columns.table.cells(at)[row]), columns.table.place(row, at)
+    def _window(self, cell: Cell) -> Window:
+        text, place = cell.text, cell.place
         if text.casefold() in ANY_TIME:
             return None, None
         text = self._without_date(text, place)
@@ -84,24 +102,24 @@ class Times:
             raise InputError(f"{place}: bnp cannot plan with several windows (got {text!r:.40})")
         if len(sides) < 2:
             raise InputError(f"{place}: {text!r:.40} is no window, such as 8:00-10:30")
-        if self.has_clock and columns.header_unit(at) is None:
+        if self.has_clock and cell.unit is None:
             sides = _as_times_of_day(sides)
-        opens, closes = (self._moment(side, columns, row, at) for side in sides)
+        opens, closes = (self._moment(side, cell) for side in sides)
         # In `1-3pm`, the second side speaks for both.
         is_afternoon = re.search(r"(?i)p\.?m", sides[1]) and "m" not in sides[0].casefold()
         if is_afternoon and opens is not None and closes is not None and opens + 720 <= closes:
             opens += 720
         return opens, closes
 
-    def _moment(self, text: str, columns: Columns, row: int, at: int) -> float | None:
+    def _moment(self, text: str, cell: Cell) -> float | None:
         if text.casefold() in ANY_TIME:
             return None
-        place, own = columns.table.place(row, at), columns.header_unit(at)
+        place, own = cell.place, cell.unit
         if self.has_clock and (own is None or HAS_CLOCK.search(text)):
             clock = re.sub(r"(?i) ?(uhr|h)$", "", self._without_date(text, place))
             return minutes_of_day(re.sub(r"(?<=\d)h(?=\d)", ":", clock), place)
         scale = 1 if own is None else units.factor(own, self.unit, place)
-        return columns.reader()(text, place) * float(scale)
+        return cell.reader(text, place) * float(scale)
 
     def _without_date(self, text: str, place: str) -> str:
         if (found := DATE.match(text)) is None:
