@@ -8,12 +8,10 @@ runs these seeds, and prints any that disagree. The enumeration shares no code w
 import itertools
 import math
 import random
-import sys
 import warnings
-from collections import Counter
 from fractions import Fraction
 
-from random_paths import NOW, Case, disagreement, optimum, random_config
+from random_paths import NOW, Case, disagreement, hunt, optimum, random_config
 
 import bnp
 
@@ -252,15 +250,4 @@ def trial(seed):
 
 
 if __name__ == "__main__":
-    tally = Counter()
-    for seed in range(*map(int, sys.argv[1:3])):
-        try:
-            result, fault = trial(seed)
-        except Exception as error:
-            result, fault = None, repr(error)
-        tally[result.status if result else "refused"] += 1
-        tally["branched"] += bool(result and result.statistics.depth)
-        tally["wrong"] += bool(fault)
-        if fault or (result and result.status not in ("optimal", "infeasible")):
-            print(f"seed {seed}: {fault or f'unproven: {result.status}'}", flush=True)
-    print(dict(tally))
+    hunt(trial)

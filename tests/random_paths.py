@@ -341,12 +341,13 @@ def trial(seed, is_routing=False, is_wide=False):
     return result, disagreement(problem, optimum(case), result, costs[len(costs) // 2])
 
 
-if __name__ == "__main__":
+def hunt(trial):
+    """Run the seeds that the command line gives, and print those that are wrong or unproven."""
     warnings.simplefilter("ignore", bnp.InputWarning)
     tally = Counter()
     for seed in range(*map(int, sys.argv[1:3])):
         try:
-            result, fault = trial(seed, "routing" in sys.argv, "wide" in sys.argv)
+            result, fault = trial(seed)
         except Exception as error:
             result, fault = None, repr(error)
         tally[result.status if result else "refused"] += 1
@@ -356,3 +357,7 @@ if __name__ == "__main__":
             said = fault or f"unproven: {result.status} at {result.objective} over {result.bound}"
             print(f"seed {seed}: {said}", flush=True)
     print(dict(tally))
+
+
+if __name__ == "__main__":
+    hunt(lambda seed: trial(seed, "routing" in sys.argv, "wide" in sys.argv))

@@ -8,14 +8,12 @@ runs these seeds, and prints any that disagree. No triangle inequality holds in 
 import itertools
 import math
 import random
-import sys
 import warnings
-from collections import Counter
 from fractions import Fraction
 
 import networkx
 import numpy as np
-from random_paths import Case, Kind, disagreement, optimum, random_config
+from random_paths import Case, Kind, disagreement, hunt, optimum, random_config
 
 import bnp
 
@@ -173,16 +171,4 @@ def trial(seed):
 
 
 if __name__ == "__main__":
-    tally = Counter()
-    for seed in range(*map(int, sys.argv[1:3])):
-        try:
-            result, fault = trial(seed)
-        except Exception as error:
-            result, fault = None, repr(error)
-        tally[result and result.status] += 1
-        tally["branched"] += bool(result and result.statistics.depth)
-        tally["wrong"] += bool(fault)
-        if fault or result.status not in ("optimal", "infeasible"):
-            said = fault or f"unproven: {result.status} at {result.objective} over {result.bound}"
-            print(f"seed {seed}: {said}", flush=True)
-    print(dict(tally))
+    hunt(trial)

@@ -222,6 +222,8 @@ def test_matrices_in_sheets_files_and_frames(tmp_path):
 def test_half_a_matrix_is_mirrored_and_none_is_no_road():
     problem = read(distances=",Depot,A,B / Depot,0,13,8 / A,,0,none / B,,,0")
     assert problem.distances.tolist() == [[0, 13, 8], [13, 0, math.inf], [8, math.inf, 0]]
+    problem = read(distances=",Depot,A,B / Depot,0,0,0 / A,13,0,0 / B,8,5,0")
+    assert problem.distances.tolist() == [[0, 13, 8], [13, 0, 5], [8, 5, 0]]
 
 
 BARE = "from,to,value" + "".join(f" / {a},{b},{1000 * d}" for a, b, d in PAIRS)
@@ -273,6 +275,9 @@ BARE = "from,to,value" + "".join(f" / {a},{b},{1000 * d}" for a, b, d in PAIRS)
         ({"distances": KM.replace("15", "")}, "has nothing from 'A' to 'B'"),
         ({"distances": KM.replace("15", "far")}, "line 2, column 'B', .* not a number"),
         ({"distances": f"{BARE} / A,B,1"}, "'A' to 'B' stands twice"),
+        ({"durations": BARE.replace("value", "km"), "speed": None}, "one for the durations"),
+        ({"distances": with_column(BARE, "Toll", *"012345678")}, "no other numbers"),
+        ({"distances": KM, "orders": ORDERS.replace("B,Quay", "A,Quay")}, "which lie apart"),
         ({"distances": BARE}, "may be in metres"),
         ({"durations": BARE, "speed": None}, "does not look like minutes"),
     ],

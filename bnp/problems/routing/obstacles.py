@@ -58,7 +58,7 @@ def obstacles(problem: VehicleRouting, budget: Budget, seconds: float) -> Explan
     for place in left_out[:MOST_NAMED]:
         lines.append(f"{problem._map.label(place)} {_reason(problem, bins, place)}")
     if others := left_out[MOST_NAMED:]:
-        lines.append(f"So are {', '.join(map(problem._map.label, others))}")
+        lines.append(f"Also left out: {', '.join(map(problem._map.label, others))}")
     return Explanation(lines)
 
 

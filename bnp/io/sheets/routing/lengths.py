@@ -57,11 +57,12 @@ def speed_in_units(
     if isinstance(given, str):
         digits = re.sub(r"(?i) ?[a-z][a-z /]*$", "", text) if speed_unit(text) else text
         given = NumberReader([digits], None, ".")(digits, place)
+    speed = number(place, given, Positive)
     if unit is None:
         if times.has_clock:
-            raise InputError(f"{place}: needs its unit, as in {given:g}km/h or {given:g}mph")
-        return number(place, given, Positive)
+            raise InputError(f"{place}: needs its unit, as in {speed:g}km/h or {speed:g}mph")
+        return speed
     if length is None or times.unit is None:
         raise InputError(f"{place}: has units, so the columns need them too, as in 'x (km)'")
     scale = units.factor(unit[0], length, place) / units.factor(unit[1], times.unit, place)
-    return number(place, given, Positive) * float(scale)
+    return speed * float(scale)

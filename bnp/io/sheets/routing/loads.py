@@ -56,13 +56,16 @@ def _is_load(measure: str) -> bool:
     return measure in (UNNAMED, *MEASURES, *PIECES.split())
 
 
+def _may_be_load(orders: Columns, at: int) -> bool:
+    """`Max vehicle weight` and `Delivery no` are none."""
+    words = words_of(header := orders.table.header[at])
+    is_numbering = len(words) > 1 and words[-1] in ("no", "nr", "number")
+    return not (is_numbering or has_word(header, f"max maximum limit {VEHICLES}"))
+
+
 def find_loads(orders: Columns, vehicles: Columns | None, capacity: Any) -> list[Load]:
     """Give the roles of demands, pickups and capacities to columns, and return the loads."""
-    measures = {
-        at: own
-        for at, own in _measures(orders).items()
-        if not has_word(orders.table.header[at], f"max maximum limit {VEHICLES}")
-    }
+    measures = {at: own for at, own in _measures(orders).items() if _may_be_load(orders, at)}
     limits = {} if vehicles is None else _measures(vehicles)
     header = [] if vehicles is None else vehicles.table.header
     limited = {own for at, own in limits.items() if has_word(header[at], "max capacity limit")}
@@ -103,10 +106,9 @@ def _with_a_limit(
 ) -> list[int]:
     """Return the loads that the vehicles limit. One more may go with a plain `Capacity`."""
     stated = vehicles.of.get(CAPACITY) or ()
-    limited = [_measure(vehicles, at) for at in stated] or [
-        *filter(_is_load, limits.values()),
-        *limits.values(),
-    ]
+    limited = [_measure(vehicles, at) for at in stated] or [*limits.values()]
+    if loads and not limited:
+        raise InputError(f"{vehicles.place} has no capacities; add them, or give --param capacity=")
     chosen = [at for at, own in loads.items() if own in limited]
     others = [at for at in loads if at not in chosen]
     spare = {
@@ -193,6 +195,9 @@ def amounts_of(orders: Columns, loads: list[Load], customers: list[int]) -> tupl
             at = load.pickups if load.demands is None else load.demands
             place = orders.table.place(gaps[0], at or 0)
             raise InputError(f"{place}: the number is missing. Write 0 if there is no load")
+        for at, amounts in zip(load[2:], (down, up)):
+            for row in (row for row, amount in enumerate(amounts) if (amount or 0) < 0):
+                raise InputError(f"{orders.table.place(row, at or 0)}: should not be negative")
         demands.append([amount or 0.0 for amount in down])
         pickups.append([amount or 0.0 for amount in up])
     none = [[0.0] * len(orders)]

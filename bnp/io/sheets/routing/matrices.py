@@ -46,9 +46,8 @@ def _ends(cells: Sequence[object]) -> tuple[int, int] | None:
 def _header_line(lines: Sequence[Line]) -> int:
     """A title has fewer cells than the header, which may lack only its corner."""
     widths = [sum(cell != "" for cell in line.cells) for line in lines[:MOST_TITLE_ROWS]]
-    return next(
-        at for at, width in enumerate(widths) if width >= max(max(widths) - 1, min(2, max(widths)))
-    )
+    least = max(widths) - 1 if max(widths) > 2 else max(widths)
+    return next(at for at, width in enumerate(widths) if width >= least)
 
 
 def has_shape_of_matrix(lines: Sequence[Line]) -> bool:
@@ -93,6 +92,18 @@ class MatrixTable:
             at for at in self._value_columns() if has_word(self._table.header[at], FIELDS[field])
         ]
 
+    def _column_for(self, field: str) -> int:
+        """Return the column of values, in rows of from and to. No other numbers may go unused."""
+        named = {at for own in FIELDS for at in self._columns_named(own)}
+        others = [at for at in self._value_columns() if at not in named]
+        found = [*self._columns_named(field), *filter(self._table.holds_numbers, others)]
+        if len(found) != 1:
+            raise InputError(
+                f"should have the columns from and to, one for the {field}, and no other numbers "
+                "but distances or durations"
+            )
+        return found[0]
+
     def matrix(self, field: str, stops: Sequence[Stop], unit: units.Unit | None) -> Matrix:
         """Return one field. Bare numbers are in the `unit` that the user gives, if any."""
         table, values = self._table, self._value_columns()
@@ -103,8 +114,7 @@ class MatrixTable:
                 (tail, table.header[at], row, at) for row, tail in enumerate(tails) for at in values
             ]
         else:
-            if len(values := self._columns_named(field) or values) != 1:
-                raise InputError(f"should have the columns from and to, and one for the {field}")
+            values = [self._column_for(field)]
             pairs = enumerate(zip(*map(table.texts, self._ends)))
             cells = [(tail, head, row, values[0]) for row, (tail, head) in pairs]
             titles = [table.header[values[0]], *self._titles]
@@ -126,10 +136,8 @@ class MatrixTable:
         table, reader = self._table, self._table.reader(columns)
         numbers = {name: at for at, name in enumerate(dict.fromkeys(map(folded, names)))}
         number_of = {name: numbers.get(folded(name)) for name in {n for c in cells for n in c[:2]}}
-        values, by_column = (
-            np.full((len(numbers),) * 2, math.nan),
-            {at: table.cells(at) for at in columns},
-        )
+        values = np.full((len(numbers), len(numbers)), math.nan)
+        by_column = {at: table.cells(at) for at in columns}
         for tail, head, row, at in cells:
             pair, cell = (number_of[tail], number_of[head]), by_column[at][row]
             if None in pair or pair[0] == pair[1] or cell == "":
@@ -161,15 +169,19 @@ def _names_of(stops: Sequence[Stop], listed: set[str]) -> list[str]:
     if missing := [(stop, name) for stop, name in zip(stops, names) if folded(name) not in known]:
         said = ", ".join(f"{name!r} of {stop.line}" for stop, name in missing[:5])
         raise InputError(f"lacks {len(missing):,} of the places: {said}")
+    first: dict[str, Stop] = {}
+    for stop, name in zip(stops, names):
+        if (other := first.setdefault(folded(name), stop)).point != stop.point:
+            raise InputError(f"{name!r} could be {other.line} or {stop.line}, which lie apart")
     return names
 
 
 def _completed(values: Floats, names: Sequence[str]) -> Floats:
-    """Mirror a matrix that has each pair only once. Any other gap may be an oversight."""
+    """Mirror a matrix of which one half is empty, or all 0. Any other gap may be an oversight."""
     is_same = np.equal.outer(*[np.array([*map(folded, names)], object)] * 2)
-    is_given = ~np.isnan(values)
+    is_given = values > 0 if len(names) > 2 else ~np.isnan(values)
     if not (is_given & is_given.T).any():
-        values = np.where(is_given, values, values.T)
+        values = np.fmax(values, values.T)
     values[is_same] = 0
     for tail, head in np.argwhere(np.isnan(values))[:1].tolist():
         fault = f"has nothing from {names[tail]!r} to {names[head]!r}"

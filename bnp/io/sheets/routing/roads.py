@@ -44,16 +44,11 @@ def roads_of(tables: Tables, stops: Sequence[Stop], times: Times) -> Roads:
         stated = stated_lengths(tables.vehicles, params)
         with located(tables.matrices["distances"].place):
             values, own = _with_length(matrices["distances"], kilometres, length, stated)
-        length = (
-            units.KILOMETRES
-            if own is not None and own.name == "m" and not orders.of.get("x")
-            else own
-        )
-        fields["distances"] = (
-            values if own is None else values * float(units.factor(own, length, ""))
-        )
+        fields["distances"], length = values, own
         if own is not None:
-            kilometres = values * float(units.factor(own, units.KILOMETRES, ""))
+            kilometres = values * float(units.factor(own, units.KILOMETRES, "distances"))
+            if own.name == "m" and not orders.of.get("x"):  # No driver reads a route in metres.
+                fields["distances"], length = kilometres, units.KILOMETRES
     if "durations" in matrices:
         with located(tables.matrices["durations"].place):
             fields["durations"] = _in_unit_of_times(matrices["durations"], kilometres, times)
@@ -101,10 +96,8 @@ def _with_length(
     assumed = stated or {*filter(None, [length])}
     if matrix.unit is not None or not assumed:
         return matrix
-    typical, straight = (
-        _typical(matrix.values) or 0,
-        kilometres is not None and _typical(kilometres),
-    )
+    typical = _typical(matrix.values) or 0
+    straight = None if kilometres is None else _typical(kilometres)
     is_large = typical > (MOST_DETOUR * straight if straight else LONGEST_LEG)
     if len(assumed) > 1 or (is_large and units.unit_named("m") not in assumed):
         raise InputError("has no unit, and may be in metres. Give --param distance_unit=m, or km")
@@ -114,6 +107,9 @@ def _with_length(
 def _in_unit_of_times(matrix: Matrix, kilometres: Floats | None, times: Times) -> Floats:
     """A matrix without a unit has that of the other times, unless no vehicle goes at that speed."""
     if matrix.unit is not None:
+        if times.unit is None and times.has_limits and matrix.unit != units.MINUTES:
+            fault = f"is in {matrix.unit.name}, but the other times have no unit"
+            raise InputError(f"{fault}. Add one to their headers")
         times.unit = times.unit or matrix.unit
         return matrix.values * float(units.factor(matrix.unit, times.unit, "durations"))
     if times.unit is not None and (typical := _typical(matrix.values)):
