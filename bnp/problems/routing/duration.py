@@ -1,8 +1,7 @@
 """A limit on a route's duration where it may have to wait, stated by a `bnp.Resource`.
 
 The departure is free, and a later one saves waiting. So a partial path keeps its least duration,
-and the latest departure that its windows permit. Irnich, "Resource extension functions: properties,
-inversion, and generalization to segments". The plain resource of time enforces the windows.
+and the latest departure that its windows permit. The plain resource of time enforces the windows.
 """
 
 import math
