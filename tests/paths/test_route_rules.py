@@ -23,6 +23,18 @@ def test_all_rules_together_agree_with_enumeration(first):
         assert result is None or result.status in ("optimal", "infeasible"), seed
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_with_pickups_the_direction_matters_on_a_symmetric_map(seed):
+    rng = np.random.default_rng(seed)
+    van = {"capacity": [12], "fixed_cost": 0, "cost_per_distance": 1, "depot": 0}
+    fields = {key: [[0], *rng.integers(1, 8, (7, 1)).tolist()] for key in ("demands", "pickups")}
+    fields["coordinates"] = rng.integers(0, 30, (8, 2)).tolist()
+    fields["fleet"] = [van | {"least": 0, "most": None}]
+    result = bnp.solve(bnp.VehicleRouting(**fields), heuristics=[])
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(random_dispatch.least_cost(fields))
+
+
 def sound_days(seeds):
     """Yield the random problems that have a plan, with their least costs."""
     for fields in map(random_dispatch.random_day, seeds):
