@@ -36,6 +36,8 @@ class Source:
     """The columns and sheets that the plan need not obey."""
     remarks: dict[str, str] = field(default_factory=dict)
     """Per instance, what the reader understood, where that is too plain for a warning."""
+    parsed: dict[tuple[bytes, str | None], Any] = field(default_factory=dict, repr=False)
+    """The sheets that have been parsed, by workbook and name. Copies of this source share them."""
 
     @property
     def place(self) -> str:

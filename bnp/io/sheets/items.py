@@ -109,7 +109,7 @@ def _bins(source: Source, items: Table) -> BinTable | None:
     bins = bin_types.read_bins(source, names)
     known = [] if bins is None else [*bins.table.ignored, *bins.table.header]
     for book in filter(None, (source, source.bins)) if names else ():
-        known += sheets_of(book.content, None) if is_workbook(book.content) else ()
+        known += sheets_of(book, None) if is_workbook(book.content) else ()
     for name in (name for name in names if heading(name) not in map(heading, known)):
         with located("--ignore"):
             raise unknown("column or sheet", name, filter(None, [*items.header, *known]))

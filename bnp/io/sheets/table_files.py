@@ -78,7 +78,7 @@ def first_lines(source: Source) -> Iterator[tuple[str | None, list[Line]]]:
     if source.grid is not None:
         yield None, _filled_lines(source.grid[:1])
     elif is_workbook(source.content):
-        for name, sheet in sheets_of(source.content, None).items():
+        for name, sheet in sheets_of(source, None).items():
             yield name, _filled_lines(sheet.grid[: 10 * MOST_TITLE_ROWS])[:MOST_TITLE_ROWS]
     else:
         for delimiter in DELIMITERS:
@@ -91,7 +91,7 @@ def all_lines(source: Source) -> tuple[list[Line], Mark | None]:
     if source.grid is not None:
         return _filled_lines(source.grid), "."
     if is_workbook(source.content):
-        [sheet] = sheets_of(source.content, source.sheet).values()
+        [sheet] = sheets_of(source, source.sheet).values()
         return _filled_lines(sheet.grid), "."
     splits = [sum(len(line.cells) > 1 for line in lines) for _, lines in first_lines(source)]
     delimiter = DELIMITERS[splits.index(max(splits))]
@@ -104,7 +104,7 @@ def sheets_with_tables(source: Source, names: Collection[str]) -> list[str]:
         return []
     found = {
         name: _split(_filled_lines(sheet.grid), _score(names, True), is_strict=False)
-        for name, sheet in sheets_of(source.content, None).items()
+        for name, sheet in sheets_of(source, None).items()
         if name not in source.ignore
     }
     return [
@@ -197,7 +197,7 @@ def _filled_lines(grid: Grid) -> list[Line]:
 
 
 def _workbook(source: Source, score: Score | None) -> Table | None:
-    sheets = sheets_of(source.content, source.sheet)
+    sheets = sheets_of(source, source.sheet)
     sheets = {name: own for name, own in sheets.items() if name not in source.ignore}
     found = {name: _split(_filled_lines(own.grid), score) for name, own in sheets.items()}
     # Hints decide only between sheets without a named column.

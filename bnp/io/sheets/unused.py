@@ -221,7 +221,7 @@ def unused_sheets(found: Findings) -> Iterator[Question]:
 def _other_sheets(
     book: Source, settled: set[str | None], names: set[str], found: Findings
 ) -> Iterator[Question]:
-    for name, sheet in sheets_of(book.content, None).items():
+    for name, sheet in sheets_of(book, None).items():
         cells = [cell for row in sheet.grid[:1000] for cell in row[:1000] if cell != ""]
         # Whoever has chosen one of several lists of items knows of the others.
         is_rival = found.is_sheet_chosen and set(found.table.header) <= set(map(str, cells))

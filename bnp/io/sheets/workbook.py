@@ -9,6 +9,7 @@ from typing import IO, NamedTuple
 from xml.etree import ElementTree
 
 from bnp.io.sheets.cells import Broken, Grid, Percentage, plain_cell
+from bnp.io.source import Source
 from bnp.support.errors import InputError, unknown
 from bnp.support.limits import MAX_CELLS, MAX_FILE_BYTES
 
@@ -108,7 +109,17 @@ def _amend_cell(grid: Grid, cell: ElementTree.Element) -> None:
         grid[row][column] = Percentage(grid[row][column])
 
 
-def sheets_of(content: bytes, wanted: str | None) -> dict[str, Worksheet]:
+def sheets_of(source: Source, wanted: str | None) -> dict[str, Worksheet]:
+    """Return the sheet with this name, or all sheets. Several readers may ask for one workbook."""
+    every = source.parsed.get((source.content, None), {})
+    if wanted is not None and wanted in every:
+        return {wanted: every[wanted]}
+    if (key := (source.content, wanted)) not in source.parsed:
+        source.parsed[key] = _parse(source.content, wanted)
+    return dict(source.parsed[key])
+
+
+def _parse(content: bytes, wanted: str | None) -> dict[str, Worksheet]:
     from python_calamine import CalamineWorkbook
 
     try:
