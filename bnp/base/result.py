@@ -144,7 +144,10 @@ class Result:
         return rows
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write a workbook (`.xlsx`), a page to print (`.html`), the `table` (`.csv`), or JSON."""
+        """Write a workbook (`.xlsx`), a page to print (`.html`), the `table` (`.csv`), or JSON.
+
+        Routes with latitudes and longitudes can also be written for a map (`.geojson`).
+        """
         self._view().write(Path(path))
 
     def __str__(self) -> str:

@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 
 from bnp.base import registry
 from bnp.base.result import Progress, Result
-from bnp.models.cover.alterations import is_as_shipped
-from bnp.models.cover.packing_reformulation import open_state
 from bnp.plugins.job import Job
-from bnp.solving.finish import solve_and_finish
+from bnp.solving.finish import has_default_heuristics, solve_and_finish, state_after
 from bnp.support import notes
 
 SHARE_OF_TIME, MOST_SECONDS = 0.2, 5.0
@@ -29,11 +27,8 @@ def solve_and_explain(job: Job) -> Result:
 
     A config with heuristics of its own choice goes without that step, so that it measures those.
     """
-    config, steps = job.setup.config, registry.entries("explanation", job.problem.name)
-    is_default = (
-        config.heuristics == job.problem.defaults.get("heuristics") and config.cutoff is None
-    )
-    if not (steps and is_default and is_as_shipped(job.problem)):
+    steps = registry.entries("explanation", job.problem.name)
+    if not (steps and job.setup.config.cutoff is None and has_default_heuristics(job)):
         return solve_and_finish(job)
     seconds = job.budget.remaining
     earlier = job.budget.until(seconds - min(SHARE_OF_TIME * seconds, MOST_SECONDS))
@@ -53,8 +48,5 @@ def solve_and_explain(job: Job) -> Result:
         notes.keep(f"obstacle {number}", sentence)
     if explanation.sentences or explanation.solution is None:
         return result
-    state = open_state(replace(job, start=explanation.solution))
-    if result.bound is not None:
-        state.prove(result.bound)
-    state.stopped_by = result.status
+    state = state_after(result, replace(job, start=explanation.solution))
     return replace(state.result(), statistics=result.statistics)

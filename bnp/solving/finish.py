@@ -8,6 +8,7 @@ from bnp.models.cover.alterations import is_as_shipped
 from bnp.models.cover.item_rules import RuledItems
 from bnp.models.cover.packing import as_packing
 from bnp.models.cover.packing_reformulation import open_state
+from bnp.models.cover.state import PackingState
 from bnp.plugins.job import Job
 from bnp.solving.by_class import solve_by_class
 
@@ -17,6 +18,21 @@ SECONDS_PER_PATTERN, GRACE_SECONDS = 5e-5, 0.2
 """Even an idle last step takes this long, so it is left out where that would pass the limit."""
 
 
+def has_default_heuristics(job: Job) -> bool:
+    """Return whether the job runs a problem as it is shipped, with the heuristics of its kind."""
+    is_default = job.setup.config.heuristics == job.problem.defaults.get("heuristics")
+    return is_default and is_as_shipped(job.problem)
+
+
+def state_after(result: Result, job: Job) -> PackingState:
+    """Return a state with the job's start as its solution, and the result's bound and status."""
+    state = open_state(job)
+    if result.bound is not None:
+        state.prove(result.bound)
+    state.stopped_by = result.status
+    return state
+
+
 def solve_and_finish(job: Job) -> Result:
     """Solve a problem, and then choose among the solutions of equal cost.
 
@@ -24,8 +40,7 @@ def solve_and_finish(job: Job) -> Result:
     """
     steps = registry.entries("finish", job.problem.name)
     is_wanted = isinstance(job.problem, RuledItems) and job.problem._has_ties_to_break()
-    is_default = job.setup.config.heuristics == job.problem.defaults.get("heuristics")
-    if not (steps and is_wanted and is_default and is_as_shipped(job.problem)):
+    if not (steps and is_wanted and has_default_heuristics(job)):
         return solve_by_class(job)
     seconds = job.budget.remaining
     earlier = job.budget.until(seconds - min(SHARE_OF_TIME * seconds, MOST_SECONDS))
@@ -37,10 +52,8 @@ def solve_and_finish(job: Job) -> Result:
     if job.start is not None and job.problem.objective(as_packing(job.start)) <= result.objective:
         return result  # A start that was not beaten comes back as it was given.
     bins = steps[0].load()(job, [replace(bin, details={}) for bin in result.bins])
-    state = open_state(replace(job, start=bins, listener=None))
-    if result.bound is not None:
-        state.prove(result.bound)
-    state.stopped_by, state.history = result.status, [*result.history]
+    state = state_after(result, replace(job, start=bins, listener=None))
+    state.history = [*result.history]
     finished = state.result()
     if finished.objective != result.objective:
         state.history.append(state.milestone())

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 import typing
 from collections.abc import Callable, Collection, Iterable, Mapping, Sized
 from typing import Annotated, Any
@@ -74,6 +75,11 @@ def checked(field: str, value: object, kind: Any) -> Any:
 
 def number(field: str, value: object, kind: Any = NonNegative) -> float:
     return float(checked(field, value, kind))
+
+
+def limit(field: str, value: object) -> float:
+    """Return an upper limit, which is infinite if it is null."""
+    return math.inf if plain(value) in (None, math.inf) else number(field, value)
 
 
 def listed(field: str, value: object, kind: Any, size: int | None = None) -> list[Any]:

@@ -70,14 +70,11 @@ class LocalSearch:
         if not len(problem) or all(kind.most == 0 for kind in problem.types):
             return
         if self._races and self._runs is not None and _is_time_to_race(search):
-            if self._pending is not None:
-                self._take(search, self._pending.result())
-            self._pending = None
+            self._await_turn(search)
             self._take(search, self._runs.race(list(search.best or ()), budget))
             return
         if self._pending is not None and self._allowance(search) >= self._last_work:
-            pending, self._pending = self._pending, None
-            self._take(search, pending.result())
+            self._await_turn(search)
         if self._pending is not None or not (work := self._work_due(search)):
             return
         if self._runs is None:
@@ -95,6 +92,12 @@ class LocalSearch:
             budget.charge(work)
             self._take(search, plan)
         self._spent, self._last_work, self._last_turn = self._spent + work, work, budget.work
+
+    def _await_turn(self, search: PathSearch) -> None:
+        """Take the plan of the turn that runs on another thread, if one does."""
+        pending, self._pending = self._pending, None
+        if pending is not None:
+            self._take(search, pending.result())
 
     def _is_in_background(self, search: PathSearch) -> bool:
         return search.workers.count > 1 and bool(self._spent) and not search.is_alone

@@ -49,6 +49,7 @@ def _route(rules: RouteRules, is_waiting: Flags, skips: Floats) -> list[int]:
     deadlines = np.minimum(departures + vehicle.max_duration, closes[depot])
     place, time, reach = depot, opens[depot], vehicle.max_distance
     highest_load, collected = np.zeros((2, len(vehicle.capacity)))
+    has_demand = places.has_demand
     while True:
         distances = rules.distances(place, every)
         starts = np.maximum(time + rules.leg_times(place, every), opens)
@@ -57,7 +58,6 @@ def _route(rules: RouteRules, is_waiting: Flags, skips: Floats) -> list[int]:
         fits &= (distances + starts < math.inf) & (distances + way_back <= reach)
         fits &= (starts <= closes) & (starts + time_back <= deadlines)
         if places.deliveries_first:
-            has_demand = places.has_demand
             fits &= ~has_demand if collected.any() or not (fits & has_demand).any() else has_demand
         candidates = np.flatnonzero(fits)
         detours = 2 * vehicle.cost_per_distance * distances[candidates]

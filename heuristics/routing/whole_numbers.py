@@ -58,7 +58,7 @@ class WholeNumbers:
         """For each of PyVRP's types of vehicle, its number in the fleet."""
         self.limits_distance = any(own.max_distance < math.inf for own in problem._fleet)
         pickups, deliveries, _ = problem._shipments
-        pairs = [*zip(pickups.tolist(), deliveries.tolist())]
+        pairs = problem._shipments.pairs
         clients = sorted({*problem._customers}.difference(*pairs))
         self.activities = {
             place: pyvrp.Activity(kind, at)

@@ -233,13 +233,9 @@ class BinTable:
     def guessed_names(self) -> list[int]:
         return [] if NAMES in self.stated else self.columns[NAMES]
 
-    def _joined(self, role: str) -> list[str]:
-        cells = zip(*map(self.table.texts, self.columns[role]))
-        return [" ".join(filter(None, own)) for own in cells] or [""] * len(self.table.rows)
-
     @property
     def names(self) -> list[str]:
-        return self._joined(NAMES)
+        return self.table.joined(self.columns[NAMES])
 
     @property
     def labels(self) -> dict[str, list[str]]:
@@ -322,7 +318,8 @@ class BinTable:
         headings = [heading(self.table.header[at]) for at in self.columns[CLASSES]]
         served: list[list[str] | None] = []
         for row, text in zip(
-            zip(*map(self.table.texts, self.columns[CLASSES])), self._joined(CLASSES)
+            zip(*map(self.table.texts, self.columns[CLASSES])),
+            self.table.joined(self.columns[CLASSES]),
         ):
             said = {key: cell for key, cell in zip(headings, row) if cell}
             found = [

@@ -29,6 +29,7 @@ from bnp.io.sheets.headers import (
 from bnp.io.sheets.item_fields import measured_roles
 from bnp.io.sheets.parameters import capacity_texts
 from bnp.io.sheets.roles import ASSIGNMENT, CUTTING, VECTOR
+from bnp.io.sheets.unused import left_out_of_account
 from bnp.models.cover.abilities import Demands
 from bnp.support.errors import InputWarning
 
@@ -92,10 +93,9 @@ def _words(found: Findings) -> tuple[str, str] | None:
     return None if own is None else (own, "item")
 
 
-def _ignored(found: Findings) -> Iterator[str]:
+def _ignored(found: Findings) -> list[str]:
     dismissed = [found.table.header[at] for at in sorted(found.reading.dismissed)]
-    if names := [*found.source.ignore, *dismissed]:
-        yield f"the plan takes no account of {', '.join(map(repr, names))}"
+    return left_out_of_account([*found.source.ignore, *dismissed])
 
 
 def _doubts(found: Findings, problem: Problem) -> Iterator[str]:

@@ -131,15 +131,18 @@ def with_state_as_switch(table: Table, columns: Mapping[str, str]) -> dict[str, 
     return {**columns, ENABLED: header}
 
 
-def drop_switched_off(table: Table, at: int) -> None:
-    """An empty cell says the opposite of the others, if those all say the same."""
+def says_yes(table: Table, at: int) -> list[bool]:
+    """Read a column of yes and no. An empty cell says the opposite of all the others."""
     said = [text.casefold() for text in table.texts(at)]
     has_yes, has_no = (not words.isdisjoint(said) for words in (YES, NO))
     for item, text in enumerate(said):
         if text not in YES | NO and (text or has_yes == has_no):
             raise InputError(f"{table.place(item, at)}: should say yes or no (got {text!r:.40})")
-    is_inverse = has_word(table.header[at], OFF)
-    is_yes = [text in YES if text else has_no for text in said]
+    return [text in YES if text else has_no for text in said]
+
+
+def drop_switched_off(table: Table, at: int) -> None:
+    is_inverse, is_yes = has_word(table.header[at], OFF), says_yes(table, at)
     lines = [row.number for row, own in zip(table.rows, is_yes) if own == is_inverse]
     if lines:
         _drop(table, lines)

@@ -121,6 +121,11 @@ class Table:
         cells = self._sound_cells(column) if is_needed else self.cells(column)
         return [str(int(c) if isinstance(c, float) and c.is_integer() else c) for c in cells]
 
+    def joined(self, columns: Sequence[int]) -> list[str]:
+        """Return each row's cells in these columns as one text."""
+        cells = zip(*map(self.texts, columns))
+        return [" ".join(filter(None, own)) for own in cells] or [""] * len(self.rows)
+
     def place(self, item: int, column: int) -> str:
         line = self.rows[item].number
         cell = f"cell {column_letters(column)}{line}, " * self._is_sheet

@@ -88,6 +88,11 @@ def ask(questions: Sequence[Question]) -> None:
         raise InputError("\n".join(["the plan would depend on what bnp cannot tell:", *lines]))
 
 
+def left_out_of_account(names: Sequence[str]) -> list[str]:
+    """Return the caution about the columns and sheets that the user has set aside, if any."""
+    return [f"the plan takes no account of {', '.join(map(repr, names))}"] if names else []
+
+
 def unused_columns(found: Findings) -> Iterator[Question]:
     """Yield a question for each column of either table that could restrict the plan."""
     table, reading, bins = found.table, found.reading, found.bins
@@ -169,20 +174,29 @@ def _question(
         if not _suits(table, at, role, contents, found):
             continue
         earlier = [] if prefix else found.reading.columns.get(role, [])
-        value = "+".join(table.header[own] for own in (*earlier, at))
-        if role.endswith(ENABLED) and contents == Contents.STATES:
-            value += f"={max(cells, key=cells[:1000].count)}"
-        uses.append(f"{MEANINGS[role]} ({column_flag(role, value)})")
+        uses.append(f"{MEANINGS[role]} ({flag_for_use(table, [*earlier, at], role, contents)})")
     if not prefix and (advice := _advice(found, header, contents)):
         uses.append(advice)
-    examples = ", ".join(f"{cell!r:.30}" for cell in list(dict.fromkeys(cells))[:3])
     where = f" of {found.bins.place}" if prefix and found.bins else ""
-    said = f"the column {header!r}{where} is not used, but holds {contents.value} ({examples})"
     is_twice = prefix and found.table.has_column(header)
-    text = (
-        f"{said}. It might give {'; or '.join(uses)}" if uses else f"{said}. bnp has no use for it"
-    )
+    text = not_used(f"{header!r}{where}", cells, contents, uses)
     return Question(text, prefix + header if is_twice else header)
+
+
+def flag_for_use(table: Table, columns: Sequence[int], role: str, contents: Contents) -> str:
+    """Return the flag that gives these columns a role. The `contents` are those of the last."""
+    value = "+".join(table.header[at] for at in columns)
+    if role.endswith(ENABLED) and contents == Contents.STATES:
+        cells = [*filter(None, table.texts(columns[-1], False))]
+        value += f"={max(cells, key=cells[:1000].count)}"
+    return column_flag(role, value)
+
+
+def not_used(column: str, cells: Sequence[str], contents: Contents, uses: Sequence[str]) -> str:
+    """Return the words that ask about a column, with some of its cells and its possible uses."""
+    examples = ", ".join(f"{cell!r:.30}" for cell in list(dict.fromkeys(cells))[:3])
+    advice = f"It might give {'; or '.join(uses)}" if uses else "bnp has no use for it"
+    return f"the column {column} is not used, but holds {contents.value} ({examples}). {advice}"
 
 
 def _suits(table: Table, at: int, role: str, contents: Contents, found: Findings) -> bool:

@@ -103,6 +103,7 @@ def driver_rows(
     problem, depot, is_timed = plan.problem, trip.departure.place, trip.end is not None
     shipped = problem._shipments.changes(len(problem.demands))
     down, up = problem.demands - shipped.clip(max=0), problem.pickups + shipped.clip(min=0)
+    handled = [(title, own) for title, own in (("deliver", down), ("pick up", up)) if own.any()]
     wait = plan.with_unit("wait", plan.sheet.time_unit)
     for number, visit in enumerate([trip.departure, *trip.visits]):
         place, figures = visit.place, dict[str, object]()
@@ -112,11 +113,10 @@ def driver_rows(
                 "window": plan.window(place) if number else "",
                 wait: plan.span(visit.arrival, visit.start) or None,
             }
-        for title, amounts in ("deliver", down), ("pick up", up):
-            if amounts.any():
-                cells = cells_of(title, amounts[place].tolist())
-                figures |= cells if amounts[place].any() else dict.fromkeys(cells)
-        if down.any() or up.any():
+        for title, amounts in handled:
+            cells = cells_of(title, amounts[place].tolist())
+            figures |= cells if amounts[place].any() else dict.fromkeys(cells)
+        if handled:
             figures |= cells_of("on board", visit.on_board)
         yield place, {"stop": number or "departure", "name": plan.name(place)}, figures
     if not trip.is_open:

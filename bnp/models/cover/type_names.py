@@ -60,9 +60,14 @@ def weekday_in(name: str) -> int | None:
 class TypeNames:
     """A name means the types that have it, or else those that have it as a word of their name."""
 
-    def __init__(self, names: Sequence[str], others: Sequence[Iterable[str]] = ()) -> None:
-        """`others` has further names for each type, such as the cells of its row in a table."""
-        self._names = names
+    def __init__(
+        self, names: Sequence[str], others: Sequence[Iterable[str]] = (), noun: str = "bin type"
+    ) -> None:
+        """`others` has further names for each type, such as the cells of its row in a table.
+
+        The `noun` is what messages call a type.
+        """
+        self._names, self._noun = names, noun
         self._by_name: dict[str, list[int]] = defaultdict(list)
         self._by_word: dict[str, list[int]] = defaultdict(list)
         self._by_day: dict[int, list[int]] = defaultdict(list)
@@ -84,7 +89,7 @@ class TypeNames:
         if not isinstance(entry, int):
             return sorted({kind for part in entry for kind in self.meant_by(part)})
         if not 0 <= entry < len(self._names):
-            raise InputError(f"there is no bin type {entry}")
+            raise InputError(f"there is no {self._noun} {entry}")
         return [entry]
 
     def _parsed(self, text: str) -> list[int]:
@@ -98,8 +103,8 @@ class TypeNames:
         if len(words := text.split()) > 1 and None not in map(weekday, words):
             return self.meant_by(words)
         if not any(self._names):
-            raise InputError(f"{text!r:.60} cannot be found, as the bin types have no names")
-        raise unknown("bin type", text, filter(None, self._names))
+            raise InputError(f"{text!r:.60} cannot be found, as the {self._noun}s have no names")
+        raise unknown(self._noun, text, filter(None, self._names))
 
     def named(self, name: str) -> list[int] | None:
         """Return the types that one name or weekday means, or None if it is neither."""
@@ -120,6 +125,6 @@ class TypeNames:
                 days = ((begins + step) % 7 for step in range((stops - begins) % 7 + 1))
                 return sorted({kind for day in days for kind in self._by_day.get(day, ())})
             if not is_in_order:
-                raise InputError(f"{text!r:.60} is no range in the order of the bin types")
+                raise InputError(f"{text!r:.60} is no range in the order of the {self._noun}s")
             return list(range(first[0], last[-1] + 1))
         return None

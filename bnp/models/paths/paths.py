@@ -57,9 +57,7 @@ class Paths:
             raise InputError(f"resources: should give limits by name (got {resources!r:.60})")
         own = {name: r for name, r in (resources or {}).items() if isinstance(r, Resource)}
         limits = {
-            name: math.inf
-            if limit in (None, math.inf)
-            else valid.number(f"resources, {name}", limit)
+            name: valid.limit(f"resources, {name}", limit)
             for name, limit in (resources or {}).items()
             if name not in own
         }

@@ -25,9 +25,10 @@ def distance_bound(search: PackingSearch) -> float:
     customers, skips = problem._customers, skip_prices(problem)
     if excess_load(problem._rules, np.isinf(skips)) is not None:
         return math.inf
-    distances = problem.distances.copy()
-    np.fill_diagonal(distances, math.inf)
-    ways_in, ways_out = (distances.min(axis=axis)[customers].clip(max=1e200) for axis in (0, 1))
+    ways_in, ways_out = (
+        _least_way_in(legs)[customers].clip(max=1e200)
+        for legs in (problem.distances, problem.distances.T)
+    )
     error = {"none": 0.0, "nearest": 0.5, "tenth": 0.1}[problem.rounding]
     by_neighbours, by_trips = skips, skips
     for vehicle in problem._fleet:

@@ -1,6 +1,5 @@
 """The types of vehicle, as the user states them, and which customers each may serve."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -58,8 +57,8 @@ def vehicle(
         valid.checked("most", most, valid.Whole | None),
         valid.checked("depot", depot, valid.Whole),
         valid.checked("name", name, str | None),
-        limit("max_distance", max_distance),
-        limit("max_duration", max_duration),
+        valid.limit("max_distance", max_distance),
+        valid.limit("max_duration", max_duration),
         valid.checked("open", open, bool),
         window_of("shift", shift),
         valid.checked("speed", speed, valid.Positive | None),
@@ -71,12 +70,6 @@ def vehicle(
     if checked.shift[0] > checked.shift[1]:
         raise InputError(f"shift: ends before it begins (got {shift!r:.60})")
     return checked
-
-
-def limit(field: str, value: Any) -> float:
-    """Return a limit on a route, which is infinite if it is null."""
-    is_absent = value is None or (isinstance(value, float) and value == math.inf)
-    return math.inf if is_absent else valid.number(field, value)
 
 
 def vehicle_types(

@@ -103,8 +103,7 @@ def _broken_by_insertions(
     problem: VehicleRouting, bins: Sequence[Bin], place: int
 ) -> Iterator[frozenset[str]]:
     """Yield the rules that are broken by a further route, and by each place on the nearest ones."""
-    pairs = zip(*(ends.tolist() for ends in problem._shipments[:2]))
-    added = next(([*pair] for pair in pairs if place in pair), [place])
+    added = next(([*pair] for pair in problem._shipments.pairs if place in pair), [place])
     for number, rules in enumerate(problem._rules):
         depot, most = (
             rules.vehicle.depot,

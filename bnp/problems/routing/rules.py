@@ -1,6 +1,7 @@
 """The rules on the routes of one type of vehicle, and the check of a route against them.
 
-The check shares no code with the labeling, so it also guards against faults in that.
+The check shares the lengths and times of the legs with the graphs. It shares nothing with the
+resources or the labeling, so it also guards against faults in those.
 """
 
 import itertools
@@ -156,7 +157,7 @@ class RouteRules:
         for place in (place for place in stops[1:-1] if not self.may_serve.item(place)):
             yield Fault("allowed", f"its type of vehicle is not allowed at {label(place)}")
         position = {place: at for at, place in enumerate(stops)}
-        for pickup, delivery in zip(*(ends.tolist() for ends in places.shipments[:2])):
+        for pickup, delivery in places.shipments.pairs:
             is_touched = pickup in position or delivery in position
             if is_touched and not position.get(pickup, math.inf) < position.get(delivery, -1):
                 message = f"it must visit {label(pickup)} and then {label(delivery)}, or neither"

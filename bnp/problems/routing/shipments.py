@@ -28,6 +28,11 @@ class Shipments(NamedTuple):
     amounts: Floats
     """A row for each shipment, and a column for each kind of load."""
 
+    @property
+    def pairs(self) -> list[tuple[int, int]]:
+        """The place of each shipment's pickup, with that of its delivery."""
+        return [*zip(self.pickups.tolist(), self.deliveries.tolist())]
+
     def changes(self, places: int) -> Floats:
         """Return for each place what the shipments add to the load there."""
         changes = np.zeros((places, self.amounts.shape[1]))

@@ -84,8 +84,8 @@ class StatedRouting(PathCover):
         self, max_distance: Any, max_duration: Any, is_open: Any, speed: Any
     ) -> None:
         """Read the fields that a type of vehicle may also have."""
-        self.max_distance = or_null(vehicle_fields.limit("max_distance", max_distance))
-        self.max_duration = or_null(vehicle_fields.limit("max_duration", max_duration))
+        self.max_distance = or_null(valid.limit("max_distance", max_distance))
+        self.max_duration = or_null(valid.limit("max_duration", max_duration))
         self.open = self._read_flag("open", is_open)
         self.speed: float | None = valid.checked("speed", speed, valid.Positive | None)
         self._given |= {

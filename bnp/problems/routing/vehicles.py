@@ -176,7 +176,7 @@ class VehicleRouting(StatedRouting):
         figures = {
             "route": stops[1:-1],
             "load": load[0] if len(load) == 1 else load,
-            "distance": math.fsum(self._walk(bin)[1].tolist()),
+            "distance": math.fsum(rules.distances(stops[:-1], stops[1:]).tolist()),
             "cost": self.cost(bin),
         }
         if self._is_timed:

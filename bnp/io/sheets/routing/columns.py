@@ -40,6 +40,9 @@ NAME_WORDS = (
 )
 """In the order of preference."""
 LOAD_WORDS = "demand load quantity qty capacity weight volume pallet payload"
+HEADER_WORDS = " ".join(
+    [*NAME_WORDS, LOAD_WORDS, *(role.keys for role in (*OF_STOPS.values(), *OF_VEHICLES.values()))]
+)
 NO_AMOUNTS = NAMES, "latitude", "longitude", "coordinates", "windows", "shift"
 PER_DISTANCE = re.compile(r"(?i)(?:per|/)[\s_]*(km|kilomet(?:re|er)|mile|mi|m|distance)(?![a-z])")
 Point = tuple[float, float]
@@ -49,9 +52,7 @@ def _header_score(line: Line) -> int:
     cells = [cell for cell in line.cells if cell != ""]
     if any(units.is_quantity(cell) or HAS_CLOCK.search(str(cell)) for cell in cells):
         return 0
-    roles = [*OF_STOPS.values(), *OF_VEHICLES.values()]
-    words = " ".join([*NAME_WORDS, LOAD_WORDS, *(role.keys for role in roles)])
-    return NAMED_COLUMN * sum(has_word(cell, words) for cell in cells)
+    return NAMED_COLUMN * sum(has_word(cell, HEADER_WORDS) for cell in cells)
 
 
 def _in_degrees(cell: Any) -> Any:
@@ -69,7 +70,6 @@ class Columns:
         self.table = table_by_score(replace(source, ignore=()), _header_score)
         self.of: dict[str, list[int]] = {}
         """The columns of each role. The user may have said that there is none."""
-        self.stated: set[str] = set()
         self.dismissed: set[int] = set()
         """The columns that would have a role, had the user not said that none has it."""
 
@@ -80,7 +80,6 @@ class Columns:
         rows.settle_hidden_rows(table, hidden)
         stated = rows.with_state_as_switch(table, stated)
         self.of |= given_columns(stated, table, [*self.roles, *further, NAMES, ENABLED])
-        self.stated = set(self.of)
         if ENABLED not in self.of and (switch := self._switch()) is not None:
             self.of[ENABLED] = [switch]
         for at in self.of.get(ENABLED, ()):
@@ -100,7 +99,9 @@ class Columns:
         return rows.switch_column(self.table, {*range(len(self.table.header))} - {*self.free})
 
     def _could_have(self, role: str, at: int) -> bool:
-        header, cells = self.table.header[at], self.table.texts(at, is_needed=False)
+        if not self.roles[role].is_named_by(header := self.table.header[at]):
+            return False
+        cells = self.table.texts(at, is_needed=False)
         if role in ("cost_per_distance", "fixed_cost"):
             is_rate = PER_DISTANCE.search(header) is not None
             if is_rate != (role == "cost_per_distance"):
@@ -109,7 +110,7 @@ class Columns:
             POINT.fullmatch(cell) or is_window(cell) for cell in cells if cell[:1] != "-"
         ):
             return False
-        return self.roles[role].is_named_by(header) and self.roles[role].is_filled_by(cells)
+        return self.roles[role].is_filled_by(cells)
 
     def _give(self, role: str, found: list[int]) -> None:
         if len(self.of.get(role, ())) > 1:
@@ -154,8 +155,7 @@ class Columns:
         return unit_of(self.table.header[at]) or units.unit_named(self.table.header[at])
 
     def texts(self, role: str) -> list[str]:
-        cells = zip(*map(self.table.texts, self.of.get(role, ())))
-        return [" ".join(filter(None, own)) for own in cells] or [""] * len(self.table.rows)
+        return self.table.joined(self.of.get(role, ()))
 
     def labels(self) -> list[dict[str, str]]:
         """Return for each row the cells that only describe it, by their headers."""
@@ -206,15 +206,6 @@ class Columns:
     def require_filled(self, at: int, values: Sequence[Any]) -> None:
         if None in values:
             raise InputError(f"{self.table.place(values.index(None), at)}: the number is missing")
-
-    def flags(self, at: int) -> list[bool]:
-        """Return a column of yes and no. An empty cell says the opposite of all the others."""
-        said = [text.casefold() for text in self.table.texts(at)]
-        has_yes, has_no = (not words.isdisjoint(said) for words in (rows.YES, rows.NO))
-        for row, text in enumerate(said):
-            if not is_yes_or_no(text) and (text or has_yes == has_no):
-                raise InputError(f"{self.table.place(row, at)}: should say yes or no")
-        return [text in rows.YES if text else has_no for text in said]
 
     @property
     def is_geographic(self) -> bool:

@@ -5,11 +5,12 @@ from typing import Any
 
 from bnp.base.problem import Problem
 from bnp.base.sheet import ListedVehicle
+from bnp.io.sheets.bin_table import CAPACITY
 from bnp.io.sheets.headers import NAMES
 from bnp.io.sheets.parameters import in_unit, minutes_of_day
 from bnp.io.sheets.routing import lengths, questions, report, vehicles
 from bnp.io.sheets.routing.columns import Columns
-from bnp.io.sheets.routing.loads import CAPACITY, DEMANDS, capacity_in_units
+from bnp.io.sheets.routing.loads import DEMANDS, capacity_in_units
 from bnp.io.sheets.routing.roads import UNIT_PARAMETERS, roads_of
 from bnp.io.sheets.routing.stops import doubts_about_depots, likely_depots, load_fields, stops_in
 from bnp.io.sheets.routing.tables import Tables

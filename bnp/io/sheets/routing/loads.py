@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from bnp.io.sheets import units
+from bnp.io.sheets.bin_table import CAPACITY
 from bnp.io.sheets.headers import has_word, without_unit, words_of
 from bnp.io.sheets.parameters import capacity_texts, in_units
 from bnp.io.sheets.roles import question
@@ -11,7 +12,7 @@ from bnp.io.sheets.routing.columns import Columns
 from bnp.io.sheets.routing.roles import PICKUPS, VEHICLES
 from bnp.support.errors import InputError
 
-DEMANDS, PICKED_UP, CAPACITY = "demands", "pickups", "capacity"
+DEMANDS, PICKED_UP = "demands", "pickups"
 ANY_LOAD = f"demand load quantity qty amount capacity delivery deliveries {PICKUPS}"
 FILLERS = (
     f"{ANY_LOAD} deliver drop off pick up to max maximum limit cap total no of number count space "

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from bnp.io.sheets import units
+from bnp.io.sheets.bin_table import CAPACITY
 from bnp.io.sheets.contents import Contents, is_price, parts_of
 from bnp.io.sheets.headers import ENABLED, NAMES, NOTHING, folded, has_word
-from bnp.io.sheets.roles import column_flag
 from bnp.io.sheets.routing.columns import Columns
-from bnp.io.sheets.routing.loads import CAPACITY, DEMANDS, PICKED_UP
+from bnp.io.sheets.routing.loads import DEMANDS, PICKED_UP
 from bnp.io.sheets.routing.roles import has_only
 from bnp.io.sheets.table import Line
-from bnp.io.sheets.unused import SHEETS_OF_NOTES, Question, judged
+from bnp.io.sheets.unused import SHEETS_OF_NOTES, Question, flag_for_use, judged, not_used
 from bnp.support.errors import InputError
 
 UNPLANNABLE = {
@@ -70,11 +70,8 @@ def unused_columns(columns: Columns, other: Columns | None) -> Iterator[Question
                 f"the column {header!r}{where} asks for {rule}, which bnp cannot plan", name
             )
         elif cells and (contents := _restricting(columns, at, row_names, other_names)):
-            examples = ", ".join(f"{cell!r:.30}" for cell in list(dict.fromkeys(cells))[:3])
-            said = f"the column {header!r}{where} is not used, but holds {contents.value}"
-            uses = "; or ".join(_uses(columns, at, contents))
-            advice = f"It might give {uses}" if uses else "bnp has no use for it"
-            yield Question(f"{said} ({examples}). {advice}", name)
+            uses = [*_uses(columns, at, contents)]
+            yield Question(not_used(f"{header!r}{where}", cells, contents, uses), name)
 
 
 def _restricting(
@@ -102,11 +99,8 @@ def _uses(columns: Columns, at: int, contents: Contents) -> Iterator[str]:
     for role in (role for role in ROLES_FOR.get(contents, "").split() if role in meanings):
         if columns.of.get(role) and role not in joinable:
             continue
-        value = "+".join(table.header[own] for own in (*columns.of.get(role, ()), at))
-        if role == ENABLED and contents == Contents.STATES:
-            cells = [*filter(None, table.texts(at, False))]
-            value += f"={max(cells, key=cells[:1000].count)}"
-        yield f"{meanings[role]} ({column_flag(columns.prefix + role, value)})"
+        joined = [*columns.of.get(role, ()), at]
+        yield f"{meanings[role]} ({flag_for_use(table, joined, columns.prefix + role, contents)})"
 
 
 def unused_sheets(

@@ -9,6 +9,7 @@ from bnp.io.sheets.routing.stops import Stop
 from bnp.io.sheets.routing.tables import Tables
 from bnp.io.sheets.routing.times import Times
 from bnp.io.sheets.units import Unit
+from bnp.io.sheets.unused import left_out_of_account
 from bnp.support.errors import InputWarning
 
 
@@ -24,8 +25,7 @@ def sheet_of(
     vehicles: Sequence[Sequence[ListedVehicle]],
 ) -> RoutingSheet:
     dismissed = [own.table.header[at] for own in tables.all for at in sorted(own.dismissed)]
-    ignored = ", ".join(map(repr, [*tables.source.ignore, *dismissed]))
-    cautions = [f"the plan takes no account of {ignored}"] if ignored else []
+    cautions = left_out_of_account([*tables.source.ignore, *dismissed])
     return RoutingSheet(
         units=[_name(load.unit) for load in tables.loads],
         cautions=cautions + [line for own in tables.all for line in own.table.cautions],

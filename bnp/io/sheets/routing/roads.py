@@ -35,6 +35,8 @@ def roads_of(tables: Tables, stops: Sequence[Stop], times: Times) -> Roads:
     fields = _coordinates(orders, stops, is_needed=not (tables.matrices or "distances" in params))
     length = orders.unit(orders.at("x")) or orders.unit(orders.at("y"))
     length = units.KILOMETRES if orders.is_geographic else length
+    if not tables.matrices:
+        return Roads(fields, length)
     kilometres = geometry.great_circle(fields["coordinates"]) if "geographic" in fields else None
     matrices = {}
     for field, table in tables.matrices.items():

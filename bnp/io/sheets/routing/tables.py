@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 
 from bnp.io.sheets import totals
-from bnp.io.sheets.bin_table import PREFIX
+from bnp.io.sheets.bin_table import CAPACITY, PREFIX
 from bnp.io.sheets.headers import NAMES, heading
 from bnp.io.sheets.routing.columns import Columns
-from bnp.io.sheets.routing.loads import CAPACITY, DEMANDS, PICKED_UP, find_loads
+from bnp.io.sheets.routing.loads import DEMANDS, PICKED_UP, find_loads
 from bnp.io.sheets.routing.matrices import MatrixTable
 from bnp.io.sheets.routing.roles import OF_STOPS, OF_VEHICLES, Role
 from bnp.io.sheets.routing.sources import find_sources

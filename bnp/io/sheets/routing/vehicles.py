@@ -6,14 +6,15 @@ from typing import Any
 
 from bnp.base.sheet import ListedVehicle
 from bnp.io.sheets import guesses, units
-from bnp.io.sheets.bin_table import UNLIMITED
+from bnp.io.sheets.bin_table import CAPACITY, UNLIMITED
 from bnp.io.sheets.headers import NAMES, NOTHING, folded, has_word, heading
 from bnp.io.sheets.roles import column_flag
 from bnp.io.sheets.routing.columns import Columns
 from bnp.io.sheets.routing.lengths import rate_unit, speed_in_units
-from bnp.io.sheets.routing.loads import CAPACITY, Load
+from bnp.io.sheets.routing.loads import Load
 from bnp.io.sheets.routing.stops import Stop
 from bnp.io.sheets.routing.times import Times
+from bnp.io.sheets.rows import says_yes
 from bnp.io.sheets.unused import Question
 from bnp.models.cover.type_names import TypeNames
 from bnp.support.errors import InputError, located, unknown
@@ -76,14 +77,14 @@ def _openness(vehicles: Columns) -> list[bool]:
     if (at := vehicles.at("returns")) is not None:
         if vehicles.at("open") is not None:
             raise InputError("two columns say whether the vehicles return; remove one")
-        return [not returns for returns in vehicles.flags(at)]
-    return [] if (at := vehicles.at("open")) is None else vehicles.flags(at)
+        return [not returns for returns in says_yes(vehicles.table, at)]
+    return [] if (at := vehicles.at("open")) is None else says_yes(vehicles.table, at)
 
 
 def counts_of(vehicles: Columns, default: int | None) -> list[int | None]:
     """Return how many vehicles each row stands for. That is one, unless something says more."""
     if (at := vehicles.at("count")) is None:
-        is_unlimited = default is None and "count" in vehicles.stated
+        is_unlimited = default is None and "count" in vehicles.of
         return [None if is_unlimited else 1 if default is None else default] * len(vehicles)
     counts: list[int | None] = []
     for row, text in enumerate(vehicles.table.texts(at)):
@@ -153,12 +154,10 @@ def admitted_rows(vehicles: Columns, stops: Sequence[Stop]) -> list[set[int]]:
         [text for header, text in labels.items() if has_word(header, f"{TYPE_WORDS} name id plate")]
         for labels in vehicles.labels()
     ]
-    known, admitted = TypeNames(vehicles.texts(NAMES), kinds), []
+    known, admitted = TypeNames(vehicles.texts(NAMES), kinds, "vehicle"), []
     for stop in stops:
-        try:
+        with located(stop.line):
             admitted.append({*known.meant_by("" if stop.allowed in NOTHING else stop.allowed)})
-        except InputError as error:
-            raise InputError(f"{stop.line}: {str(error).replace('bin type', 'vehicle')}") from None
     return admitted
 
 
