@@ -261,6 +261,10 @@ BARE = "from,to,value" + "".join(f" / {a},{b},{1000 * d}" for a, b, d in PAIRS)
         ({"vehicles": with_column(VEHICLES, "Number", *"413")}, "how many vehicles a row"),
         ({"vehicles": VEHICLES.replace("Vehicle", "Type")}, "how many vehicles a row stands for"),
         ({"vehicles": VEHICLES.replace("3,9", ",9")}, "line 3, column 'Payload .* is missing"),
+        (
+            {"vehicles": "Vehicle,Shift / Van,7:00-15:00", "fleet": [{"capacity": [900, 4]}]},
+            "fleet: is given both in a table and as a parameter",
+        ),
         ({"vehicles": None, "capacity": 900}, "the capacity has 1 number for 2 loads"),
         ({"orders": ORDERS.replace(" (kg)", "")}, "is in t, but the loads of the orders have no"),
         ({"orders": ORDERS.replace("400", "")}, "line 3, column 'Weight .* is missing"),

@@ -165,7 +165,8 @@ class Day:
                 raise InputError("there are several depots, so this needs a column Depot")
             entries = vehicles.entries_of(table, self._tables.loads, self.roads.length, self.times)
             counts = vehicles.counts_of(table, default)
-        shared = {CAPACITY: params.pop(CAPACITY)} if CAPACITY not in entries[0] else {}
+        is_shared = CAPACITY in params and CAPACITY not in entries[0]
+        shared = {CAPACITY: params.pop(CAPACITY)} if is_shared else {}
         homes = self._homes or self.depots * len(entries)
         entries = [shared | entry | {"depot": home} for entry, home in zip(entries, homes)]
         listed = [*map(ListedVehicle, table.texts(NAMES), counts, table.labels())]
